@@ -1,0 +1,1 @@
+"""The hot folder: scans in, straight and searchable PDFs out."""

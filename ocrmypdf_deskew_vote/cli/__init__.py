@@ -1,0 +1,1 @@
+"""The `deskew-vote` command."""

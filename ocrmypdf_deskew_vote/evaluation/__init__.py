@@ -1,0 +1,1 @@
+"""Pages of known skew, metrics, tuning and debug pictures."""

@@ -1,0 +1,14 @@
+"""What a user can choose by name. Kept apart from the code so that `--help` needs no OpenCV."""
+
+DETECTORS = (
+    "fourier",
+    "rows",
+    "lines",
+    "entropy",
+    "hough",
+    "contour",
+    "hough-median",
+    "projection",
+)
+POLICIES = ("consensus", "best-first", "best-two", "weighted", "unanimous", "ensemble")
+DEFAULT_POLICY = "consensus"

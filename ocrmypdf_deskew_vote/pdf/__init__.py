@@ -1,0 +1,1 @@
+"""Renders PDF pages and turns them without loss."""

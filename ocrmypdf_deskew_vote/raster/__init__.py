@@ -1,0 +1,1 @@
+"""Turns images and image files."""

@@ -1,0 +1,72 @@
+"""What was done to each page of a document, and the JSON file that says so."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.verdict import Verdict, Vote
+
+Action = Literal["turned", "straight", "unsure", "blank", "digital", "skipped", "error"]
+Matrix = tuple[float, float, float, float, float, float]
+
+
+class PageReport(BaseModel):
+    """One page, or one frame of an image."""
+
+    model_config = ConfigDict(frozen=True)
+
+    page: int
+    """Counted from 1."""
+    action: Action
+    angle: float = 0.0
+    """The skew that was found or given, whether or not the page was turned."""
+    confidence: float = 0.0
+    matrix: Matrix = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+    """`a b c d e f`, which takes the old (x, y) to the new (ax + cy + e, bx + dy + f)."""
+    votes: tuple[Vote, ...] = ()
+    manual: bool = False
+    """True where a person's angle stood in for the vote."""
+    reason: str = ""
+    """Why the page was left alone, where the action does not say it all."""
+
+    def __str__(self) -> str:
+        source = "given" if self.manual else f"confidence {self.confidence:.2f}"
+        reason = f" ({self.reason})" if self.reason else ""
+        return f"page {self.page}: skew {self.angle:+.2f}°, {source}, {self.action}{reason}"
+
+
+class Report(BaseModel):
+    """A whole document. `Report.model_validate_json` reads the file that `--report` writes."""
+
+    model_config = ConfigDict(frozen=True)
+
+    version: Literal[1] = 1
+    pages: tuple[PageReport, ...]
+
+
+def page_from_verdict(page: int, verdict: Verdict, settings: Settings) -> PageReport:
+    """Decide what the vote means for a page."""
+    action: Action
+    if verdict.blank:
+        action = "blank"
+    elif not verdict.trusted:
+        action = "unsure"
+    elif verdict.angle == 0 or abs(verdict.angle) < settings.min_angle:
+        action = "straight"
+    else:
+        action = "turned"
+    return PageReport(
+        page=page,
+        action=action,
+        angle=verdict.angle,
+        confidence=verdict.confidence,
+        votes=verdict.votes,
+        reason=verdict.reason if action == "unsure" else "",
+    )
+
+
+def page_from_answer(page: int, skew: float) -> PageReport:
+    """A person's answer is followed to the letter: no threshold applies to it."""
+    action: Action = "turned" if skew else "straight"
+    return PageReport(page=page, action=action, angle=skew, confidence=1.0, manual=True)

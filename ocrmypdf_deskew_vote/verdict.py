@@ -1,0 +1,29 @@
+"""What the detectors said of one page. Angles are in degrees, counter-clockwise positive."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Vote:
+    """One detector's answer."""
+
+    detector: str
+    angle: float
+    confidence: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of the vote."""
+
+    angle: float
+    """The skew. The correction is its negative."""
+    confidence: float
+    """From 0 to 1."""
+    trusted: bool
+    """False: leave the page alone."""
+    votes: tuple[Vote, ...] = ()
+    blank: bool = False
+    """True for a sheet with nothing on it, which is never trusted."""
+    reason: str = ""
+    """Why the verdict is not trusted, in words for a person."""
