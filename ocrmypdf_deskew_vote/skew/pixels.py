@@ -1,0 +1,232 @@
+"""Whatever a caller hands over, as one 8-bit grey array the way a reader would see it."""
+
+import math
+import os
+import stat
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from PIL import ExifTags, Image, TiffImagePlugin, UnidentifiedImageError
+
+from ocrmypdf_deskew_vote.errors import DeskewError
+
+Grey = NDArray[np.uint8]
+Source = NDArray[Any] | Image.Image | str | os.PathLike[str]
+
+MAX_PIXELS = 700_000_000
+"""Pixels in one image. A0 at 600 dpi has 558 million, and a scanner's bed adds a margin."""
+
+BAND_PIXELS = 2_000_000
+"""Deep and colour arrays are converted in bands of this size, to keep the float copies small."""
+WHITES = (1, 255, 1023, 4095, 16383, 65535)
+"""The usual values of white. Scaling by these, not by the maximum, keeps a blank sheet blank."""
+OVERSHOOT = 1.5
+"""Resampling leaves floats up to this factor above white."""
+ASPECT_RANGE = (1.02, 4.5)
+"""Ratios of the two resolutions that are corrected: below is rounding, above a wrong tag."""
+
+_TRANSPOSES = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+_limit_lock = threading.RLock()
+
+
+def open_image(path: str | os.PathLike[str]) -> Image.Image:
+    """Open an image file without decoding it. The caller closes it."""
+    name = os.fspath(path)
+    try:
+        _check_file(name)
+        with _without_pillows_limit():
+            image = Image.open(name)
+    except DeskewError:
+        raise
+    except UnidentifiedImageError:
+        raise DeskewError(f"{name}: not an image, or a damaged one") from None
+    except FileNotFoundError:
+        raise DeskewError(f"{name}: no such file") from None
+    except Exception as error:  # Pillow's parsers raise all kinds on a damaged header.
+        cause = getattr(error, "strerror", None) or error
+        raise DeskewError(f"{name}: cannot be read: {cause}") from error
+    try:
+        check_size(*image.size, name)
+    except DeskewError:
+        image.close()
+        raise
+    if type(image) is TiffImagePlugin.TiffImageFile:
+        image.__class__ = _LargeTiff
+    return image
+
+
+def to_grey(image: Source) -> Grey:
+    """Return a 2-D array with square pixels. It may share memory with an array passed in."""
+    if isinstance(image, np.ndarray):
+        return _from_array(np.asarray(image))
+    if isinstance(image, Image.Image):
+        return _from_pillow(image)
+    if isinstance(image, str | os.PathLike):
+        with open_image(image) as opened:
+            return _from_pillow(opened)
+    raise DeskewError(
+        f"an image is a NumPy array, a Pillow image or a path, not {type(image).__name__}"
+    )
+
+
+def check_size(width: int, height: int, name: str = "the image") -> None:
+    if width * height > MAX_PIXELS:
+        raise DeskewError(
+            f"{name}: {width}×{height} pixels is past the limit of {MAX_PIXELS:,}; "
+            "scan it at a lower resolution"
+        )
+    if width * height == 0:
+        raise DeskewError(f"{name}: is empty, {width}×{height} pixels")
+
+
+def _check_file(name: str) -> None:
+    status = os.stat(name)
+    if stat.S_ISDIR(status.st_mode):
+        raise DeskewError(f"{name}: is a folder, not an image")
+    if stat.S_ISREG(status.st_mode) and status.st_size == 0:
+        raise DeskewError(f"{name}: the file is empty")
+
+
+@contextmanager
+def _without_pillows_limit() -> Iterator[None]:
+    """Pillow's limit is a global of the host program, so it is lifted only for a moment."""
+    with _limit_lock:
+        before, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
+        try:
+            yield
+        finally:
+            Image.MAX_IMAGE_PIXELS = before
+
+
+class _LargeTiff(TiffImagePlugin.TiffImageFile):
+    """Pillow checks a TIFF's size again for each frame that it decodes: use our limit there."""
+
+    def load_prepare(self) -> None:
+        check_size(*self.size, os.fsdecode(self.filename))
+        with _without_pillows_limit():
+            super().load_prepare()
+
+
+def _from_pillow(image: Image.Image) -> Grey:
+    name = os.fsdecode(getattr(image, "filename", "") or "the image")
+    check_size(*image.size, name)
+    aspect = _aspect(image)
+    # Pillow turns a TIFF upright as it decodes it, and drops the tag but keeps the resolutions.
+    sideways = isinstance(image, TiffImagePlugin.TiffImageFile) and _orientation(image) >= 5
+    try:
+        image.load()
+        grey = _from_array(np.asarray(_plain_mode(image)))
+    except (DeskewError, MemoryError):
+        raise
+    except Exception as error:  # Pillow's decoders raise all kinds on damaged data.
+        raise DeskewError(f"{name}: damaged or cut short: {error}") from error
+    grey = _square_pixels(grey, 1 / aspect if sideways else aspect)
+    transpose = _TRANSPOSES.get(_orientation(image))
+    return grey if transpose is None else np.asarray(Image.fromarray(grey).transpose(transpose))
+
+
+def _plain_mode(image: Image.Image) -> Image.Image:
+    """The image as grey, with its alpha or its depth where it has one."""
+    if image.mode.startswith(("I", "F")):
+        return image
+    if image.mode in ("LAB", "HSV"):
+        return image.getchannel("L" if image.mode == "LAB" else "V")
+    if image.has_transparency_data:
+        return image.convert("LA" if image.mode in ("LA", "La") else "RGBA").convert("LA")
+    return image if image.mode == "L" else image.convert("L")
+
+
+def _orientation(image: Image.Image) -> int:
+    try:
+        return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    except Exception:  # Broken EXIF data is common, and viewers show the pixels as stored.
+        return 1
+
+
+def _aspect(image: Image.Image) -> float:
+    """How much taller than wide one pixel is."""
+    keys = ("dpi", "resolution", "aspect", "jfif_density")
+    try:
+        across, down = next(image.info[key] for key in keys if key in image.info)
+        aspect = float(across) / float(down)
+    except (StopIteration, TypeError, ValueError, ZeroDivisionError):
+        return 1.0
+    low, high = ASPECT_RANGE
+    return aspect if aspect > 0 and low < max(aspect, 1 / aspect) < high else 1.0
+
+
+def _square_pixels(grey: Grey, aspect: float) -> Grey:
+    if aspect == 1:
+        return grey
+    height, width = grey.shape
+    size = (width, round(height * aspect)) if aspect > 1 else (round(width / aspect), height)
+    return np.asarray(cv2.resize(grey, size, interpolation=cv2.INTER_LINEAR), np.uint8)
+
+
+def _from_array(array: NDArray[Any]) -> Grey:
+    if array.dtype.kind not in "buif":
+        raise DeskewError(f"an image holds booleans, integers or floats, not {array.dtype}")
+    if array.ndim not in (2, 3) or (array.ndim == 3 and not 1 <= array.shape[2] <= 4):
+        raise DeskewError(
+            f"an image has the shape (height, width) or (height, width, 1 to 4), not {array.shape}"
+        )
+    check_size(array.shape[1], array.shape[0])
+    if array.ndim == 2:
+        return _to_bytes(array)
+    planes = [array[..., index] for index in range(array.shape[2])]
+    grey = _to_bytes(planes[0]) if len(planes) < 3 else _mix(_to_bytes(array[..., :3]))
+    return _over_white(grey, _to_bytes(planes[-1])) if len(planes) in (2, 4) else grey
+
+
+def _mix(colour: Grey) -> Grey:
+    """Red and blue weigh the same, since an array does not say whether it is RGB or BGR."""
+    mixed = cv2.transform(colour, np.array([[0.25, 0.5, 0.25]]))
+    return np.asarray(mixed, np.uint8).reshape(colour.shape[:2])
+
+
+def _over_white(grey: Grey, alpha: Grey) -> Grey:
+    if alpha.min() == alpha.max():  # Padding, or the unused black of CMYK.
+        return grey
+    return ~np.asarray(cv2.multiply(~grey, alpha, scale=1 / 255), np.uint8).reshape(grey.shape)
+
+
+def _to_bytes(array: NDArray[Any]) -> Grey:
+    """Scale any depth to 0..255. What is not a number becomes white."""
+    if array.dtype == np.uint8 and (array[0].max() > 1 or array.max() > 1):
+        return np.ascontiguousarray(array)
+    if array.dtype.kind == "b":
+        return np.where(array, np.uint8(255), np.uint8(0))
+    step = max(1, BAND_PIXELS // array[0].size)
+    bands = [slice(top, top + step) for top in range(0, len(array), step)]
+    black, white = _black_and_white([array[band] for band in bands])
+    out = np.empty(array.shape, np.uint8)
+    for band in bands:
+        shares = (array[band].astype(np.float64) / 2 - black / 2) / (white / 2 - black / 2)
+        out[band] = np.rint(255 * np.nan_to_num(shares, nan=1.0).clip(0, 1))
+    return out
+
+
+def _black_and_white(bands: list[NDArray[Any]]) -> tuple[float, float]:
+    low, high = math.inf, -math.inf
+    for band in bands:
+        finite = band[np.isfinite(band)] if band.dtype.kind == "f" else band
+        if finite.size:
+            low, high = min(low, float(finite.min())), max(high, float(finite.max()))
+    if not low < high:
+        return 0.0, max(1.0, high)
+    slack = OVERSHOOT if bands[0].dtype.kind == "f" else 1.0
+    white = next((white for white in WHITES if high <= white * slack), high)
+    return (low, high) if low < -white * (slack - 1) else (0.0, float(white))
