@@ -7,6 +7,13 @@ costs neither OpenCV nor OCRmyPDF.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ocrmypdf_deskew_vote.plugin.hooks import (  # noqa: F401
+    add_options,
+    check_options,
+    initialize,
+    rasterize_pdf_page,
+)
+
 if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.errors import DeskewError
     from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
@@ -38,11 +45,6 @@ _HOMES = {
     "deskew_image": "raster.deskew",
     "deskew_pdf": "pdf.document",
     "detect_skew": "skew.detect",
-    # pluggy finds the hooks by way of dir().
-    "add_options": "plugin.hooks",
-    "check_options": "plugin.hooks",
-    "rasterize_pdf_page": "plugin.hooks",
-    "validate": "plugin.hooks",
 }
 
 

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from ocrmypdf_deskew_vote.errors import UsageError
+
 MAX_SKEW = 180.0
 _RANGE = re.compile(r"([0-9]+)(?:\s*(-)\s*([0-9]*))?")
 _FORM = "write [PAGES:]SKEW, such as 1.5, 3:-0.8 or 2,5-7:0"
@@ -51,14 +53,16 @@ def _parse_range(part: str, text: str) -> tuple[int, int | None]:
 class Answers:
     """All answers for one document. One that names a page beats one for all; then the last wins."""
 
-    def __init__(self, texts: tuple[str, ...]) -> None:
+    def __init__(self, texts: tuple[str, ...], pages: int) -> None:
         self._answers = [parse_answer(text) for text in reversed(texts)]
+        highest = max((answer.highest_page for answer in self._answers), default=0)
+        if highest > pages:
+            raise UsageError(f"an angle is given for page {highest}, but the last page is {pages}")
+
+    def names(self, page: int) -> bool:
+        return any(answer.names(page) for answer in self._answers)
 
     def skew_of(self, page: int) -> float | None:
         named = [answer for answer in self._answers if answer.names(page)]
         general = [answer for answer in self._answers if not answer.ranges]
         return next((answer.skew for answer in named + general), None)
-
-    @property
-    def highest_page(self) -> int:
-        return max((answer.highest_page for answer in self._answers), default=0)

@@ -1,9 +1,11 @@
 """What was done to each page of a document, and the JSON file that says so."""
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from ocrmypdf_deskew_vote.files import replacing
 from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
@@ -45,6 +47,12 @@ class Report(BaseModel):
     pages: tuple[PageReport, ...]
 
 
+def write_report(report: Report, path: Path | None) -> None:
+    if path is not None:
+        with replacing(path) as draft:
+            draft.write_text(report.model_dump_json(indent=2) + "\n", encoding="utf-8")
+
+
 def page_from_verdict(page: int, verdict: Verdict, settings: Settings) -> PageReport:
     """Decide what the vote means for a page."""
     action: Action
@@ -70,3 +78,9 @@ def page_from_answer(page: int, skew: float) -> PageReport:
     """A person's answer is followed to the letter: no threshold applies to it."""
     action: Action = "turned" if skew else "straight"
     return PageReport(page=page, action=action, angle=skew, confidence=1.0, manual=True)
+
+
+def page_from_error(page: int, error: Exception) -> PageReport:
+    text = " ".join(str(error).split()) or type(error).__name__
+    # A message may quote a file name that is not valid Unicode, which JSON cannot hold.
+    return PageReport(page=page, action="error", reason=text.encode(errors="replace").decode())

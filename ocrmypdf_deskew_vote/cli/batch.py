@@ -1,0 +1,63 @@
+"""Working through several files, where one bad file does not stop the rest."""
+
+import statistics
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from ocrmypdf_deskew_vote.cli.output import complain
+from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.files import check_target
+from ocrmypdf_deskew_vote.report import PageReport, Report
+from ocrmypdf_deskew_vote.settings import Settings
+
+
+class Batch:
+    def __init__(self, files: Sequence[Path], settings: Settings) -> None:
+        if settings.report:
+            if len(files) > 1:
+                raise UsageError("--report describes one file; for several, use `detect --json`")
+            check_target(settings.report, *files, settings.profile)
+        self._files = files
+        self._pages: list[PageReport] = []
+        self.failures: dict[Path, str] = {}
+
+    def run(self, work: Callable[[Path], Report]) -> Iterator[tuple[Path, Report]]:
+        for file in self._files:
+            try:
+                report = work(file)
+            except (DeskewError, OSError) as error:
+                if isinstance(error, UsageError) and len(self._files) == 1:
+                    raise
+                named = str(file) in str(error)
+                complain(error if named else DeskewError(f"{file}: {error}"))
+                self.failures[file] = str(error)
+            else:
+                self._pages += report.pages
+                yield file, report
+
+    @property
+    def exit_code(self) -> int:
+        return int(bool(self.failures) or any(page.action == "error" for page in self._pages))
+
+    def totals(self) -> dict[str, float | None]:
+        """The mean is of the turned pages' angles without their signs, which would cancel."""
+        angles = [abs(page.angle) for page in self._pages if page.action == "turned"]
+        return {
+            "files": len(self._files),
+            "failed": len(self.failures),
+            "pages": len(self._pages),
+            "turned": len(angles),
+            "unsure": sum(page.action == "unsure" for page in self._pages),
+            "mean_angle": round(statistics.fmean(angles), 3) if angles else None,
+        }
+
+    def print_summary(self, verb: str) -> None:
+        if len(self._files) == 1:
+            return
+        totals = self.totals()
+        pages = "1 page" if totals["pages"] == 1 else f"{totals['pages']} pages"
+        parts = [f"{totals['files']} files", pages, f"{totals['turned']} {verb}"]
+        parts += [f"{totals[key]} {key}" for key in ("unsure", "failed") if totals[key]]
+        if totals["turned"]:
+            parts.append(f"mean angle {totals['mean_angle']:.2f}°")
+        print(", ".join(parts))

@@ -1,0 +1,79 @@
+"""`deskew-vote fix`: straighten PDFs and images, without OCR."""
+
+import argparse
+import os
+from collections import Counter
+from pathlib import Path
+
+from ocrmypdf_deskew_vote.cli.batch import Batch
+from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.output import PageTable
+from ocrmypdf_deskew_vote.errors import UsageError
+from ocrmypdf_deskew_vote.files import same_file
+from ocrmypdf_deskew_vote.report import Report
+from ocrmypdf_deskew_vote.settings import Settings
+
+_EPILOG = """\
+examples:
+  deskew-vote fix crooked.pdf straight.pdf
+  deskew-vote fix --canvas expand --angle 2:-1.5 fax.tif straight.tif
+  deskew-vote fix scans/*.jpg straight/
+"""
+
+
+def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "fix",
+        help="write straight copies",
+        description="Straighten PDFs without loss, and images in their own depth. No OCR is done.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("files", nargs="+", type=Path, metavar="IN", help="PDFs or images")
+    parser.add_argument("output", metavar="OUT", help="a file, or a folder for several inputs")
+    add_settings(parser, Settings.model_fields)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from PIL import Image
+
+    from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
+    from ocrmypdf_deskew_vote.pdf.reading import is_pdf
+    from ocrmypdf_deskew_vote.raster.deskew import deskew_image
+
+    settings = settings_from(args)
+    batch = Batch(args.files, settings)
+    outputs = _outputs(args.files, args.output)
+
+    def fix(file: Path) -> Report:
+        output = outputs[file]
+        if not is_pdf(file):
+            return deskew_image(file, output, settings)
+        named = Image.registered_extensions().get(output.suffix.lower(), "PDF")
+        if named != "PDF" and output.suffix != file.suffix:
+            raise UsageError(f"{file} is a PDF, and stays one; name the output .pdf")
+        return deskew_pdf(file, output, settings)
+
+    table = PageTable(args.files)
+    for file, report in batch.run(fix):
+        table.print(file, report)
+    batch.print_summary("turned")
+    return batch.exit_code
+
+
+def _outputs(files: list[Path], output: str) -> dict[Path, Path]:
+    folder = Path(output)
+    if not (folder.is_dir() or output.endswith(("/", os.sep))):
+        if len(files) > 1:
+            # A forgotten OUT after `*.pdf` must not overwrite the last scan.
+            raise UsageError(f"several inputs need a folder as OUT, such as {folder.stem}/")
+        return {files[0]: folder}
+    name, count = Counter(file.name.casefold() for file in files).most_common(1)[0]
+    if count > 1:
+        raise UsageError(f"{count} inputs are called {name}, and would overwrite each other")
+    for file in files:
+        if same_file(file, folder / file.name):
+            raise UsageError(f"{file} would be overwritten; to mean that, name it as OUT")
+    folder.mkdir(parents=True, exist_ok=True)
+    return {file: folder / file.name for file in files}

@@ -1,0 +1,41 @@
+"""Putting a user's text on a terminal."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from ocrmypdf_deskew_vote.report import PageReport, Report
+
+
+def printable(text: object) -> str:
+    """Spell out what a terminal would act on or choke on: controls, newlines, stray bytes."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def complain(error: Exception) -> None:
+    if isinstance(error, OSError) and error.filename:
+        message = f"{error.filename}: {error.strerror}"
+    else:
+        message = str(error)
+    print(f"deskew-vote: {printable(message)}", file=sys.stderr)
+
+
+class PageTable:
+    """A row for each page, printed as each file is done. Not wrapped, so that `grep` works."""
+
+    def __init__(self, files: Iterable[Path]) -> None:
+        self._width = max(len(printable(name)) for name in ("file", *files))
+        self._head = f"{'file':{self._width}}  page     skew  confidence  action\n"
+
+    def print(self, file: Path, report: Report) -> None:
+        head, self._head = self._head, ""
+        name = f"{printable(file):{self._width}}"
+        print(head + "\n".join(f"{name}  {_row(page)}" for page in report.pages), flush=True)
+
+
+def _row(page: PageReport) -> str:
+    measured = page.action in ("turned", "straight", "unsure")
+    skew = f"{page.angle:+.2f}°" if measured else "-"
+    confidence = "given" if page.manual else f"{page.confidence:.2f}" if measured else "-"
+    reason = f" ({printable(page.reason)})" if page.reason else ""
+    return f"{page.page:4}  {skew:>7}  {confidence:>10}  {page.action}{reason}"

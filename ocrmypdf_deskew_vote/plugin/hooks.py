@@ -1,0 +1,94 @@
+"""The hooks that OCRmyPDF calls. No job's state lives here: it travels in the job's options.
+
+pluggy only finds hooks that are real attributes of the package, so this file is loaded with it,
+and each hook imports what it needs when it is called.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pluggy import HookimplMarker, PluginManager
+
+if TYPE_CHECKING:
+    from argparse import ArgumentParser
+    from pathlib import Path
+
+    from ocrmypdf import OcrOptions
+    from ocrmypdf.helpers import Resolution
+    from ocrmypdf.pdfinfo import PdfInfo
+
+hookimpl = HookimplMarker("ocrmypdf")
+
+
+class _Validator:
+    """Holds the `validate` hook, which needs the plugin manager but is not handed it."""
+
+    def __init__(self, manager: PluginManager) -> None:
+        self._manager = manager
+
+    # Last, so that other plugins have had their say on the options, or have refused the file.
+    @hookimpl(trylast=True)
+    def validate(self, pdfinfo: PdfInfo, options: OcrOptions) -> None:
+        from ocrmypdf_deskew_vote.plugin.straighten import straighten_work_copy
+
+        hook = self._manager.hook
+        executor = hook.get_executor(progressbar_class=hook.get_progressbar_class())
+        straighten_work_copy(pdfinfo, options, executor)
+
+
+@hookimpl
+def initialize(plugin_manager: PluginManager) -> None:
+    if not plugin_manager.has_plugin(__name__):
+        plugin_manager.register(_Validator(plugin_manager), __name__)
+
+
+@hookimpl
+def add_options(parser: ArgumentParser) -> None:
+    from ocrmypdf_deskew_vote.plugin.options import add_our_flags
+
+    add_our_flags(parser)
+
+
+@hookimpl
+def check_options(options: OcrOptions) -> None:
+    from ocrmypdf_deskew_vote.plugin.options import check_report_path, settings_of
+
+    check_report_path(settings_of(options), options)
+    # Left on, it would run Tesseract's deskew and re-encode every page.
+    options.deskew = False
+
+
+@hookimpl
+def rasterize_pdf_page(
+    input_file: Path,
+    output_file: Path,
+    raster_device: str,
+    raster_dpi: Resolution[float],
+    pageno: int,
+    page_dpi: Resolution[float] | None,
+    rotation: int | None,
+    filter_vector: bool,
+    stop_on_soft_error: bool,
+    options: OcrOptions | None,
+    use_cropbox: bool,
+) -> Path | None:
+    """Keep a turned 1-bit page from being dithered. All other pages are not our business."""
+    from ocrmypdf_deskew_vote.plugin.options import tilted_pages
+    from ocrmypdf_deskew_vote.plugin.rasters import ONE_BIT_DEVICES, rasterize_smoothly
+
+    if not options or raster_device not in ONE_BIT_DEVICES or pageno not in tilted_pages(options):
+        return None
+    return rasterize_smoothly(
+        one_bit=not options.lossless_reconstruction,
+        input_file=input_file,
+        output_file=output_file,
+        raster_dpi=raster_dpi,
+        pageno=pageno,
+        page_dpi=page_dpi,
+        rotation=rotation,
+        filter_vector=filter_vector,
+        stop_on_soft_error=stop_on_soft_error,
+        options=options,
+        use_cropbox=use_cropbox,
+    )

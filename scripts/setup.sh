@@ -1,0 +1,83 @@
+#!/usr/bin/env bash
+# Sourced by the other scripts: makes .venv, and installs programs that are missing.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# The package that provides a program, under this system's package manager.
+package_for() {
+    case "$1:$2" in
+        apt-get:tesseract) echo tesseract-ocr ;;
+        dnf:tesseract) echo tesseract tesseract-osd ;;
+        pacman:tesseract) echo tesseract tesseract-data-eng tesseract-data-osd ;;
+        *:gs) echo ghostscript ;;
+        apt-get:pdftoppm | dnf:pdftoppm) echo poppler-utils ;;
+        *:pdftoppm) echo poppler ;;
+        apt-get:redis-server) echo redis-server ;;
+        *:redis-server) echo redis ;;
+        apt-get:venv) echo python3-venv ;;
+        *) echo "$2" ;;
+    esac
+}
+
+install_packages() {
+    local manager="" candidate program packages=() sudo=()
+    for candidate in apt-get dnf pacman brew; do
+        if command -v "$candidate" >/dev/null; then manager=$candidate; break; fi
+    done
+    if [ -z "$manager" ]; then
+        echo "Missing: $*. No known package manager is here; install that and run this again." >&2
+        exit 1
+    fi
+    for program in "$@"; do
+        # shellcheck disable=SC2207
+        packages+=($(package_for "$manager" "$program"))
+    done
+    if [ "$(id -u)" != 0 ] && [ "$manager" != brew ]; then sudo=(sudo); fi
+    echo "Missing: $*. Installing ${packages[*]} with ${sudo[*]:+sudo }$manager."
+    case $manager in
+        apt-get)
+            "${sudo[@]}" apt-get update -qq
+            "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "${packages[@]}"
+            ;;
+        dnf) "${sudo[@]}" dnf install -y "${packages[@]}" ;;
+        pacman) "${sudo[@]}" pacman -S --needed --noconfirm "${packages[@]}" ;;
+        brew) brew install "${packages[@]}" ;;
+    esac
+}
+
+need_programs() {
+    local program missing=()
+    for program in "$@"; do
+        command -v "$program" >/dev/null || missing+=("$program")
+    done
+    if [ ${#missing[@]} -gt 0 ]; then install_packages "${missing[@]}"; fi
+}
+
+find_python() {
+    local python
+    for python in ${PYTHON:-python3 python3.14 python3.13 python3.12 python3.11}; do
+        if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            echo "$python"
+            return
+        fi
+    done
+    echo "Python 3.11 or newer is needed. Install it, or point PYTHON at it." >&2
+    exit 1
+}
+
+# Installs this checkout into .venv, with the extras given as "[a,b]", and activates it.
+need_environment() {
+    local python stamp=".venv/installed${1:-}"
+    if [ ! -x .venv/bin/pip ]; then
+        python=$(find_python)
+        "$python" -c 'import ensurepip' 2>/dev/null || install_packages venv
+        echo "Making a Python environment in .venv."
+        "$python" -m venv .venv
+    fi
+    if ! cmp -s pyproject.toml "$stamp"; then
+        echo "Installing the Python packages."
+        .venv/bin/pip install --quiet --disable-pip-version-check --editable ".${1:-}"
+        cp pyproject.toml "$stamp"
+    fi
+    PATH="$PWD/.venv/bin:$PATH"
+}
