@@ -21,13 +21,16 @@ def _builtins() -> OcrmypdfPluginManager:
 
 
 def rasterize_for_vote(source: Path, number: int, scale: float) -> Image.Image:
-    """Always by pdfium, so that the plugin and `deskew_pdf` see the same pixels."""
-    picture = source.with_name(f"{number:06d}_deskew_vote.png")
+    """Always by pdfium, so that the plugin and `deskew_pdf` see the same page.
+
+    As a plain TIFF: compressing a PNG of a grainy scan takes many times as long as the vote.
+    """
+    picture = source.with_name(f"{number:06d}_deskew_vote.tif")
     try:
         _builtins().rasterize_pdf_page(
             input_file=source,
             output_file=picture,
-            raster_device=GhostscriptRasterDevice.PNGGRAY,
+            raster_device="tiff",
             raster_dpi=Resolution(72 * scale, 72 * scale),
             pageno=number,
             page_dpi=None,
