@@ -19,7 +19,7 @@ needs_skewset = pytest.mark.skipif(not SKEWSET.is_dir(), reason="the skew set is
 WIDTH, HEIGHT = 288, 360
 """Of every page here, in points."""
 _VOCABULARY = (
-    "paper letter office invoice number payment archive record folder monday "
+    "paper letter branch invoice number payment archive record folder monday "
     "delivery account service quarter storage customer balance address"
 )
 WORDS = _VOCABULARY.split()

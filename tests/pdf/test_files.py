@@ -71,6 +71,10 @@ def test_restrictions_without_a_password_are_kept(tmp_path):
     assert image_streams(tmp_path / "out.pdf") == image_streams(source)
 
 
+def locked(path):
+    open_scans(scan()).save(path, encryption=pikepdf.Encryption(owner="o", user="u"))
+
+
 def signed(path):
     pdf = open_scans(scan(4))
     pdf.Root.AcroForm = Dictionary(Fields=[], SigFlags=3)
@@ -87,10 +91,7 @@ def signed(path):
         (lambda path: path.write_bytes(b"PK\3\4word/document.xml"), "not a PDF"),
         (lambda path: path.write_bytes(b"%PDF-1.7\nrubbish"), "damaged"),
         (lambda path: pikepdf.new().save(path), "no pages"),
-        (
-            lambda path: open_scans(scan()).save(path, encryption=pikepdf.Encryption(owner="o", user="u")),
-            "password",
-        ),
+        (locked, "password"),
         (signed, "signed"),
     ],
 )

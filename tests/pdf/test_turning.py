@@ -172,6 +172,12 @@ def test_hidden_text_stays_on_its_ink(tmp_path):
     assert ink_under_words(tmp_path / "out.pdf") > 0.9
 
 
+def test_the_measure_notices_words_that_are_off_their_ink(tmp_path):
+    pdf = open_scans(scan(6))
+    draw(pdf, paragraph(mode=3))
+    assert ink_under_words(save(pdf, tmp_path / "in.pdf")) < 0.85
+
+
 def about_the_centre(degrees):
     middle = pikepdf.Matrix().translated(WIDTH / 2, HEIGHT / 2)
     return (middle.inverse() @ pikepdf.Matrix().rotated(degrees) @ middle).encode()
