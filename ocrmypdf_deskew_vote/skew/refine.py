@@ -1,0 +1,80 @@
+"""From an angle that is good to a degree to one that is good to hundredths.
+
+Scanners shear a page a little, so its rows and columns are not quite perpendicular. It is the lines
+of text that must end up level, and only their direction is measured. Frames and rules are then let
+in to sharpen the answer, but only within what the text leaves open.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ocrmypdf_deskew_vote.skew.angles import Floats, around, summit
+from ocrmypdf_deskew_vote.skew.page import Page
+from ocrmypdf_deskew_vote.skew.profiles import smoothed
+from ocrmypdf_deskew_vote.skew.strips import NEIGHBOURS, WIDTH, Strips, turned
+
+REACH = 1.4
+"""Degrees on each side of the vote that are searched: a little more than votes may differ."""
+STEP = 0.02
+"""Degrees. Far narrower than any peak, so that a parabola finds the top."""
+EXACT = 0.03
+"""Degrees of standard error, below which the text needs no help."""
+LEEWAY = 5.0
+"""Standard errors by which rules and frames may move the answer. Wide, as lines err together."""
+SKETCH_POINTS = 40_000
+"""Enough of the ink to tell rows from columns."""
+SKETCH_BIN = 2
+"""Pixels across the lines in one bin of that sketch."""
+SKETCH_MEAN = 17
+"""Bins in its running mean: a line and its gap, so that the body of a line counts."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The lines of a page near one angle."""
+
+    direction: float
+    """Of the lines themselves: the skew, or on a sideways page the skew plus 90°."""
+    strips: Strips
+    error: float = math.inf
+    """The standard error of `direction` in degrees, where it was measured."""
+
+
+def refine(page: Page, angle: float) -> Fit:
+    fit = fit_text(page, angle)
+    error = fit.strips.uncertainty(fit.direction)
+    if error <= EXACT:
+        return replace(fit, error=error)
+    return Fit(_with_rules(page, fit.direction, min(REACH, LEEWAY * error)), fit.strips, error)
+
+
+def fit_text(page: Page, angle: float) -> Fit:
+    """The best direction near `angle` for the weighted ink."""
+    strips = Strips(page, page.weight, line_direction(page, angle))
+    angles = around(strips.direction, REACH, STEP)
+    return Fit(summit(angles, strips.scores(angles)), strips)
+
+
+def line_direction(page: Page, angle: float) -> float:
+    """`angle` or its perpendicular, whichever has more of the stripes that lines of text make."""
+    step = len(page.x) // SKETCH_POINTS + 1
+    along, across = turned(page.x[::step], page.y[::step], angle)
+    weight = page.weight[::step]
+    return angle + 90 * (_stripes(across, along, weight) > _stripes(along, across, weight))
+
+
+def _stripes(along: Floats, across: Floats, weight: Floats) -> float:
+    strip, row = (along / WIDTH).astype(np.intp), (across / SKETCH_BIN).astype(np.intp)
+    shape = int(strip.max()) + 1, int(row.max()) + 1
+    counts = np.bincount(strip * shape[1] + row, weight, shape[0] * shape[1])
+    profiles = counts.astype(np.float32).reshape(shape)
+    profiles -= smoothed(profiles, SKETCH_MEAN)
+    return sum(float((profiles[lag:] * profiles[:-lag]).sum()) for lag in range(1, NEIGHBOURS + 1))
+
+
+def _with_rules(page: Page, direction: float, reach: float) -> float:
+    angles = around(direction, reach, STEP)
+    scores = Strips(page, page.contrast, direction).scores(angles)
+    return summit(angles, scores) if 0 < scores.argmax() < len(scores) - 1 else direction
