@@ -1,0 +1,5 @@
+"""`python -m deskew_vote_daemon`."""
+
+from deskew_vote_daemon.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,121 @@
+"""`status`."""
+
+import io
+import json
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from deskew_vote_daemon.cli.settings import open_ledger
+from deskew_vote_daemon.ledger.queries import Queries
+from deskew_vote_daemon.views import Document, InboxStatus
+
+_ROWS = 20
+_PIPE_WIDTH = 10_000
+"""A pipe gets whole lines, for `grep`."""
+
+
+def run(arguments: Namespace) -> int:
+    _, queries, _ = open_ledger(arguments)
+    if arguments.json:
+        limit = sys.maxsize if arguments.limit is None else arguments.limit
+        print(json.dumps(_as_data(queries, limit), indent=2))
+    else:
+        _show(queries, _ROWS if arguments.limit is None else arguments.limit)
+    return 0
+
+
+def _as_data(queries: Queries, limit: int) -> dict[str, object]:
+    lists: dict[str, tuple[Any, ...]] = {
+        "in_progress": queries.in_progress(limit),
+        "queue": queries.documents("queued", limit=limit).items,
+        "held": queries.documents("held", limit=limit).items,
+        "failures": queries.documents("failed", limit=limit).items,
+        "unsure_pages": queries.review_queue(limit=limit).items,
+        "recent": queries.documents("done", limit=min(limit, _ROWS)).items,
+    }
+    return {
+        "version": 1,
+        "counts": queries.counts(),
+        "inboxes": [asdict(inbox) | {"healthy": inbox.healthy} for inbox in queries.inboxes()],
+        **{name: [asdict(item) for item in items] for name, items in lists.items()},
+    }
+
+
+def _show(queries: Queries, limit: int) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH, highlight=False)
+    for inbox in queries.inboxes():
+        _show_inbox(console, inbox)
+    counts = queries.counts()
+    waiting = ("Id", "Document", "Pages", "Since", "Waiting for")
+    working = map(_waiting_row, queries.in_progress(limit))
+    _table(console, "In progress", counts["working"] + counts["delivering"], waiting, working)
+    for title, listing in (
+        ("Queue", queries.documents("queued", limit=limit)),
+        ("Held for review", queries.documents("held", limit=limit)),
+    ):
+        _table(console, title, listing.total, waiting, map(_waiting_row, listing.items))
+    failed = queries.documents("failed", limit=limit)
+    rows = ((each.id, each.name, each.cause, each.cure) for each in failed.items)
+    _table(console, "Failures", failed.total, ("Id", "Document", "Cause", "Cure"), rows)
+    unsure = queries.review_queue(limit=limit)
+    pages = (
+        (p.document_id, p.name, p.page, f"{p.angle:+.2f}°", f"{p.confidence:.2f}", p.action)
+        for p in unsure.items
+    )
+    headings = ("Id", "Document", "Page", "Skew", "Confidence", "Action")
+    _table(console, "Unsure pages", unsure.total, headings, pages)
+
+
+def _show_inbox(console: Console, inbox: InboxStatus) -> None:
+    if not inbox.running:
+        health = Text("no daemon is running", "yellow")
+    elif inbox.stalled or inbox.problems:
+        health = Text("stalled" if inbox.stalled else "waiting", "red")
+    else:
+        health = Text("watching", "green")
+    counts = [("arriving", inbox.arriving), *inbox.counts.items()]
+    always = ("queued", "done", "failed")
+    lines = [
+        Text.assemble((f"{inbox.path} -> {inbox.outbox}", "bold"), ": ", health),
+        Text("  " + ", ".join(f"{n:,} {name}" for name, n in counts if n or name in always)),
+        *(Text(f"  since {_when(each.since)}: {each.cause}", "red") for each in inbox.problems),
+        *(Text(f"  not taken: {each.name}, because {each.reason}") for each in inbox.left_alone),
+    ]
+    for line in lines:
+        console.print(line, soft_wrap=True)
+
+
+def _waiting_row(document: Document) -> tuple[object, ...]:
+    since = _when(document.changed_at)
+    return document.id, document.name, document.pages or "", since, document.cause
+
+
+def _when(moment: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M", time.localtime(moment))
+
+
+def _table(
+    console: Console,
+    title: str,
+    total: int,
+    headings: tuple[str, ...],
+    rows: Iterable[tuple[object, ...]],
+) -> None:
+    if not total:
+        return
+    table = Table(*(Column(each, overflow="fold") for each in headings), box=None)
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    shown = "" if table.row_count == total else f"{table.row_count} of "
+    console.print(Text(f"\n{title} ({shown}{total:,})", "bold"))
+    console.print(table)

@@ -1,0 +1,111 @@
+"""Reading the TOML file as editors really save it, and saying by name what is wrong with it."""
+
+import codecs
+import difflib
+import tomllib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from deskew_vote_daemon.config.model import Config, Inbox, Limits, Web
+from deskew_vote_daemon.errors import StartupError, describe
+from ocrmypdf_deskew_vote import Settings
+
+Table = dict[str, Any]
+
+_MIGRATIONS: tuple[Callable[[Table], Table], ...] = ()
+"""The first takes a file from version 1 to version 2, and so on."""
+VERSION = len(_MIGRATIONS) + 1
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TABLES: dict[object, type[BaseModel]] = {"deskew": Settings, "limits": Limits, "web": Web}
+_FILE_KEYS = (("deskew", "profile"), ("ocr", "user_words"), ("ocr", "user_patterns"))
+
+
+def read_text(path: Path) -> str:
+    """UTF-8, or whatever a byte-order mark says, with any line ending."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise StartupError(describe(error)) from None
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise StartupError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from None
+    if "\0" in text:
+        raise StartupError(f"{path} is not UTF-8 text; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_table(path: Path) -> Table:
+    """The file's content in the form of the present version."""
+    try:
+        table = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise StartupError(f"{path} is not valid TOML: {error}") from None
+    version = table.pop("version", None)
+    if type(version) is not int or version < 1:
+        raise StartupError(f"{path} must begin with the line: version = {VERSION}")
+    if version > VERSION:
+        raise StartupError(
+            f"{path} has version {version}, and this program reads up to version {VERSION}; "
+            "upgrade ocrmypdf-deskew-vote"
+        )
+    for migrate in _MIGRATIONS[version - 1 :]:
+        table = migrate(table)
+    inboxes = table.get("inbox", [])
+    if not isinstance(inboxes, list) or not all(isinstance(each, dict) for each in inboxes):
+        raise StartupError(f"{path}: begin each inbox with [[inbox]], in double brackets")
+    for inbox in inboxes:
+        _anchor_files(inbox, path.absolute().parent)
+    return table
+
+
+def _anchor_files(inbox: Table, base: Path) -> None:
+    """Paths in tables that other programs define are relative to the file too."""
+    for name, key in _FILE_KEYS:
+        table = inbox.get(name)
+        if isinstance(table, dict) and isinstance(table.get(key), str):
+            table[key] = str(base / Path(table[key]).expanduser())
+
+
+def validate(table: Table, file: Path | None = None) -> Config:
+    try:
+        return Config.model_validate(table, context={"base": file.parent if file else ""})
+    except ValidationError as error:
+        details = error.errors()
+        # An inbox that has a mistake is also counted as absent.
+        details = [each for each in details if each["type"] != "too_short"] or details
+        problems = "; ".join(_explain(each, numbered=file is not None) for each in details)
+        raise StartupError(f"{file}: {problems}" if file else problems) from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word.lower(), list(known), n=1)
+    return f" (did you mean {close[0]}?)" if close else ""
+
+
+def _explain(error: ErrorDetails, *, numbered: bool) -> str:
+    place, prefix, model = error["loc"], "", _TABLES.get(error["loc"][-2:][0])
+    if place == ("inbox",):
+        return "name at least one [[inbox]], with a path and an outbox"
+    if place[0] == "inbox":
+        prefix = f"inbox {int(place[1]) + 1}: " if numbered else ""
+        place, model = place[2:], model or Inbox
+    key = ".".join(map(str, place))
+    if error["type"] == "extra_forbidden":
+        known = (model or Config).model_fields
+        return f"{prefix}unknown key {key}{suggestion(str(place[-1]), known)}"
+    if error["type"] == "missing":
+        return f"{prefix}{key} is missing"
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return f"{prefix}{key}: {message}" if key else prefix + message

@@ -1,0 +1,165 @@
+"""Handing queued documents to the runner, and their outcomes to the couriers.
+
+This touches only the ledger and the runner, never a share.
+"""
+
+import json
+import time
+from collections import deque
+from dataclasses import dataclass
+
+from deskew_vote_daemon.job.messages import Counted, Job, News, Outcome, new_token
+from deskew_vote_daemon.job.runner import Runner
+from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.logs import log
+from deskew_vote_daemon.station import Station
+
+_SMALL_PAGES = 8
+"""A longer document takes one of the runner's large places, and so never a letter's."""
+_PAGES = {False: (0, _SMALL_PAGES), True: (_SMALL_PAGES + 1, 1 << 62)}
+_MOST_CRASHES = 3
+"""One crash may be bad luck, such as the kernel's choice when memory runs out."""
+
+
+@dataclass
+class _Active:
+    station: Station
+    record: Record
+
+    @property
+    def is_large(self) -> bool:
+        return (self.record.pages or 0) > _SMALL_PAGES
+
+
+class Dispatcher:
+    def __init__(self, ledger: Ledger, stations: list[Station], runner: Runner) -> None:
+        self._ledger = ledger
+        self._documents = ledger.documents
+        self._stations = deque(stations)
+        self._runner = runner
+        self._active: dict[str, _Active] = {}
+        self._news: deque[News] = deque()
+        for station in stations:
+            for record in self._documents.in_state(station.place.id, "working"):
+                self._active[str(record.token)] = _Active(station, record)
+                runner.resume(str(record.token))
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._active)
+
+    def hear(self) -> None:
+        """News that the ledger cannot take now is kept for the next call."""
+        self._news.extend(self._runner.news())
+        while self._news:
+            news = self._news[0]
+            if active := self._active.get(news.token):
+                self._counted(active, news) if isinstance(news, Counted) else self._ended(
+                    active, news
+                )
+            self._news.popleft()
+        for station in self._stations:
+            if station.last_job_fault and not self._documents.unfinished(station.place.id):
+                station.job_ended("")
+            station.job_fault.set(self._runner.fault or station.last_job_fault)
+
+    def dispatch(self) -> None:
+        for large in (False, True):
+            while self._has_room(large) and self._start_next(large):
+                pass
+
+    def requeue_active(self) -> None:
+        """The runner has been closed, and its jobs with it."""
+        for active in self._active.values():
+            self._documents.requeue(active.record)
+        self._active.clear()
+
+    def _has_room(self, large: bool) -> bool:
+        capacity = self._runner.capacity
+        taken = sum(active.is_large == large for active in self._active.values())
+        return taken < (capacity.large if large else capacity.small)
+
+    def _start_next(self, large: bool) -> bool:
+        """The inboxes take turns."""
+        for _ in range(len(self._stations)):
+            self._stations.rotate(-1)
+            station = self._stations[-1]
+            record = self._documents.next_due(station.place.id, "queued", _PAGES[large])
+            if record and station.takes_jobs:
+                self._start(station, record)
+                return True
+        return False
+
+    def _start(self, station: Station, record: Record) -> None:
+        inbox, token = station.place.inbox, new_token()
+        with self._ledger.transaction():
+            if self._documents.get(record.id) != record:
+                return
+            decisions = self._ledger.reviews.decisions(record.id)
+            record = self._documents.update(
+                record,
+                state="working",
+                token=token,
+                decisions=json.dumps(decisions),
+                started_at=time.time(),
+            )
+        deskew = inbox.deskew.model_dump(mode="json", exclude_defaults=True)
+        deskew["angle"] = [*inbox.deskew.angle, *(f"{n}:{skew}" for n, skew in decisions.items())]
+        self._active[token] = _Active(station, record)
+        self._runner.start(
+            Job(
+                token=token,
+                source=record.original or inbox.path / record.path,
+                folder=station.place.made_folder,
+                size=record.fingerprint.size,
+                sha256=record.sha256,
+                ocr=inbox.ocr,
+                deskew=deskew,
+                limits=inbox.limits,
+            )
+        )
+
+    def _counted(self, active: _Active, news: Counted) -> None:
+        """Only a job may open a document, so only now do we know which kind it is."""
+        if news.pages > _SMALL_PAGES and not active.is_large and not self._has_room(large=True):
+            self._documents.requeue(active.record, pages=news.pages)
+            self._runner.cancel(news.token)
+            del self._active[news.token]
+        elif news.pages != active.record.pages:
+            active.record = self._documents.update(active.record, pages=news.pages)
+
+    def _ended(self, active: _Active, outcome: Outcome) -> None:
+        record = active.record
+        if outcome.kind == "crashed" and record.crashes + 1 >= _MOST_CRASHES:
+            outcome = _as_failure(outcome)
+        with self._ledger.transaction():
+            if outcome.kind == "lost":
+                self._documents.requeue(record)
+            elif outcome.kind == "crashed":
+                log.debug("%s: trying again, because %s", record.path, outcome.cause)
+                self._documents.requeue(record, crashes=record.crashes + 1)
+            elif outcome.kind == "fault":
+                self._documents.postpone(self._documents.requeue(record), outcome.cause)
+            else:
+                self._documents.update(
+                    record,
+                    state="delivering",
+                    step="result" if outcome.kind == "made" else "failure",
+                    outcome=outcome.model_dump_json(),
+                    pages=outcome.pages or record.pages,
+                )
+        del self._active[outcome.token]
+        if outcome.kind != "lost":
+            active.station.job_ended(outcome.cause if outcome.kind == "fault" else "")
+        active.station.courier.wake()
+
+
+def _as_failure(crash: Outcome) -> Outcome:
+    return crash.model_copy(
+        update={
+            "kind": "failed",
+            "cause": f"The job failed {_MOST_CRASHES} times, the last time with: {crash.cause}",
+            "cure": "The file may be corrupt. Scan it again, or open it and save it as a new PDF.",
+        }
+    )

@@ -1,0 +1,104 @@
+"""Is this file finished?"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from deskew_vote_daemon.files.formats import reads_as_complete
+from deskew_vote_daemon.files.holders import is_locked, is_open_for_writing
+from deskew_vote_daemon.files.identity import Fingerprint, fingerprint, open_regular
+
+_LOOK_AGAIN = 1.0
+"""Seconds between looks at a file that is still but not ready."""
+
+
+@dataclass(slots=True)
+class _Arrival:
+    fingerprint: Fingerprint
+    still_since: float
+    due: float
+    reason: str = ""
+
+
+class Settling:
+    """The files that have been seen and not yet taken.
+
+    A file is ready when it has been still for `settle` seconds, nobody holds it, and it reads as
+    complete. That survives a scanner that
+
+    - creates an empty file, or one full of zeros, and fills it later: it is not complete;
+    - closes and reopens it between pages: it is not complete, or not still;
+    - leaves a valid PDF after every page: it is not still, or is open for writing;
+    - writes under one name and renames: the old name goes, and the new one settles anew;
+    - holds a lock: it is waited for, however long;
+    - takes minutes: each change starts the wait again.
+
+    After `patience` seconds of stillness, an incomplete file is taken so that it can fail, and so
+    is a complete one that someone has forgotten to close. Stillness is measured on our own clock,
+    since a share's may be hours off.
+    """
+
+    def __init__(self, inbox: Path, settle: float, patience: float) -> None:
+        self._inbox = inbox
+        self._settle = settle
+        self._patience = patience
+        self._arrivals: dict[str, _Arrival] = {}
+
+    def __len__(self) -> int:
+        return len(self._arrivals)
+
+    def see(self, path: str, found: Fingerprint, now: float) -> None:
+        known = self._arrivals.get(path)
+        if known is None or known.fingerprint != found:
+            self._arrivals[path] = _Arrival(found, now, now + self._settle)
+
+    def take_ready(self, now: float, most: int) -> list[tuple[str, Fingerprint]]:
+        """The oldest first."""
+        due = [path for path, arrival in self._arrivals.items() if arrival.due <= now]
+        due.sort(key=lambda path: (self._arrivals[path].fingerprint.mtime_ns, path))
+        ready = []
+        for path in due:
+            if self._is_ready(path, now):
+                ready.append((path, self._arrivals.pop(path).fingerprint))
+                if len(ready) == most:
+                    break
+        return ready
+
+    def next_due(self) -> float:
+        return min((arrival.due for arrival in self._arrivals.values()), default=float("inf"))
+
+    def overdue(self, now: float) -> dict[str, str]:
+        """The files that patience has not cured, with the reason for each."""
+        return self.waiting(still_before=now - self._patience - 2 * _LOOK_AGAIN)
+
+    def waiting(self, still_before: float = float("inf")) -> dict[str, str]:
+        """The files that are still and yet not ready, with the reason for each."""
+        return {
+            path: arrival.reason
+            for path, arrival in self._arrivals.items()
+            if arrival.reason and arrival.still_since < still_before
+        }
+
+    def _is_ready(self, path: str, now: float) -> bool:
+        arrival = self._arrivals[path]
+        try:
+            found = fingerprint(self._inbox / path)
+            if found is None:
+                del self._arrivals[path]
+                return False
+            if found != arrival.fingerprint:
+                self.see(path, found, now)
+                return False
+            arrival.reason = self._hindrance(path, now - arrival.still_since >= self._patience)
+        except OSError as error:
+            arrival.reason = f"it cannot be read: {error.strerror}"
+        arrival.due = now + _LOOK_AGAIN
+        return not arrival.reason
+
+    def _hindrance(self, path: str, out_of_patience: bool) -> str:
+        with open_regular(self._inbox / path) as file:
+            if is_locked(file):
+                return "another program has locked it"
+            writing, complete = is_open_for_writing(file), reads_as_complete(file)
+        if writing and not (complete and out_of_patience):
+            return "another program is still writing it"
+        return "" if complete or out_of_patience else "it is not complete yet"

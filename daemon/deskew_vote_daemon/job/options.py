@@ -1,0 +1,89 @@
+"""Which of OCRmyPDF's options an inbox may set, and the call that a job makes with them."""
+
+import re
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from deskew_vote_daemon.config.file import suggestion
+from deskew_vote_daemon.errors import describe
+
+PLAIN = frozenset(
+    """author clean clean_final color_conversion_strategy continue_on_soft_render_error
+    fast_web_view force_ocr image_dpi invalidate_digital_signatures jbig2_threshold jpeg_quality
+    jpg_quality keywords language languages max_image_mpixels max_ocr_image_mpixels mode ocr_engine
+    optimize output_type oversample pages pdf_renderer pdfa_backend pdfa_image_compression
+    png_quality rasterizer redo_ocr remove_background remove_vectors rotate_pages
+    rotate_pages_threshold skip_big skip_text subject tagged_pdf_mode tesseract_downsample_above
+    tesseract_downsample_large_images tesseract_non_ocr_timeout tesseract_oem tesseract_pagesegmode
+    tesseract_thresholding tesseract_timeout title unpaper_args""".split()  # noqa: SIM905
+)
+"""These name no file and load no code, so a worker takes them from a message."""
+FILES = frozenset({"user_words", "user_patterns"})
+LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
+_OURS = {
+    "deskew": "pages are always straightened; the settings for that go in [inbox.deskew]",
+    "jobs": "set cores for the whole daemon",
+    "sidecar": "each document has one result",
+}
+_MODES = ("mode", "force_ocr", "redo_ocr", "skip_text")
+_PAGE_SECONDS = 3600
+"""OCRmyPDF would give up on a page after 3 minutes and deliver it without text. Our time limit
+fails the document instead, where someone sees it."""
+
+
+def unknown_option(ocr: dict[str, Any], known: Collection[str]) -> str:
+    """What is wrong with the first key that is not `known`, or else nothing."""
+    for key in ocr:
+        if key in _OURS:
+            return f"ocr.{key} cannot be set: {_OURS[key]}"
+        if key not in known:
+            return f"unknown key ocr.{key}{suggestion(key, known)}"
+    return ""
+
+
+def plugins_of(ocr: dict[str, Any]) -> list[str]:
+    plugins = ocr.get("plugins", [])
+    named = [plugins] if isinstance(plugins, str | Path) else plugins
+    return [str(each) for each in named if each != "ocrmypdf_deskew_vote"]
+
+
+def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict[str, Any]:
+    """The keyword arguments of `ocrmypdf.ocr`, without the deskew settings."""
+    defaults: dict[str, Any] = {
+        # PDF/A may go through Ghostscript, which encodes images again.
+        "output_type": "pdf",
+        "max_image_mpixels": megapixels,
+        "tesseract_timeout": _PAGE_SECONDS,
+    }
+    if not any(ocr.get(key) for key in _MODES):
+        defaults["mode"] = "skip"
+    arguments = defaults | ocr
+    arguments.pop("image_dpi", None)  # Images are PDFs by then.
+    return arguments | {
+        "plugins": ["ocrmypdf_deskew_vote", *plugins_of(ocr), "deskew_vote_daemon.job.hooks"],
+        "jobs": cores,
+        "use_threads": True,
+        "progress_bar": False,
+    }
+
+
+def explain(error: Exception) -> str:
+    """OCRmyPDF's refusal of its options, in one line."""
+    invalid = error.__cause__ or error
+    if isinstance(invalid, ValidationError):
+        return "; ".join(
+            f"{'.'.join(['ocr', *map(str, each['loc'][:1])])}: "
+            + each["msg"].removeprefix("Value error, ")
+            for each in invalid.errors()
+        )
+    text = describe(error)
+    if missing := re.search(r"requested languages: (.*?) Please install", text):
+        package = "tesseract-ocr-" + missing[1].split()[0].lower().replace("_", "-")
+        return (
+            f"the language {missing[1]} is not installed; `tesseract --list-langs` shows those "
+            f"that are, and on Debian or Ubuntu the package would be {package}"
+        )
+    return text

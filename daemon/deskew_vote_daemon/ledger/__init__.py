@@ -1,0 +1,21 @@
+"""The ledger: what is known of every document, in SQLite.
+
+Daemons on different inboxes may share one ledger, and so may `status` and `retry`.
+"""
+
+from pathlib import Path
+
+from deskew_vote_daemon.ledger.database import Database
+from deskew_vote_daemon.ledger.documents import Documents
+from deskew_vote_daemon.ledger.inboxes import Inboxes
+from deskew_vote_daemon.ledger.reviews import Reviews
+
+
+class Ledger(Database):
+    """The database with its tables. Safe to use from any thread."""
+
+    def __init__(self, state: Path, *, create: bool = True) -> None:
+        super().__init__(state, create=create)
+        self.documents = Documents(self)
+        self.inboxes = Inboxes(self)
+        self.reviews = Reviews(self)

@@ -1,0 +1,119 @@
+"""Opening the ledger, and transactions on it from any thread."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from deskew_vote_daemon.errors import StartupError, describe
+from deskew_vote_daemon.files.identity import Fingerprint
+from deskew_vote_daemon.files.locks import FolderLock
+from deskew_vote_daemon.ledger import schema
+
+FILE_NAME = "ledger.sqlite3"
+_BUSY_SECONDS = 30
+
+
+class Database:
+    """Each thread gets a connection of its own. In WAL mode, no reader holds up a writer."""
+
+    def __init__(self, state: Path, *, create: bool = True) -> None:
+        self.state = state
+        self._path = state / FILE_NAME
+        self._local = threading.local()
+        self._writer = threading.RLock()
+        try:
+            if not self._path.exists():
+                self._create(allowed=create)
+            self._migrate()
+        except (OSError, sqlite3.Error) as error:
+            raise StartupError(f"cannot open the ledger {self._path}: {describe(error)}") from None
+
+    def run(self, sql: str, *values: object) -> sqlite3.Cursor:
+        return self._connection().execute(sql, [_stored(value) for value in values])
+
+    def all(self, sql: str, *values: object) -> list[sqlite3.Row]:
+        return self.run(sql, *values).fetchall()
+
+    def value(self, sql: str, *values: object) -> Any:
+        """The first column of the first row, or None."""
+        rows = self.all(sql, *values)
+        return rows[0][0] if rows else None
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """On the disk when the outermost block ends, or not at all."""
+        connection = self._connection()
+        if connection.in_transaction:
+            yield
+            return
+        with self._writer:  # SQLite's own waiting sleeps, and is not fair.
+            connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+                connection.commit()
+            finally:
+                connection.rollback()
+
+    def write(self, sql: str, *values: object) -> int:
+        """Returns the number of rows changed."""
+        with self.transaction():
+            return self.run(sql, *values).rowcount
+
+    def work_folder(self, inbox_id: int) -> Path:
+        """Holds an inbox's results until they are delivered. Its daemon has a lock on it."""
+        return self.state / "work" / str(inbox_id)
+
+    def _connection(self) -> sqlite3.Connection:
+        connection: sqlite3.Connection | None = getattr(self._local, "connection", None)
+        if connection is None:
+            connection = sqlite3.connect(self._path, _BUSY_SECONDS, isolation_level=None)
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA foreign_keys = ON")
+            self._local.connection = connection
+        return connection
+
+    def _create(self, *, allowed: bool) -> None:
+        if not allowed:
+            raise StartupError(
+                f"there is no ledger in {self.state}; give the --state or --config of `watch`"
+            )
+        self.state.mkdir(mode=0o700, parents=True, exist_ok=True)
+        self._path.touch(mode=0o600)
+
+    def _migrate(self) -> None:
+        if self._version() == len(schema.MIGRATIONS):
+            return
+        turn = FolderLock(self.state, patience=_BUSY_SECONDS)
+        try:
+            self.all("PRAGMA journal_mode = WAL")
+            for version in range(self._version(), len(schema.MIGRATIONS)):
+                script = schema.MIGRATIONS[version]
+                self._connection().executescript(
+                    f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {version + 1}; COMMIT"
+                )
+        finally:
+            turn.release()
+
+    def _version(self) -> int:
+        version: int = self.value("PRAGMA user_version")
+        if version > len(schema.MIGRATIONS):
+            raise StartupError(
+                f"the ledger {self._path} has version {version}, and this program reads up to "
+                f"version {len(schema.MIGRATIONS)}; upgrade ocrmypdf-deskew-vote"
+            )
+        return version
+
+
+def _stored(value: object) -> object:
+    if isinstance(value, Path):
+        return bytes(value)
+    return str(value) if isinstance(value, Fingerprint) else value
+
+
+def as_path(value: bytes) -> Path:
+    return Path(os.fsdecode(value))

@@ -1,0 +1,112 @@
+"""The tables. To change them, append a script to `MIGRATIONS`; never edit a released one.
+
+Paths are BLOBs, since a file name need not be text. Times are seconds since the epoch.
+"""
+
+_VERSION_1 = """
+CREATE TABLE inboxes (
+    id INTEGER PRIMARY KEY,
+    path BLOB NOT NULL UNIQUE,
+    outbox BLOB NOT NULL,
+    outbox_mount BLOB,                  -- the mount point that the outbox was last seen under
+    heartbeat REAL NOT NULL DEFAULT 0,
+    arriving INTEGER NOT NULL DEFAULT 0,
+    left_alone TEXT NOT NULL DEFAULT '[]'
+);
+CREATE TABLE faults (
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    part TEXT NOT NULL,
+    cause TEXT NOT NULL,
+    since REAL NOT NULL,
+    PRIMARY KEY (inbox_id, part)
+);
+CREATE TABLE documents (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    path BLOB NOT NULL,                 -- where it was dropped, relative to the inbox
+    search TEXT NOT NULL,
+    claimed INTEGER NOT NULL DEFAULT 1, -- the file at that path is this document
+    fingerprint TEXT NOT NULL,
+    sha256 TEXT,
+    state TEXT NOT NULL DEFAULT 'queued',
+    pages INTEGER,
+    found_at REAL NOT NULL,
+    started_at REAL,
+    finished_at REAL,
+    changed_at REAL NOT NULL,
+    not_before REAL NOT NULL DEFAULT 0,
+    faults INTEGER NOT NULL DEFAULT 0,
+    crashes INTEGER NOT NULL DEFAULT 0,
+    cause TEXT NOT NULL DEFAULT '',
+    cure TEXT NOT NULL DEFAULT '',
+    note TEXT NOT NULL DEFAULT '',
+    original BLOB,                      -- where the original is now
+    result BLOB,
+    result_sha256 TEXT,
+    token TEXT,                         -- names the present job and its files
+    decisions TEXT,                     -- the angles that this job was given
+    outcome TEXT,                       -- what it came to, until that is delivered
+    step TEXT,                          -- the journal of the delivery: these three
+    stage BLOB,
+    target BLOB
+);
+CREATE UNIQUE INDEX claims ON documents (inbox_id, path) WHERE claimed;
+CREATE INDEX failures ON documents (inbox_id, path) WHERE state = 'failed';
+CREATE INDEX work ON documents (inbox_id, state, id, not_before, pages);
+CREATE INDEX by_state ON documents (state, changed_at, id, inbox_id, search);
+CREATE INDEX by_time ON documents (changed_at, id, inbox_id, search);
+
+CREATE TABLE reports (
+    document_id INTEGER PRIMARY KEY REFERENCES documents ON DELETE CASCADE,
+    report TEXT NOT NULL
+);
+CREATE TABLE reviews (
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    page INTEGER NOT NULL,
+    inbox_id INTEGER NOT NULL,
+    confidence REAL NOT NULL,
+    report TEXT NOT NULL,               -- what the vote said, before any decision
+    applied REAL NOT NULL,              -- the skew that the present result corrects
+    decision REAL,
+    decided_at REAL,
+    PRIMARY KEY (document_id, page)
+);
+CREATE INDEX undecided ON reviews (confidence, document_id, page, inbox_id, decision)
+    WHERE decision IS NULL;
+
+-- Counts that would be slow to count: 'state:queued', 'undecided', 'total:done', 'pages:turned'.
+CREATE TABLE tallies (
+    inbox_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    value NUMERIC NOT NULL,
+    PRIMARY KEY (inbox_id, name)
+);
+CREATE VIEW tally AS SELECT * FROM tallies;
+CREATE TRIGGER tally_adds INSTEAD OF INSERT ON tally BEGIN
+    INSERT INTO tallies VALUES (NEW.inbox_id, NEW.name, NEW.value)
+    ON CONFLICT (inbox_id, name) DO UPDATE SET value = value + excluded.value;
+END;
+CREATE TRIGGER document_added AFTER INSERT ON documents BEGIN
+    INSERT INTO tally VALUES (NEW.inbox_id, 'state:' || NEW.state, 1);
+END;
+CREATE TRIGGER document_moved AFTER UPDATE OF state ON documents BEGIN
+    INSERT INTO tally VALUES (OLD.inbox_id, 'state:' || OLD.state, -1);
+    INSERT INTO tally VALUES (NEW.inbox_id, 'state:' || NEW.state, 1);
+END;
+CREATE TRIGGER document_dropped AFTER DELETE ON documents BEGIN
+    INSERT INTO tally VALUES (OLD.inbox_id, 'state:' || OLD.state, -1);
+END;
+CREATE TRIGGER review_added AFTER INSERT ON reviews BEGIN
+    INSERT INTO tally VALUES (NEW.inbox_id, 'undecided', NEW.decision IS NULL);
+END;
+CREATE TRIGGER review_decided AFTER UPDATE OF decision ON reviews BEGIN
+    INSERT INTO tally
+    VALUES (NEW.inbox_id, 'undecided', (NEW.decision IS NULL) - (OLD.decision IS NULL));
+END;
+CREATE TRIGGER review_dropped AFTER DELETE ON reviews BEGIN
+    INSERT INTO tally VALUES (OLD.inbox_id, 'undecided', -(OLD.decision IS NULL));
+END;
+"""
+
+MIGRATIONS: tuple[str, ...] = (_VERSION_1,)
+"""Script n takes a ledger from version n to version n + 1. An empty file has version 0."""
