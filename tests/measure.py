@@ -68,7 +68,8 @@ def ink_under_words(path, page=1):
     boxes = np.zeros_like(ink)
     for *corners, _ in _WORD.findall(_poppler("pdftotext", page, "-bbox", path, "-").decode()):
         x0, y0, x1, y1 = (round(2 * float(value)) for value in corners)
-        boxes[max(0, y0 - 5) : y1 + 2, max(0, x0 - 2) : x1 + 2] = True
+        # Tesseract's own renderer ends a word up to 3 pt early.
+        boxes[max(0, y0 - 2) : y1 + 2, max(0, x0 - 2) : x1 + 6] = True
     assert boxes.mean() < 0.6, "the boxes are too large to say anything"
     return (ink & boxes).sum() / ink.sum()
 

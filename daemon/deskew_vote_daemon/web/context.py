@@ -1,0 +1,39 @@
+"""What the routes share: the desk, and finding what a request names."""
+
+from typing import get_args
+
+from flask import abort, current_app, request
+
+from deskew_vote_daemon.desk import Desk
+from deskew_vote_daemon.ledger.documents import State
+from deskew_vote_daemon.views import Document, ReviewPage
+
+_LARGEST = 10**12
+
+
+def desk() -> Desk:
+    found: Desk = current_app.extensions["desk"]
+    return found
+
+
+def document_or_404(document_id: int) -> Document:
+    return desk().document(document_id) or abort(404, "There is no such document.")
+
+
+def review_or_404(document_id: int, page: int) -> ReviewPage:
+    return desk().review_page(document_id, page) or abort(404, "That page is not up for review.")
+
+
+def number_argument(name: str, default: int, lowest: int = 0, highest: int = _LARGEST) -> int:
+    number = request.args.get(name, type=int) if request.args.get(name) else default
+    if number is None or not lowest <= number <= highest:
+        abort(400, f"{name} must be a whole number from {lowest} to {highest}.")
+    return number
+
+
+def state_argument() -> State | None:
+    states: tuple[State, ...] = get_args(State)
+    if not (asked := request.args.get("state")):
+        return None
+    found = next((state for state in states if state == asked), None)
+    return found or abort(400, f"state must be one of {', '.join(states)}.")

@@ -1,0 +1,75 @@
+"""`/healthz` and Prometheus's `/metrics`."""
+
+from collections.abc import Iterator
+
+from flask import Blueprint, Response
+from flask.typing import ResponseReturnValue
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from deskew_vote_daemon.web.context import desk
+
+blueprint = Blueprint("monitoring", __name__)
+_GAUGES = {
+    "inbox_reachable": ("reachable", "1 if the inbox can be read"),
+    "inbox_stalled": ("stalled", "1 if work has stalled"),
+    "arriving_files": ("arriving", "Files that are not yet still or complete"),
+    "review_pages": ("to_review", "Pages in the review queue"),
+}
+_COUNTERS = {
+    "documents_done": ("done", "Documents delivered"),
+    "documents_failed": ("failed", "Documents that failed"),
+    "documents_remade": ("remade", "Documents made again after a decision"),
+    "decisions": ("decisions", "Decisions on reviewed pages"),
+    "job_seconds": ("seconds", "Seconds from the start of a job to its delivery"),
+}
+
+
+@blueprint.get("/healthz")
+def health() -> ResponseReturnValue:
+    """It needs no token, so it names no folder and no file."""
+    inboxes = desk().inboxes()
+    healthy = all(inbox.healthy for inbox in inboxes)
+    return {
+        "healthy": healthy,
+        "unreachable": sum(not inbox.reachable for inbox in inboxes),
+        "stalled": sum(inbox.stalled for inbox in inboxes),
+    }, 200 if healthy else 503
+
+
+@blueprint.get("/metrics")
+def metrics() -> Response:
+    registry = CollectorRegistry()
+    registry.register(_FromTheLedger())
+    return Response(
+        generate_latest(registry), content_type="text/plain; version=0.0.4; charset=utf-8"
+    )
+
+
+class _FromTheLedger(Collector):
+    def collect(self) -> Iterator[Metric]:
+        inboxes, totals = desk().inboxes(), desk().totals()
+        for name, (field, meaning) in _GAUGES.items():
+            gauge = GaugeMetricFamily(f"deskew_vote_{name}", meaning, labels=["inbox"])
+            for inbox in inboxes:
+                gauge.add_metric([inbox.path], getattr(inbox, field))
+            yield gauge
+        for name, (field, meaning) in _COUNTERS.items():
+            counter = CounterMetricFamily(f"deskew_vote_{name}", meaning, labels=["inbox"])
+            for total in totals:
+                counter.add_metric([total.inbox], getattr(total, field))
+            yield counter
+
+        states = GaugeMetricFamily(
+            "deskew_vote_documents", "Documents in each state", labels=["inbox", "state"]
+        )
+        pages = CounterMetricFamily(
+            "deskew_vote_pages", "Pages delivered, by action", labels=["inbox", "action"]
+        )
+        for inbox, total in zip(inboxes, totals, strict=True):
+            for state, count in inbox.counts.items():
+                states.add_metric([inbox.path, state], count)
+            for action, count in total.pages.items():
+                pages.add_metric([inbox.path, action], count)
+        yield from (states, pages)

@@ -1,0 +1,1 @@
+from tests.daemon.conftest import office  # noqa: F401
