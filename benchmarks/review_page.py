@@ -48,8 +48,9 @@ def multiply(state: Path, documents: int) -> None:
             ledger.run("INSERT INTO reports SELECT ?, report FROM reports WHERE document_id = 1", n)
             if n % 10 == 0:
                 ledger.run(
-                    "INSERT INTO reviews (document_id, page, inbox_id, confidence, report, applied) "
-                    "SELECT ?, page, inbox_id, ?, report, 0 FROM reviews WHERE document_id = 1",
+                    "INSERT INTO reviews (document_id, page, inbox_id, confidence, report, "
+                    "applied) SELECT ?, page, inbox_id, ?, report, 0 FROM reviews "
+                    "WHERE document_id = 1",
                     *(n, chance.random() / 2),
                 )
 

@@ -1,0 +1,51 @@
+"""Make the README's pictures from real runs: `python -m scripts.draw_pictures`."""
+
+import tempfile
+from pathlib import Path
+
+import pypdfium2
+from PIL import Image, ImageDraw, ImageFont
+
+from ocrmypdf_deskew_vote import deskew_pdf
+from tests.daemon.office import Office
+from tests.scans import ROOT, SAMPLES
+from tests.web.site import Site, chromium
+
+PICTURES = ROOT / "docs" / "img"
+
+
+def before_and_after(folder: Path) -> None:
+    (page,) = deskew_pdf(SAMPLES / "invoice.pdf", folder / "after.pdf").pages
+    sides = {
+        f"As scanned: {page.angle:+.2f}°": SAMPLES / "invoice.pdf",
+        "Turned, with the same image bytes": folder / "after.pdf",
+    }
+    picture = Image.new("RGB", (1250, 470), "#dde1e7")
+    for column, (caption, path) in enumerate(sides.items()):
+        sheet = pypdfium2.PdfDocument(path)[0].render(scale=3).to_pil().reduce(3)
+        left = 20 + 615 * column
+        picture.paste(sheet.crop((0, 30, 595, 435)), (left, 45))
+        ImageDraw.Draw(picture).text((left, 12), caption, "#1a1f29", ImageFont.load_default(20))
+    picture.quantize(64).save(PICTURES / "before-after.png", optimize=True)
+
+
+def review_page(folder: Path) -> None:
+    """A low maximum angle makes the samples come up for review."""
+    office = Office(folder)
+    try:
+        office.configure("[inbox.deskew]\nmax_angle = 3")
+        office.drop("letter.pdf", (SAMPLES / "letter.pdf").read_bytes())
+        site = Site(office)
+        site.until_counts(done=1)
+        with chromium() as browser:
+            tab = browser.new_page(viewport={"width": 1300, "height": 720})
+            tab.goto(f"{site.url}/review")
+            tab.screenshot(path=PICTURES / "review.png")
+    finally:
+        office.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        before_and_after(Path(scratch))
+        review_page(Path(scratch))
