@@ -1,6 +1,5 @@
 """All that the review page may know of the daemon, and all that it may ask of it."""
 
-import io
 import time
 from collections.abc import Iterable
 from functools import lru_cache
@@ -8,9 +7,8 @@ from pathlib import Path
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.delivery.retry import retry
-from deskew_vote_daemon.errors import RefusedError, describe
-from deskew_vote_daemon.files.formats import format_of
-from deskew_vote_daemon.files.identity import Fingerprint, fingerprint, open_regular, sha256
+from deskew_vote_daemon.errors import RefusedError
+from deskew_vote_daemon.files.identity import Fingerprint, fingerprint, sha256
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.queries import Queries
@@ -50,17 +48,10 @@ class Desk(Queries):
         record = self._record(document_id)
         return _intact(record.result, record.result_sha256) if record else None
 
-    def original_page(self, document_id: int, page: int) -> bytes:
-        """One page as the job saw it before any turn, as a PDF of its own. Counted from 1."""
-        record, original = self._require(document_id), self.original_path(document_id)
-        if original is None:
-            raise RefusedError(_GONE)
-        if not 1 <= page <= (record.pages or 0):
-            raise RefusedError(f"The document has no page {page}.")
-        try:
-            return _page_of(original, page, self._inboxes[record.inbox_id].ocr.get("image_dpi"))
-        except Exception as error:  # Decoders raise all kinds.
-            raise RefusedError(f"The original cannot be read: {describe(error)}") from None
+    def image_dpi(self, document_id: int) -> float | None:
+        """What the job gave `images.as_pdf`, for an image that states no credible resolution."""
+        record = self._record(document_id)
+        return self._inboxes[record.inbox_id].ocr.get("image_dpi") if record else None
 
     def decide(self, document_id: int, page: int, skew: float) -> bool:
         """Record the skew of the original page; 0 leaves it as scanned. It can be decided again.
@@ -121,20 +112,3 @@ def _intact(path: Path | None, digest: str | None) -> Path | None:
 @lru_cache(maxsize=1024)
 def _sha256(path: Path, _as_of: Fingerprint) -> str | None:
     return sha256(path)
-
-
-def _page_of(original: Path, page: int, image_dpi: float | None) -> bytes:
-    import pikepdf
-
-    from deskew_vote_daemon.job import images
-
-    buffer = io.BytesIO()
-    with open_regular(original) as file:
-        if format_of(file) == "pdf":
-            with pikepdf.open(file) as whole, pikepdf.new() as single:
-                single.pages.append(whole.pages[page - 1])
-                single.save(buffer)
-        else:
-            with images.as_pdf(original, image_dpi, only=page) as single:
-                single.save(buffer)
-    return buffer.getvalue()

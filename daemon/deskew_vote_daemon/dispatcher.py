@@ -9,15 +9,13 @@ from collections import deque
 from dataclasses import dataclass
 
 from deskew_vote_daemon.job.messages import Counted, Job, News, Outcome, new_token
-from deskew_vote_daemon.job.runner import Runner
+from deskew_vote_daemon.job.runner import SMALL_PAGES, Runner
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.logs import log
 from deskew_vote_daemon.station import Station
 
-_SMALL_PAGES = 8
-"""A longer document takes one of the runner's large places, and so never a letter's."""
-_PAGES = {False: (0, _SMALL_PAGES), True: (_SMALL_PAGES + 1, 1 << 62)}
+_PAGES = {False: (0, SMALL_PAGES), True: (SMALL_PAGES + 1, 1 << 62)}
 _MOST_CRASHES = 3
 """One crash may be bad luck, such as the kernel's choice when memory runs out."""
 
@@ -29,7 +27,7 @@ class _Active:
 
     @property
     def is_large(self) -> bool:
-        return (self.record.pages or 0) > _SMALL_PAGES
+        return (self.record.pages or 0) > SMALL_PAGES
 
 
 class Dispatcher:
@@ -114,6 +112,7 @@ class Dispatcher:
                 folder=station.place.made_folder,
                 size=record.fingerprint.size,
                 sha256=record.sha256,
+                pages=record.pages,
                 ocr=inbox.ocr,
                 deskew=deskew,
                 limits=inbox.limits,
@@ -122,7 +121,7 @@ class Dispatcher:
 
     def _counted(self, active: _Active, news: Counted) -> None:
         """Only a job may open a document, so only now do we know which kind it is."""
-        if news.pages > _SMALL_PAGES and not active.is_large and not self._has_room(large=True):
+        if news.pages > SMALL_PAGES and not active.is_large and not self._has_room(large=True):
             self._documents.requeue(active.record, pages=news.pages)
             self._runner.cancel(news.token)
             del self._active[news.token]
@@ -135,7 +134,7 @@ class Dispatcher:
             outcome = _as_failure(outcome)
         with self._ledger.transaction():
             if outcome.kind == "lost":
-                self._documents.requeue(record)
+                self._documents.requeue(record, pages=outcome.pages or record.pages)
             elif outcome.kind == "crashed":
                 log.debug("%s: trying again, because %s", record.path, outcome.cause)
                 self._documents.requeue(record, crashes=record.crashes + 1)

@@ -45,4 +45,4 @@ class Fault:
         if cause:
             log.warning("%s is waiting: %s", self._inbox, cause, extra=extra)
         else:
-            log.info("%s is no longer waiting: %s", self._inbox, self.cause, extra=extra)
+            log.info("%s works again (the fault was: %s)", self._inbox, self.cause, extra=extra)

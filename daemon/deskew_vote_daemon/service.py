@@ -12,19 +12,17 @@ from deskew_vote_daemon.desk import Desk
 from deskew_vote_daemon.dispatcher import Dispatcher
 from deskew_vote_daemon.errors import describe
 from deskew_vote_daemon.job.local import LocalRunner
-from deskew_vote_daemon.job.preflight import check_options
+from deskew_vote_daemon.job.preflight import check_inboxes
 from deskew_vote_daemon.job.runner import Runner
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.logs import fields, log
-from deskew_vote_daemon.signals import StopRequest
+from deskew_vote_daemon.signals import GRACE_SECONDS, StopRequest
 from deskew_vote_daemon.station import Station
 from deskew_vote_daemon.text import plural
 
 _TICK = 0.5
 """Seconds until a signal, or a change that another process made to the ledger, is noticed."""
 _HEARTBEAT_SECONDS = 15
-_GRACE_SECONDS = 20
-"""For running jobs to finish after the first signal. Longer ones start anew with the daemon."""
 _ONCE_SECONDS = 30
 """How long `--once` waits for a broker or a worker that is not there."""
 
@@ -46,7 +44,7 @@ class Service:
             local = LocalRunner(config.cores, config.state / "scratch", self._woken.set)
             running.callback(local.close)
             runner = self._remote_runner(running) if remote else local
-            check_options(local, config.inbox, remote=remote)
+            check_inboxes(local, config.inbox, remote=remote)
             if remote:
                 local.close()
             stations = [
@@ -96,7 +94,7 @@ class Service:
             dispatcher.hear()
             if starting:
                 dispatcher.dispatch()
-            self._beat(ledger, stations)
+            self._beat(stations)
         except sqlite3.Error as error:
             fault = describe(error)
             if fault != self._ledger_fault:
@@ -104,11 +102,11 @@ class Service:
         self._ledger_fault = fault
         self._woken.wait(0.1 if self._once or not starting else _TICK)
 
-    def _beat(self, ledger: Ledger, stations: list[Station]) -> None:
+    def _beat(self, stations: list[Station]) -> None:
         if time.monotonic() - self._beaten_at > _HEARTBEAT_SECONDS:
             systemd.notify("WATCHDOG=1")
             for station in stations:
-                ledger.inboxes.beat(station.place.id, station.heartbeat)
+                station.beat()
             self._beaten_at = time.monotonic()
 
     def _is_through(self, stations: list[Station], dispatcher: Dispatcher, runner: Runner) -> bool:
@@ -127,7 +125,7 @@ class Service:
         systemd.notify("STOPPING=1")
         if stop:
             log.info("stopping; a second signal stops at once", extra=fields(event="stopping"))
-        while stop and stop.seconds_ago < _GRACE_SECONDS:
+        while stop and stop.seconds_ago < GRACE_SECONDS:
             working = dispatcher.busy and not runner.outlives_daemon
             if not working and not any(station.courier.has_work for station in stations):
                 break

@@ -4,6 +4,9 @@ import os
 import signal
 import time
 
+GRACE_SECONDS = 20
+"""For running jobs to finish after the first signal. Longer ones are started anew later."""
+
 
 class StopRequest:
     """Nothing needs tidying on the way out: jobs end when their daemon does, as after `kill -9`."""

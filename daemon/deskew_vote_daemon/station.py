@@ -12,6 +12,8 @@ from deskew_vote_daemon.files.locks import FolderLock
 from deskew_vote_daemon.intake.finder import Finder
 from deskew_vote_daemon.intake.ownership import Ownership
 from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.queries import STALLED_SECONDS
+from deskew_vote_daemon.logs import log
 from deskew_vote_daemon.place import Place
 
 _ONCE_TRIES = 4
@@ -60,6 +62,7 @@ class Station:
         self.last_job_fault = ""
         self._faults_in_a_row = 0
         self._paused_until = 0.0
+        self._hangs = False
         self._failed_before = self._failures()
 
     def start(self) -> None:
@@ -82,9 +85,14 @@ class Station:
     def takes_jobs(self) -> bool:
         return time.monotonic() >= self._paused_until and self.courier.accepts_more
 
-    @property
-    def heartbeat(self) -> float:
-        return min(self.finder.heartbeat, self.courier.heartbeat)
+    def beat(self) -> None:
+        """Record when both threads last came round. One that hangs cannot say so itself."""
+        heartbeat = min(self.finder.heartbeat, self.courier.heartbeat)
+        hangs = time.time() - heartbeat > STALLED_SECONDS
+        if hangs and not self._hangs:
+            log.error("%s has stalled: one of its folders does not answer", self.place.name)
+        self._hangs = hangs
+        self.place.ledger.inboxes.beat(self.place.id, heartbeat)
 
     def job_ended(self, fault: str) -> None:
         """Faults in a row pause the whole inbox, or a long queue would spin on them."""

@@ -53,8 +53,7 @@ def test_a_result_that_someone_edited_is_kept_and_a_lost_original_is_told(office
     daemon = office.watch()
     desk = delivered(office, daemon)
     (page,) = desk.review_queue().items
-    preview = scans.render(desk.original_page(page.document_id, 1))
-    assert preview.size == pytest.approx(scans.page().size, abs=1)
+    assert desk.original_path(page.document_id) == office.inbox / "_done/a.png"
     with (office.outbox / "a.pdf").open("ab") as file:
         file.write(b"% signed off\n")
     assert desk.result_path(page.document_id) is None

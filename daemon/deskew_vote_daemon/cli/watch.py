@@ -9,8 +9,9 @@ from pathlib import Path
 from deskew_vote_daemon import logs
 from deskew_vote_daemon.cli.settings import watch_config
 from deskew_vote_daemon.config.model import Config
+from deskew_vote_daemon.errors import StartupError
 from deskew_vote_daemon.job.local import LocalRunner
-from deskew_vote_daemon.job.preflight import check_options
+from deskew_vote_daemon.job.preflight import check_inboxes
 from deskew_vote_daemon.service import Service
 
 
@@ -25,11 +26,14 @@ def run(arguments: Namespace) -> int:
 
 
 def _check(config: Config) -> int:
+    for inbox in config.inbox:
+        if not inbox.path.is_dir():
+            raise StartupError(f"the inbox {inbox.path} is missing, or is not a folder")
     with (
         tempfile.TemporaryDirectory() as scratch,
         closing(LocalRunner(config.cores, Path(scratch), lambda: None)) as runner,
     ):
-        check_options(runner, config.inbox, remote=config.broker is not None)
+        check_inboxes(runner, config.inbox, remote=config.broker is not None)
     settings = config.model_dump(exclude={"web": {"token"}})
     print(logs.redact(json.dumps(settings, indent=2, default=str)))
     return 0

@@ -17,6 +17,8 @@ from pydantic import (
 
 from ocrmypdf_deskew_vote import Settings
 
+MOST_CORES = 256
+"""OCRmyPDF takes no more."""
 DONE = "_done"
 FAILED = "_failed"
 _EXCHANGE = ".deskew-vote-work"
@@ -32,8 +34,8 @@ def usable_cores() -> int:
     try:
         quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
     except (OSError, ValueError):
-        return cores or 1
-    return max(1, min(cores or 1, round(quota / period)))
+        return min(cores or 1, MOST_CORES)
+    return max(1, min(cores or 1, MOST_CORES, round(quota / period)))
 
 
 def _named(value: object) -> object:
@@ -137,7 +139,7 @@ class Config(_Table):
 
     inbox: tuple[Inbox, ...] = Field(min_length=1)
     state: Location = Field(default_factory=default_state, validate_default=True)
-    cores: int = Field(default_factory=usable_cores, ge=1, le=256)
+    cores: int = Field(default_factory=usable_cores, ge=1, le=MOST_CORES)
     log_format: Annotated[Literal["text", "json"], _Word] = "text"
     log_level: Annotated[Literal["debug", "info", "warning", "error"], _Word] = "info"
     broker: str | None = Field(default=None, repr=False)

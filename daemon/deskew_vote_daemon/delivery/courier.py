@@ -86,7 +86,8 @@ class Courier(Loop):
     def _deliver(self, record: Record) -> None:
         self.busy = True
         try:
-            Delivery(self._place, record).run()
+            if fault := Delivery(self._place, record).run():
+                self._delivery_fault.set(fault)
             if self._documents.claim(self._place.id, record.path) is None and os.path.lexists(
                 self._place.inbox.path / record.path
             ):

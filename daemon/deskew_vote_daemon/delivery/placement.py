@@ -41,11 +41,11 @@ class Journal:
         stage, target = self.record.stage, self.record.target
         if target is None:
             return None
-        emptied = stage is not None and stage.is_dir() and not (stage / _STAGED).exists()
-        with suppress(OSError):
-            if emptied or sha256(target) == digest:
-                return target
-        return None
+        if stage is not None and stage.is_dir():
+            staged = stage / _STAGED
+            # Where a rename is a link and an unlink, the crash may have come between the two.
+            return target if not staged.exists() or staged.stat().st_nlink > 1 else None
+        return target if sha256(target) == digest else None
 
     def clear_stage(self) -> None:
         """Forget the target first, since taking the copy away would look like step 4."""
@@ -87,6 +87,7 @@ class Journal:
             except OSError as error:
                 if not naming.is_refused_name(error) or name == naming.portable(name):
                     raise
+                self.note(target=None)
                 name = naming.portable(name)
 
     def replace(self, staged: Path, target: Path) -> Path:

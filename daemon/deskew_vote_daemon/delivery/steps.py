@@ -39,14 +39,18 @@ class Delivery:
     def _record(self) -> Record:
         return self._journal.record
 
-    def run(self) -> None:
+    def run(self) -> str:
+        """Returns why the job has to run again, if the surroundings are to blame for that."""
+        fault = ""
         try:
             if self._record.step == "result":
                 self._publish()
             if self._record.step == "original":
                 self._finish()
+            elif self._record.step == "failure" and self._record.is_remake:
+                self._give_up_remake()
             elif self._record.step == "failure":
-                self._give_up_remake() if self._record.is_remake else self._fail()
+                self._fail()
         except (originals.ReplacedError, originals.VanishedError):
             self._journal.clear_stage()
             self._documents.drop(self._record)
@@ -55,8 +59,10 @@ class Delivery:
             self._journal.clear_stage()
             with self._ledger.transaction():
                 self._documents.postpone(self._documents.requeue(self._record), str(error))
+            fault = str(error)
         with suppress(OSError):
             self._made.unlink()
+        return fault
 
     def _publish(self) -> None:
         result = self._journal.placed_earlier(self._outcome.made_sha256)
@@ -88,7 +94,9 @@ class Delivery:
                 raise WrongContentError
             staged = self._journal.stage_copy(self._made, self._outcome.made_sha256, folder)
         except WrongContentError:
-            raise _RedoError("the job's result was missing or damaged") from None
+            raise _RedoError(
+                f"the job's result was missing or damaged in {self._made.parent}"
+            ) from None
         if earlier is None:
             self._require_current()
         elif earlier.parent == folder and sha256(earlier) == record.result_sha256:

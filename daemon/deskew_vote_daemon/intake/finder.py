@@ -22,6 +22,7 @@ _IDLE_SHARE = 1 / 250
 _HINTED_SHARE = 1 / 5
 _SHORTEST_PAUSE = 0.1
 _LONGEST_PAUSE = 5.0
+_AT_REST = ("done", "failed", "held")
 _BATCH = 500
 _NAMES_SHOWN = 50
 
@@ -128,8 +129,9 @@ class Finder(Loop):
         claim = self._documents.claim(self._place.id, os.fsencode(path))
         if claim is None:
             return True
-        at_rest = claim.state in ("done", "failed", "held")
-        return at_rest and (claim.fingerprint != str(found) or claim.step is not None)
+        return claim.state in _AT_REST and (
+            claim.fingerprint != str(found) or claim.step is not None
+        )
 
     def _admit(self, ready: list[tuple[str, Fingerprint]]) -> None:
         new = [(Path(path), found) for path, found in ready if self._vacate(Path(path), found)]
@@ -146,10 +148,10 @@ class Finder(Loop):
             return True
         same = self._is_same(earlier, found)
         with self._place.ledger.transaction():
-            if self._documents.get(earlier.id) != earlier or earlier.token:
+            if self._documents.get(earlier.id) != earlier or earlier.state not in _AT_REST:
                 return False  # It is being made again; the next scan will tell.
             if same:
-                resumed = {"state": "delivering"} if earlier.step else {}
+                resumed = {"state": "delivering", "finished_at": None} if earlier.step else {}
                 original = self._inbox.path / path
                 self._documents.update(earlier, fingerprint=found, original=original, **resumed)
             elif earlier.state == "done":

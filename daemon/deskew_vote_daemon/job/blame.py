@@ -9,6 +9,7 @@ from PIL import Image
 from deskew_vote_daemon.errors import DocumentError, SurroundingsError, describe
 from deskew_vote_daemon.job.contents import SCAN_AGAIN
 from deskew_vote_daemon.job.messages import Outcome
+from deskew_vote_daemon.job.options import explain
 
 _FULL_DISK_WORDS = ("No space left on device", "Disk quota exceeded", "File too large")
 _SURROUNDINGS = (
@@ -45,7 +46,7 @@ def _fault(chain: list[BaseException], said: list[str]) -> str:
     for error in chain:
         from_system = isinstance(error, OSError) and error.errno not in (None, errno.EINVAL)
         if from_system or isinstance(error, _SURROUNDINGS):
-            return describe(error)
+            return explain(error)
     texts = [*map(str, chain), *said]
     return next((words for words in _FULL_DISK_WORDS if any(words in text for text in texts)), "")
 

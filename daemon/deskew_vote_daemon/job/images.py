@@ -7,7 +7,7 @@ a mirrored JPEG is encoded again.
 
 import io
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import img2pdf
@@ -32,8 +32,11 @@ _UNIT_SQUARE = {
 _ICC_SPACES = {"RGB": "RGB", "RGBA": "RGB", "P": "RGB", "CMYK": "CMYK", "L": "GRAY", "LA": "GRAY"}
 
 
-def open_image(path: Path) -> Image.Image:
-    return Image.open(path, formats=("TIFF", "JPEG", "PNG"))
+@contextmanager
+def open_image(path: Path) -> Iterator[Image.Image]:
+    """Given a path, Pillow scrambles an uncompressed TIFF that lies on its side."""
+    with path.open("rb") as file, Image.open(file, formats=("TIFF", "JPEG", "PNG")) as image:
+        yield image
 
 
 def page_frames(image: Image.Image) -> Iterator[int]:

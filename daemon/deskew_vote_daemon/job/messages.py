@@ -51,6 +51,7 @@ class Job(_Message):
     """None asks only whether OCRmyPDF accepts the options."""
     folder: WirePath
     size: int | None = None
+    pages: int | None = None
     sha256: str | None = None
     """What the original must be, as far as that is known."""
     ocr: dict[str, Any] = {}

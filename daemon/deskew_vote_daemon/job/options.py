@@ -23,6 +23,7 @@ PLAIN = frozenset(
 """These name no file and load no code, so a worker takes them from a message."""
 FILES = frozenset({"user_words", "user_patterns"})
 LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
+NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
 _OURS = {
     "deskew": "pages are always straightened; the settings for that go in [inbox.deskew]",
     "jobs": "set cores for the whole daemon",
@@ -70,7 +71,7 @@ def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict
     }
 
 
-def explain(error: Exception) -> str:
+def explain(error: BaseException) -> str:
     """OCRmyPDF's refusal of its options, in one line."""
     invalid = error.__cause__ or error
     if isinstance(invalid, ValidationError):
@@ -83,7 +84,7 @@ def explain(error: Exception) -> str:
     if missing := re.search(r"requested languages: (.*?) Please install", text):
         package = "tesseract-ocr-" + missing[1].split()[0].lower().replace("_", "-")
         return (
-            f"the language {missing[1]} is not installed; `tesseract --list-langs` shows those "
-            f"that are, and on Debian or Ubuntu the package would be {package}"
+            f"the language {missing[1]} {NO_LANGUAGE}, "
+            f"and on Debian or Ubuntu the package would be {package}"
         )
     return text

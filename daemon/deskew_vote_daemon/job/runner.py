@@ -4,6 +4,9 @@ from typing import NamedTuple, Protocol
 
 from deskew_vote_daemon.job.messages import Job, News
 
+SMALL_PAGES = 8
+"""A longer document takes one of the large places, and so never a letter's."""
+
 
 class Capacity(NamedTuple):
     """How many jobs may be under way at once. Neither kind takes the other's places."""

@@ -138,8 +138,8 @@ class Documents:
         return count
 
     def stuck(self, inbox_id: int, *, faults: int = 1) -> bool:
-        """Whether some delivery has met so many faults."""
-        sql = "SELECT 1 FROM documents WHERE inbox_id = ? AND state = 'delivering' AND faults >= ?"
+        """Whether some unfinished document has met so many faults."""
+        sql = f"SELECT 1 FROM documents WHERE inbox_id = ? AND faults >= ? AND {_UNFINISHED}"
         return bool(self._database.value(sql + " LIMIT 1", inbox_id, faults))
 
     def add(self, inbox_id: int, inbox: Path, path: Path, fingerprint: Fingerprint) -> None:
