@@ -1,23 +1,28 @@
 """One vote on one prepared page: ask the detectors, decide, look closer, and give the verdict."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 from ocrmypdf_deskew_vote.profile import load_profile
 from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.skew import detectors, doubts, policies
-from ocrmypdf_deskew_vote.skew.angles import fold
+from ocrmypdf_deskew_vote.skew.angles import distance, fold
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.page import Page
+from ocrmypdf_deskew_vote.skew.ink import dark_on_light, working_size
+from ocrmypdf_deskew_vote.skew.page import Page, prepare
+from ocrmypdf_deskew_vote.skew.pixels import Grey
 from ocrmypdf_deskew_vote.skew.policies.base import Decision
-from ocrmypdf_deskew_vote.skew.refine import refine
+from ocrmypdf_deskew_vote.skew.refine import fit_text, sharpen
 from ocrmypdf_deskew_vote.skew.strips import SNAP
+from ocrmypdf_deskew_vote.skew.support import measure_support
 from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
 STANDARD_ERRORS = 2.0
 """A page is turned only if its skew is this many standard errors from level."""
+VOTE_ERROR = 0.25
+"""Degrees by which the detectors may miss a page that has one exact angle."""
 DIAGONAL_SLACK = 0.1
 """Degrees. Lines measured this far past 45° are taken as 45°, so they do not end up sideways."""
 DIGITS = 3
@@ -43,16 +48,27 @@ class Inspection:
 
     skew: float
     error: float
-    doubt: str
+    doubt: doubts.Doubt | None
 
 
 class Election:
     """Remembers its work, so that many settings can be tried on a page for the price of one."""
 
-    def __init__(self, page: Page) -> None:
-        self.page = page
+    def __init__(self, view: Callable[[], Grey], final: bool = False) -> None:
+        """`view` makes the image at the working size. A `final` one gets no second look."""
+        self._page = timed(lambda: prepare(view()))
+        self._final = final
         self._readings: dict[str, Timed[Reading]] = {}
         self._inspections: dict[float, Timed[Inspection]] = {}
+        self._others: dict[tuple[str, int], Election] = {}
+
+    @classmethod
+    def of(cls, grey: Grey) -> Self:
+        return cls(lambda: dark_on_light(working_size(grey)))
+
+    @property
+    def page(self) -> Page:
+        return self._page.value
 
     def reading(self, name: str) -> Timed[Reading]:
         if name not in self._readings:
@@ -63,11 +79,24 @@ class Election:
     def verdict(self, settings: Settings) -> Timed[Verdict]:
         """The seconds are those of all the work that the verdict rests on, whenever it was done."""
         decision = self._decide(settings)
-        seconds = sum(self.reading(vote.detector).seconds for vote in decision.votes)
-        if not self._inked:
-            return Timed(_refusal(decision, doubts.lack_of_lines(self.page)), seconds)
         inspection = self._inspect(decision.angle)
-        return Timed(_judge(decision, inspection.value, settings), seconds + inspection.seconds)
+        work = [self._page, inspection, *(self.reading(vote.detector) for vote in decision.votes)]
+        seconds = sum(step.seconds for step in work)
+        verdict = _judge(decision, inspection.value, settings)
+        for election in self._second_looks(inspection.value.doubt):
+            other = election.verdict(settings)
+            seconds += other.seconds
+            if other.value.confidence > 0:
+                return Timed(other.value, seconds)
+        return Timed(verdict, seconds)
+
+    def _second_looks(self, doubt: doubts.Doubt | None) -> Iterator["Election"]:
+        if self._final or doubt is None:
+            return
+        for index, view in enumerate(doubt.second_looks):
+            if (doubt.reason, index) not in self._others:
+                self._others[doubt.reason, index] = Election(view, final=True)
+            yield self._others[doubt.reason, index]
 
     @property
     def _inked(self) -> bool:
@@ -94,20 +123,28 @@ class Election:
 
 
 def _inspect(page: Page, angle: float) -> Inspection:
-    fit = refine(page, angle)
-    direction = fold(fit.direction, 180)
+    if not len(page.x):
+        return Inspection(0.0, 0.0, doubts.lack_of_lines(page))
+    fit = fit_text(page, angle)
+    support = measure_support(page, fit.strips, fit.direction)
+    direction, error = sharpen(page, fit, support.significance)
+    direction = fold(direction, 180)
     diagonal = 45 <= abs(direction) <= 45 + DIAGONAL_SLACK
     skew = 45 * direction / abs(direction) if diagonal else fold(direction)
-    return Inspection(skew, fit.error, doubts.find_doubt(page, fit))
+    return Inspection(skew, error, doubts.find_doubt(page, support))
 
 
 def _judge(decision: Decision, inspection: Inspection, settings: Settings) -> Verdict:
+    error = inspection.error
     if decision.refine:
+        moved = distance(decision.angle, inspection.skew)
+        if moved > max(VOTE_ERROR, abs(decision.angle)):  # The votes were nearer to level.
+            error = max(error, moved)
         decision = replace(decision, angle=inspection.skew)
-    if reason := inspection.doubt or decision.objection:
+    if reason := inspection.doubt.reason if inspection.doubt else decision.objection:
         return _refusal(decision, reason)
     angle = round(decision.angle, DIGITS) + 0.0
-    reason = _shortfall(angle, decision.confidence, inspection.error, settings)
+    reason = _shortfall(angle, decision.confidence, error, settings)
     return Verdict(angle, decision.confidence, not reason, decision.votes, reason=reason)
 
 

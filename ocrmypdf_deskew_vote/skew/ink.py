@@ -20,6 +20,8 @@ SLACK = 1.15
 """An image within this factor of the working side is not worth resampling again."""
 LONGEST_SIDE = 8_000
 """Pixels. Keeps the profiles of a till roll or a banner short."""
+SMALLEST_SIDE = 8
+"""Pixels. Nothing narrower holds a line of text, so it is read as an empty sheet."""
 WINDOW = np.ones((13, 13), np.uint8)
 """Strokes up to 2.5 mm thick at the working size: headlines, but not punched holes."""
 FAINTEST = 7
@@ -39,11 +41,13 @@ def working_size(grey: Grey) -> Grey:
 
 def shrink(grey: Grey, scale: float) -> Grey:
     """Reduce by the same factor on both axes, mostly by halving, which OpenCV does fastest."""
-    while scale <= 0.5 * SLACK and min(grey.shape) >= 2:
+    if min(grey.shape) * min(scale, 1) < SMALLEST_SIDE:
+        return np.full((SMALLEST_SIDE, SMALLEST_SIDE), 255, np.uint8)
+    while scale <= 0.5 * SLACK:
         even = grey[: grey.shape[0] // 2 * 2, : grey.shape[1] // 2 * 2]
         grey = np.asarray(cv2.resize(even, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
         scale *= 2
-    if scale * SLACK >= 1 or min(grey.shape) < 2:
+    if scale * SLACK >= 1:
         return grey
     return np.asarray(cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_LINEAR))
 
@@ -76,8 +80,9 @@ def find_ink(grey: Grey, paper: Grey) -> Grey:
 
 
 def _noise(contrast: Grey) -> int:
-    """What bare paper gives, in the noisier part of the image: the rest may be a clean margin."""
-    return int(np.median(contrast[::7, ::7]))
+    """The median, which is what bare paper gives."""
+    counts = np.cumsum(np.bincount(contrast[::9, ::9].ravel()))
+    return int(np.searchsorted(counts, counts[-1] / 2))
 
 
 def _wipe_streaks(mask: Grey) -> None:

@@ -18,6 +18,9 @@ from ocrmypdf_deskew_vote.skew.ink import bare_paper, find_ink
 from ocrmypdf_deskew_vote.skew.pixels import Grey
 from ocrmypdf_deskew_vote.skew.spectrum import ray_contrast
 
+Chosen = NDArray[np.bool_]
+"""A choice among the pixels of a page's ink."""
+
 DUST_AREA = 7
 """Pixels at the working size. Smaller marks are dust, fax noise or the dots of a halftone."""
 WORD_LENGTH = 80.0
@@ -84,23 +87,53 @@ class Page:
         """How strongly the ink's spectrum shows each of `spectrum.SKEWS`."""
         return ray_contrast(self.x, self.y, self.weight)
 
+    def sample(self, count: int) -> Floats:
+        """Up to `count` points of ink as rows x and y, drawn in proportion to their weight.
+
+        Each is moved within its pixel: on the grid itself, points line up at 0° and 45°.
+        """
+        rng = np.random.default_rng(0)
+        mass = np.cumsum(self.weight, dtype=np.float64)
+        count = min(count, 2 * len(mass))
+        picks = np.searchsorted(
+            mass[:-1], (np.arange(count) + rng.random(count)) * mass[-1] / count
+        )
+        return np.stack([self.x[picks], self.y[picks]]) + rng.random((2, count), np.float32)
+
+    def mass(self, chosen: Chosen) -> float:
+        """The chosen ink, in pixels of full weight."""
+        return float((self.weight * chosen).sum())
+
+    def without(self, chosen: Chosen) -> Grey:
+        """The image with the chosen ink, and its soft edges, painted over."""
+        mask = np.zeros(self.grey.shape, np.uint8)
+        mask[self.y[chosen].astype(np.intp), self.x[chosen].astype(np.intp)] = 1
+        return np.where(cv2.dilate(mask, np.ones((5, 5), np.uint8)), self.paper, self.grey)
+
 
 def prepare(grey: Grey) -> Page:
     """From an image at the working size, dark on light."""
     paper = bare_paper(grey)
     ink = find_ink(grey, paper)
-    _, labels = cv2.connectedComponents(ink)
+    left, top, width, height = cv2.boundingRect(ink)
+    ink = np.ascontiguousarray(ink[top : top + max(height, 1), left : left + max(width, 1)])
+    labels = np.asarray(cv2.connectedComponents(ink)[1])
     where = np.flatnonzero(ink > 0)
     label = labels.ravel()[where].astype(np.intp)
     areas = np.bincount(label)
     kept = areas >= DUST_AREA
     solid = kept[label]
     where, mark = where[solid], (np.cumsum(kept) - 1)[label[solid]]
-    rows = where // grey.shape[1]
-    x, y = (where - rows * grey.shape[1]).astype(np.float32), rows.astype(np.float32)
+    rows = where // ink.shape[1]
+    x, y = (where - rows * ink.shape[1] + left).astype(np.float32), (rows + top).astype(np.float32)
     contrast = ink.ravel()[where].astype(np.float32)
     marks = _measure(x, y, contrast, mark, areas[kept].astype(np.float64))
     return Page(grey, paper, x, y, contrast, mark, replace(marks, say=_say(marks, grey.shape)))
+
+
+def inset(x: Floats, y: Floats, shape: tuple[int, ...]) -> Floats:
+    """How far each point is from the nearest edge of the image, from 0 to 0.5 in the middle."""
+    return np.asarray(0.5 - np.maximum(np.abs(x / shape[1] - 0.5), np.abs(y / shape[0] - 0.5)))
 
 
 def _measure(x: Floats, y: Floats, contrast: Floats, mark: NDArray[np.intp], area: Floats) -> Marks:
@@ -117,9 +150,7 @@ def _say(marks: Marks, shape: tuple[int, ...]) -> Floats:
     if not len(marks.area):
         return marks.say
     say = (WORD_LENGTH / marks.length).clip(LEAST_WEIGHT, 1)
-    across, down = marks.x / shape[1], marks.y / shape[0]
-    inset = np.minimum(np.minimum(across, 1 - across), np.minimum(down, 1 - down))
-    say *= np.interp(inset, (MARGIN / 2, MARGIN), (MARGIN_WEIGHT, 1))
+    say *= np.interp(inset(marks.x, marks.y, shape), (MARGIN / 2, MARGIN), (MARGIN_WEIGHT, 1))
     order = np.argsort(marks.darkness)
     mass = np.cumsum((say * marks.area * marks.darkness)[order])
     usual = marks.darkness[order][np.searchsorted(mass, mass[-1] / 2)]

@@ -1,51 +1,99 @@
-"""Whether a page is made of parts at different angles, such as receipts laid out on one bed.
+"""Pages that have more than one angle: receipts side by side, or a stamp on a sparse form.
 
-A second part shows as a second ray in the spectrum. It counts only if it is several lines of text
-in a place where the winning angle does not hold. That rules out a stamp and a fax header (too few
-lines), hatching (no letters), and the diagonals of typewritten text (the same place).
+A second angle shows as a second ray in the spectrum. Only the ink that follows it, and not the
+winning angle, is its own, which rules out the diagonals of typewritten text. What that ink is
+decides what becomes of the page:
+
+- Several lines of letters are a part of equal right, and no turn suits the page. But where much
+  ink lies at the angle in between, it is one bent page, such as the label on a can.
+- If it spreads over the page while the winner is only a few lines in one spot, the winner is a
+  stamp or a fax header, and the vote must be held again without it.
+- Anything else (a stamp, hatching, a signature) is ignored.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from ocrmypdf_deskew_vote.skew.angles import distance, fold
-from ocrmypdf_deskew_vote.skew.page import Page
+from ocrmypdf_deskew_vote.skew.page import Chosen, Page
 from ocrmypdf_deskew_vote.skew.refine import fit_text
 from ocrmypdf_deskew_vote.skew.spectrum import SKEWS
-from ocrmypdf_deskew_vote.skew.support import Support, measure_support
+from ocrmypdf_deskew_vote.skew.strips import Strips
+from ocrmypdf_deskew_vote.skew.support import FEWEST_LETTERS, SIGNIFICANT, Support, measure_support
 
 LEAST_GAP = 1.2
 """Degrees. The two pages of an open book, or pasted-up columns, may differ by less."""
+TOLERATED_SHARE, TOLERATED_GAP = 1 / 3, 4.0
+"""Parts at 30° and 33° both gain from a turn: a gap below this share of it, and these degrees."""
 RAY_SHARE = 0.15
 """Of the brightest ray. A dimmer one is not worth a closer look."""
 RAYS_TRIED = 2
 CLEARLY = 1.5
 """Ink belongs to the angle that it matches this many times better."""
-FEWEST_LINES = 5
-"""A stamp has up to four."""
+WELL = 0.35
+"""The match of real lines of text. Chance rows across other lines stay below it."""
+STAMP_LINES = 4
+"""The most lines of text that a stamp or a header has."""
+WIDER = 2.0
+"""A page's content spreads over at least this many times the area of a stamp on it."""
 LEAST_SHARE = 0.2
-"""Of the letters that follow the winning angle."""
-TOLERATED_SHARE, TOLERATED_GAP = 1 / 3, 4.0
-"""Parts at 30° and 33° both gain from a turn: a gap below this share of it, and these degrees."""
+"""Of the winner's letters, from which a second part matters."""
+BENT_SHARE = 0.6
+"""Of the second part's letters. With this many at the angle in between, the page is bent."""
 
 
-def other_part(page: Page, skew: float, winner: Support) -> float | None:
-    """The skew of a part that turning the page by `skew` would leave crooked, if there is one."""
-    gap = max(LEAST_GAP, min(TOLERATED_SHARE * abs(skew), TOLERATED_GAP))
-    for candidate in _other_rays(page, skew, gap):
+@dataclass(frozen=True)
+class Conflict:
+    skew: float
+    """Of the ink that does not follow the winner."""
+    stamp: Chosen | None = None
+    """The winner's ink, if that is only a stamp or a header."""
+
+
+def find_conflict(page: Page, winner: Support) -> Conflict | None:
+    for candidate in _other_rays(page, winner.direction):
         fit = fit_text(page, candidate)
-        if distance(fit.direction, skew) < gap:
+        if distance(fit.direction, winner.direction) < LEAST_GAP:
             continue
         rival = measure_support(page, fit.strips, fit.direction)
-        own = rival.letters & (rival.match > CLEARLY * winner.match)
-        large = rival.mass(own) >= LEAST_SHARE * winner.mass(winner.letters & ~own)
-        if large and rival.count_lines(own) >= FEWEST_LINES:
-            return fold(fit.direction)
+        own = rival.follows & (rival.match > CLEARLY * winner.match)
+        if _is_equal_part(page, winner, rival, own):
+            return Conflict(fold(fit.direction))
+        if _is_stamp_on(winner, rival, own):
+            return Conflict(fold(fit.direction), winner.follows & (winner.match > rival.match))
     return None
 
 
-def _other_rays(page: Page, skew: float, gap: float) -> list[float]:
+def _other_rays(page: Page, direction: float) -> list[float]:
     rays = page.rays
     peak = (rays > np.roll(rays, 1)) & (rays >= np.roll(rays, -1))
-    apart = np.abs((SKEWS - skew + 45) % 90 - 45) >= gap
+    apart = np.abs((SKEWS - direction + 45) % 90 - 45) >= LEAST_GAP
     found = np.flatnonzero(peak & apart & (rays >= RAY_SHARE * rays.max()))
     return [float(SKEWS[index]) for index in found[np.argsort(-rays[found])][:RAYS_TRIED]]
+
+
+def _is_equal_part(page: Page, winner: Support, rival: Support, own: Chosen) -> bool:
+    gap = fold(rival.direction - winner.direction)
+    if abs(gap) < min(TOLERATED_SHARE * abs(fold(winner.direction)), TOLERATED_GAP):
+        return False
+    ours, theirs = winner.letters & ~own, rival.letters & own & (rival.match > WELL)
+    if page.mass(theirs) < LEAST_SHARE * page.mass(ours):
+        return False
+    if min(winner.count_lines(ours), rival.count_lines(theirs)) <= STAMP_LINES:
+        return False
+    halfway = winner.direction + gap / 2
+    middle = measure_support(page, Strips(page, page.weight, halfway), halfway)
+    between = middle.letters & (middle.match > np.maximum(winner.match, rival.match))
+    return page.mass(between) < BENT_SHARE * page.mass(theirs)
+
+
+def _is_stamp_on(winner: Support, rival: Support, own: Chosen) -> bool:
+    ours = winner.follows & ~own
+    if rival.significance < SIGNIFICANT or not ours.any() or not own.any():
+        return False
+    if winner.count_lines(ours & winner.letters) > STAMP_LINES:
+        return False
+    if rival.spread(own) < WIDER * winner.spread(ours):
+        return False
+    return winner.page.mass(rival.letters & own) >= FEWEST_LETTERS or winner.in_margin(ours)

@@ -1,26 +1,15 @@
 """Projection profiles of points at many angles at once, without turning any image."""
 
+from typing import Any
+
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.skew.angles import Floats
-from ocrmypdf_deskew_vote.skew.page import Page
 
 HALF_TURN = np.arange(-90.0, 90.0)
 """Every direction that a line can have, in whole degrees."""
-
-
-def sample(page: Page, count: int) -> Floats:
-    """Up to `count` points of ink as rows x and y, drawn in proportion to their weight.
-
-    Each is moved within its pixel: on the grid itself, points line up at 0° and 45°.
-    """
-    rng = np.random.default_rng(0)
-    mass = np.cumsum(page.weight, dtype=np.float64)
-    count = min(count, 2 * len(mass))
-    picks = np.searchsorted(mass, (np.arange(count) + rng.random(count)) * (mass[-1] / count))
-    picks = picks.clip(max=len(mass) - 1)
-    return np.stack([page.x[picks], page.y[picks]]) + rng.random((2, count), np.float32)
 
 
 def normals(angles: Floats) -> Floats:
@@ -35,6 +24,15 @@ def offsets(points: Floats, angles: Floats) -> Floats:
     table = normals(angles)
     # Not a matrix product, which would wake the threads of BLAS.
     return table[:, :1] * centred[0] + table[:, 1:] * centred[1]
+
+
+def tally(
+    row: NDArray[Any], column: NDArray[Any], weight: Floats, shape: tuple[int, int]
+) -> Floats:
+    """Add up the weights in an image. Unlike `bincount`, this stays in single precision."""
+    cells = np.zeros(shape[0] * shape[1], np.float32)
+    np.add.at(cells, row * shape[1] + column, weight)
+    return cells.reshape(shape)
 
 
 def histograms(values: Floats, width: float, weights: Floats | None = None) -> Floats:

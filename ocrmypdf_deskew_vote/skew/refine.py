@@ -5,25 +5,30 @@ of text that must end up level, and only their direction is measured. Frames and
 in to sharpen the answer, but only within what the text leaves open.
 """
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ocrmypdf_deskew_vote.skew.angles import Floats, around, summit
 from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import smoothed
+from ocrmypdf_deskew_vote.skew.profiles import smoothed, tally
 from ocrmypdf_deskew_vote.skew.strips import NEIGHBOURS, WIDTH, Strips, turned
 
 REACH = 1.4
 """Degrees on each side of the vote that are searched: a little more than votes may differ."""
 STEP = 0.02
 """Degrees. Far narrower than any peak, so that a parabola finds the top."""
-EXACT = 0.03
+EXACT = 0.025
 """Degrees of standard error, below which the text needs no help."""
-LEEWAY = 5.0
+AMPLE = 14.0
+"""The significance of 200 words. With fewer, the standard error itself is a guess, and widened."""
+WORST_ERROR = REACH / 2
+"""Degrees. On a flat peak the formula gives more, but the votes have already ruled that out."""
+LEEWAY = 6.0
 """Standard errors by which rules and frames may move the answer. Wide, as lines err together."""
-SKETCH_POINTS = 40_000
+ACROSS = 0.5
+"""The weight of what runs across the lines, which shear makes the less reliable."""
+SKETCH_POINTS = 25_000
 """Enough of the ink to tell rows from columns."""
 SKETCH_BIN = 2
 """Pixels across the lines in one bin of that sketch."""
@@ -38,16 +43,16 @@ class Fit:
     direction: float
     """Of the lines themselves: the skew, or on a sideways page the skew plus 90°."""
     strips: Strips
-    error: float = math.inf
-    """The standard error of `direction` in degrees, where it was measured."""
 
 
-def refine(page: Page, angle: float) -> Fit:
-    fit = fit_text(page, angle)
+def sharpen(page: Page, fit: Fit, significance: float) -> tuple[float, float]:
+    """The final direction, and its standard error in degrees."""
     error = fit.strips.uncertainty(fit.direction)
-    if error <= EXACT:
-        return replace(fit, error=error)
-    return Fit(_with_rules(page, fit.direction, min(REACH, LEEWAY * error)), fit.strips, error)
+    exact = error <= EXACT
+    error = min(WORST_ERROR, error * max(1.0, AMPLE / max(significance, 1.0)))
+    if exact:
+        return fit.direction, error
+    return _with_rules(page, fit.direction, min(REACH, LEEWAY * error)), error
 
 
 def fit_text(page: Page, angle: float) -> Fit:
@@ -67,9 +72,7 @@ def line_direction(page: Page, angle: float) -> float:
 
 def _stripes(along: Floats, across: Floats, weight: Floats) -> float:
     strip, row = (along / WIDTH).astype(np.intp), (across / SKETCH_BIN).astype(np.intp)
-    shape = int(strip.max()) + 1, int(row.max()) + 1
-    counts = np.bincount(strip * shape[1] + row, weight, shape[0] * shape[1])
-    profiles = counts.astype(np.float32).reshape(shape)
+    profiles = tally(strip, row, weight, (int(strip.max()) + 1, int(row.max()) + 1))
     profiles -= smoothed(profiles, SKETCH_MEAN)
     return sum(float((profiles[lag:] * profiles[:-lag]).sum()) for lag in range(1, NEIGHBOURS + 1))
 
@@ -77,4 +80,5 @@ def _stripes(along: Floats, across: Floats, weight: Floats) -> float:
 def _with_rules(page: Page, direction: float, reach: float) -> float:
     angles = around(direction, reach, STEP)
     scores = Strips(page, page.contrast, direction).scores(angles)
+    scores += ACROSS * Strips(page, page.contrast, direction + 90).scores(angles + 90)
     return summit(angles, scores) if 0 < scores.argmax() < len(scores) - 1 else direction

@@ -4,12 +4,13 @@ import cv2
 import numpy as np
 
 from ocrmypdf_deskew_vote.skew.angles import Floats, both_axes
+from ocrmypdf_deskew_vote.skew.profiles import tally
 
 SIZE = 512
 """Cells along the transform. Ink beyond it wraps round, which only samples the spectrum."""
 STEP = 0.25
 """Degrees between rays: about one cell at the spectrum's rim."""
-RADII = np.arange(14, 240, 1.5, dtype=np.float32)
+RADII = np.arange(14, 240, 2, dtype=np.float32)
 """Cells. Nearer the centre is the page's layout, and at the rim the pixel grid."""
 NEARBY = 12.0
 """Degrees. A ray is compared with the mean of a sector this wide."""
@@ -37,6 +38,6 @@ def _magnitudes(x: Floats, y: Floats, weight: Floats) -> Floats:
     halve = int(max(np.ptp(x), np.ptp(y)) > SIZE)
     column = (x.astype(np.int32) >> halve) & (SIZE - 1)
     row = (y.astype(np.int32) >> halve) & (SIZE - 1)
-    cells = np.bincount(row * SIZE + column, weight, SIZE * SIZE).astype(np.float32)
-    waves = cv2.dft(cells.reshape(SIZE, SIZE), flags=cv2.DFT_COMPLEX_OUTPUT)[: SIZE // 2]
+    cells = tally(row, column, weight, (SIZE, SIZE))
+    waves = cv2.dft(cells, flags=cv2.DFT_COMPLEX_OUTPUT)[: SIZE // 2]
     return np.roll(np.abs(np.asarray(waves).view(np.complex64)[..., 0]), SIZE // 2, axis=1)

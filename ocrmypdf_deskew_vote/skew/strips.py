@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.skew.angles import Floats
 from ocrmypdf_deskew_vote.skew.page import Page
+from ocrmypdf_deskew_vote.skew.profiles import tally
 
 WIDTH = 32
 """Pixels. A line one degree off drifts half a pixel within a strip."""
@@ -30,7 +31,13 @@ SOFTEN = 0.35
 CUTOFF = 0.45
 """Cycles a pixel, just below the grid's limit of 0.5."""
 REACH = 12.0
-"""Strips. Farther pairs fade out: they may lie in two columns whose lines do not meet."""
+"""Strips. Farther pairs fade out: paper bends, and lines only seem to continue."""
+GUTTER, GUTTER_SHARE = 9, 0.15
+"""A gutter is at least this many pixels wide, with at most this share of a column's ink."""
+COLUMN = 6 * WIDTH
+"""Pixels. Narrower columns are a table's, whose rows do continue."""
+SKIP = 16
+"""Strips left empty at a gutter."""
 NEIGHBOURS = 3
 """Strips on each side that ink is compared with to see whether it follows the angle."""
 BAND = 24
@@ -47,14 +54,14 @@ class Strips:
     def __init__(self, page: Page, weight: Floats, direction: float) -> None:
         self.direction = round(direction / SNAP) * SNAP
         along, across = turned(page.x, page.y, self.direction)
-        self.strip = (along * np.float32(1 / WIDTH)).astype(np.int32)
+        self.strip = _strip_numbers(along.astype(np.intp), weight)
         bins = (across * np.float32(BINS_PER_PIXEL) + np.float32(0.5)).astype(np.int32)
         self.row = bins // BINS_PER_PIXEL
         self._height = 2 * cv2.getOptimalDFTSize((int(self.row.max()) + PADDING) // 2)
         shape = int(self.strip.max()) + 1, self._height * BINS_PER_PIXEL
-        profiles = np.bincount(self.strip * shape[1] + bins, weight, shape[0] * shape[1])
+        profiles = tally(self.strip, bins, weight, shape)
         self._frequency = np.arange(1, int(CUTOFF * self._height), dtype=np.float32) / self._height
-        packed = cv2.dft(profiles.astype(np.float32).reshape(shape), flags=cv2.DFT_ROWS)
+        packed = cv2.dft(profiles, flags=cv2.DFT_ROWS)
         waves = np.ascontiguousarray(packed[:, 1 : 1 + 2 * len(self._frequency)])
         gain = self._frequency * np.exp(-0.5 * (self._frequency / SOFTEN) ** 2)
         self._waves = waves.view(np.complex64) * gain
@@ -77,10 +84,12 @@ class Strips:
         lags = np.arange(1 - len(self._correlations), len(self._correlations))
         pulls = slopes * _across_strips(_profiles(waves, self._height), lags * _fade(lags))
         stiffness = float((slopes * _across_strips(slopes, lags**2 * _fade(lags))).sum())
-        by_band = np.add.reduceat(pulls.sum(axis=0), np.arange(0, self._height, BAND))
+        tiles = by_band(pulls)
+        # Whole bands show how lines differ. On a page of one line, only its pieces can differ.
+        scatter = math.sqrt(max(np.square(tiles.sum(axis=0)).sum(), np.square(tiles).sum()))
         if stiffness <= 0:
             return math.inf
-        return math.degrees(2 * math.hypot(*by_band) / stiffness / WIDTH)
+        return math.degrees(2 * scatter / stiffness / WIDTH)
 
     def agreement(self, angle: float) -> tuple[Floats, Floats]:
         """For each strip and row: the product with the strips beside it, and its own energy."""
@@ -117,6 +126,23 @@ def turned(x: Floats, y: Floats, direction: float) -> tuple[Floats, Floats]:
     sin, cos = (np.float32(f(math.radians(direction))) for f in (math.sin, math.cos))
     along, across = x * cos - y * sin, x * sin + y * cos
     return along - along.min(), across - across.min()
+
+
+def _strip_numbers(along: NDArray[np.intp], weight: Floats) -> NDArray[np.intp]:
+    """The strip of each point. At a gutter the numbers skip, so no strips pair up across it."""
+    ink = np.bincount(along, weight)
+    level = np.convolve(ink, np.ones(GUTTER) / GUTTER)[GUTTER // 2 :][: len(ink)]
+    filled = level > GUTTER_SHARE * np.percentile(level, 75)
+    starts, ends = np.flatnonzero(np.diff(filled, prepend=False, append=False)).reshape(-1, 2).T
+    wide = np.flatnonzero(ends - starts >= COLUMN)
+    places = np.arange(len(ink))
+    cuts = (ends[wide[:-1]] + starts[wide[:-1] + 1]) // 2
+    return np.asarray((places // WIDTH + SKIP * np.searchsorted(cuts, places))[along])
+
+
+def by_band(values: Floats) -> Floats:
+    """Sum each strip's rows in groups of `BAND`."""
+    return np.add.reduceat(values, np.arange(0, values.shape[1], BAND), axis=1)
 
 
 def _fade(lags: NDArray[Any]) -> Floats:

@@ -17,7 +17,7 @@ import numpy as np
 from ocrmypdf_deskew_vote.skew.angles import Floats, around, both_axes, mean_angle, summit
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading, prominence
 from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import HALF_TURN, histograms, offsets, sample, smoothed
+from ocrmypdf_deskew_vote.skew.profiles import HALF_TURN, histograms, offsets, smoothed
 
 COARSE_POINTS, FINE_POINTS = 10_000, 30_000
 """Entropy needs more points in a bin than variance does."""
@@ -30,9 +30,9 @@ _ANGLES = np.arange(-45.0, 45.0)
 
 
 def detect(page: Page) -> Reading:
-    scores = both_axes(_order(sample(page, COARSE_POINTS), HALF_TURN, COARSE_BIN))
+    scores = both_axes(_order(page.sample(COARSE_POINTS), HALF_TURN, COARSE_BIN))
     fine = around(_ANGLES[scores.argmax()], 1.0, 0.1)
-    points = sample(page, FINE_POINTS)
+    points = page.sample(FINE_POINTS)
     curves = [_order(points, fine + quarter, FINE_BIN) for quarter in (0, 90)]
     angle = mean_angle([summit(fine, c) for c in curves], [float(np.ptp(c)) ** 2 for c in curves])
     return Reading(angle, prominence(scores), _ANGLES, scores)

@@ -20,7 +20,6 @@ from ocrmypdf_deskew_vote.skew.profiles import (
     histograms,
     local_variance,
     offsets,
-    sample,
 )
 
 COARSE_POINTS, FINE_POINTS = 8_000, 30_000
@@ -32,9 +31,9 @@ MEAN_BINS = 11
 
 
 def detect(page: Page) -> Reading:
-    scores = _variance(sample(page, COARSE_POINTS), HALF_TURN, COARSE_BIN)
+    scores = _variance(page.sample(COARSE_POINTS), HALF_TURN, COARSE_BIN)
     fine = around(HALF_TURN[scores.argmax()], 1.0, 0.1)
-    angle = summit(fine, _variance(sample(page, FINE_POINTS), fine, FINE_BIN))
+    angle = summit(fine, _variance(page.sample(FINE_POINTS), fine, FINE_BIN))
     rise = max(0.0, float(scores.max() / (scores.mean() + 1e-12)) - 1) / 2
     return Reading(fold(angle), rise / (1 + rise), HALF_TURN, scores)
 

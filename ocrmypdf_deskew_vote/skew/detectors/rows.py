@@ -27,7 +27,7 @@ from ocrmypdf_deskew_vote.skew.profiles import (
 )
 
 FEWEST_MARKS = 6
-MOST_MARKS = 800
+MOST_MARKS = 500
 """More marks than this add time and no certainty."""
 OVERSIZE = 8.0
 """A mark this many times as long as the median is thick is no letter or word."""
