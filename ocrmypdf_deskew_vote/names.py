@@ -12,3 +12,14 @@ DETECTORS = (
 )
 POLICIES = ("consensus", "best-first", "best-two", "weighted", "unanimous", "ensemble")
 DEFAULT_POLICY = "consensus"
+LOOKS = (
+    "plain",
+    "bitonal",
+    "dark-bed",
+    "streaks",
+    "negative",
+    "faint",
+    "frame",
+    "stamp",
+    "fax-header",
+)

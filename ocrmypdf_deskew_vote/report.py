@@ -35,7 +35,7 @@ class PageReport(BaseModel):
     def __str__(self) -> str:
         source = "given" if self.manual else f"confidence {self.confidence:.2f}"
         reason = f" ({self.reason})" if self.reason else ""
-        return f"page {self.page}: skew {self.angle:+.2f}°, {source}, {self.action}{reason}"
+        return f"page {self.page}: skew {self.angle:+z.2f}°, {source}, {self.action}{reason}"
 
 
 class Report(BaseModel):

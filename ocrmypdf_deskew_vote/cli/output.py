@@ -35,7 +35,7 @@ class PageTable:
 
 def _row(page: PageReport) -> str:
     measured = page.action in ("turned", "straight", "unsure")
-    skew = f"{page.angle:+.2f}°" if measured else "-"
+    skew = f"{page.angle:+z.2f}°" if measured else "-"
     confidence = "given" if page.manual else f"{page.confidence:.2f}" if measured else "-"
     reason = f" ({printable(page.reason)})" if page.reason else ""
     return f"{page.page:4}  {skew:>7}  {confidence:>10}  {page.action}{reason}"

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 
 from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.skew.pixels import check_size, open_image
+from ocrmypdf_deskew_vote.skew.pixels import check_size, decode, open_image
 
 _ONE_PAGE_FORMATS = ("MPO", "PSD")
 """Their further frames are previews, gain maps or layers."""
@@ -49,6 +49,7 @@ def upright(image: Image.Image) -> Image.Image:
     """A copy as a viewer shows it, without the orientation tag."""
     # Before loading, because Pillow turns a TIFF as it decodes it and then drops the tag.
     sideways = image.getexif().get(ExifTags.Base.Orientation) in (5, 6, 7, 8)
+    decode(image)
     copy = ImageOps.exif_transpose(image)
     if sideways and "dpi" in copy.info:
         copy.info["dpi"] = copy.info["dpi"][::-1]

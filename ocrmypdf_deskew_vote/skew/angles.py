@@ -14,6 +14,10 @@ def fold(angle: float, period: float = 90.0) -> float:
     return float((angle + period / 2) % period - period / 2)
 
 
+def fold_all(angles: Floats, period: float = 90.0) -> Floats:
+    return np.asarray(angles - period * np.rint(angles / period))
+
+
 def distance(first: float, second: float) -> float:
     return abs(fold(first - second))
 

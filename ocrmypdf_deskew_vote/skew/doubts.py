@@ -55,7 +55,7 @@ def find_doubt(page: Page, support: Support) -> Doubt | None:
     conflict = find_conflict(page, support)
     if conflict is None:
         return None
-    angles = f"{fold(support.direction):+.1f}° and {conflict.skew:+.1f}°"
+    angles = f"{fold(support.direction):+z.1f}° and {conflict.skew:+z.1f}°"
     unstamped = () if conflict.stamp is None else (partial(page.without, conflict.stamp),)
     return Doubt(f"parts of the page lie at different angles, {angles}", unstamped)
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic, Self, TypeVar
 
 from ocrmypdf_deskew_vote.profile import load_profile
@@ -26,7 +27,7 @@ VOTE_ERROR = 0.25
 DIAGONAL_SLACK = 0.1
 """Degrees. Lines measured this far past 45° are taken as 45°, so they do not end up sideways."""
 DIGITS = 3
-"""Of an angle or a confidence. More would be noise."""
+"""Decimals of an angle. More would be noise."""
 
 T = TypeVar("T")
 
@@ -76,12 +77,18 @@ class Election:
             self._readings[name] = timed(lambda: detect(self.page) if self._inked else Reading())
         return self._readings[name]
 
+    def vote(self, name: str, settings: Settings, alone: bool = False) -> Vote:
+        """Among other votes, the angle counts modulo 90°."""
+        reading = self.reading(name).value
+        confidence = load_profile(settings.profile).confidence(name, reading.strength)
+        return Vote(name, _rounded(reading.angle if alone else fold(reading.angle)), confidence)
+
     def verdict(self, settings: Settings) -> Timed[Verdict]:
         """The seconds are those of all the work that the verdict rests on, whenever it was done."""
         decision = self._decide(settings)
         inspection = self._inspect(decision.angle)
-        work = [self._page, inspection, *(self.reading(vote.detector) for vote in decision.votes)]
-        seconds = sum(step.seconds for step in work)
+        seconds = self._page.seconds + inspection.seconds
+        seconds += sum(self.reading(vote.detector).seconds for vote in decision.votes)
         verdict = _judge(decision, inspection.value, settings)
         for election in self._second_looks(inspection.value.doubt):
             other = election.verdict(settings)
@@ -89,6 +96,10 @@ class Election:
             if other.value.confidence > 0:
                 return Timed(other.value, seconds)
         return Timed(verdict, seconds)
+
+    def is_doubted(self, angle: float) -> bool:
+        """Whether the page would be left alone if the detectors chose this angle."""
+        return self._inspect(angle).value.doubt is not None
 
     def _second_looks(self, doubt: doubts.Doubt | None) -> Iterator["Election"]:
         if self._final or doubt is None:
@@ -103,17 +114,12 @@ class Election:
         return len(self.page.x) > 0
 
     def _decide(self, settings: Settings) -> Decision:
-        profile = load_profile(settings.profile)
-
-        def ask(name: str, period: float = 90.0) -> Vote:
-            reading = self.reading(name).value
-            confidence = profile.confidence(name, reading.strength)
-            return Vote(name, round(fold(reading.angle, period), DIGITS) + 0.0, confidence)
-
         if settings.detectors is not None and len(settings.detectors) == 1:
-            vote = ask(settings.detectors[0], period=180.0)
+            vote = self.vote(settings.detectors[0], settings, alone=True)
             return Decision(vote.angle, vote.confidence, (vote,))
-        return policies.BY_NAME[settings.policy](ask, settings.detectors, profile)
+        ask = partial(self.vote, settings=settings)
+        decide = policies.BY_NAME[settings.policy]
+        return decide(ask, settings.detectors, load_profile(settings.profile))
 
     def _inspect(self, angle: float) -> Timed[Inspection]:
         near = round(fold(angle) / SNAP) * SNAP
@@ -143,14 +149,14 @@ def _judge(decision: Decision, inspection: Inspection, settings: Settings) -> Ve
         decision = replace(decision, angle=inspection.skew)
     if reason := inspection.doubt.reason if inspection.doubt else decision.objection:
         return _refusal(decision, reason)
-    angle = round(decision.angle, DIGITS) + 0.0
+    angle = _rounded(decision.angle)
     reason = _shortfall(angle, decision.confidence, error, settings)
     return Verdict(angle, decision.confidence, not reason, decision.votes, reason=reason)
 
 
 def _refusal(decision: Decision, reason: str) -> Verdict:
     blank = reason == doubts.BLANK
-    angle = 0.0 if blank else round(decision.angle, DIGITS) + 0.0
+    angle = 0.0 if blank else _rounded(decision.angle)
     return Verdict(angle, 0.0, False, decision.votes, blank, reason)
 
 
@@ -162,3 +168,7 @@ def _shortfall(angle: float, confidence: float, error: float, settings: Settings
     if settings.min_angle <= abs(angle) < STANDARD_ERRORS * error:
         return "the lines are too short or uneven to tell this skew from level"
     return ""
+
+
+def _rounded(angle: float) -> float:
+    return round(angle, DIGITS) + 0.0  # Adding 0 turns −0 into 0.

@@ -98,7 +98,8 @@ class Page:
         picks = np.searchsorted(
             mass[:-1], (np.arange(count) + rng.random(count)) * mass[-1] / count
         )
-        return np.stack([self.x[picks], self.y[picks]]) + rng.random((2, count), np.float32)
+        points: Floats = np.stack([self.x[picks], self.y[picks]])
+        return points + rng.random((2, count), np.float32)
 
     def mass(self, chosen: Chosen) -> float:
         """The chosen ink, in pixels of full weight."""

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import distance, fold
+from ocrmypdf_deskew_vote.skew.angles import distance, fold, fold_all
 from ocrmypdf_deskew_vote.skew.page import Chosen, Page
 from ocrmypdf_deskew_vote.skew.refine import fit_text
 from ocrmypdf_deskew_vote.skew.spectrum import SKEWS
@@ -68,7 +68,7 @@ def find_conflict(page: Page, winner: Support) -> Conflict | None:
 def _other_rays(page: Page, direction: float) -> list[float]:
     rays = page.rays
     peak = (rays > np.roll(rays, 1)) & (rays >= np.roll(rays, -1))
-    apart = np.abs((SKEWS - direction + 45) % 90 - 45) >= LEAST_GAP
+    apart = np.abs(fold_all(SKEWS - direction)) >= LEAST_GAP
     found = np.flatnonzero(peak & apart & (rays >= RAY_SHARE * rays.max()))
     return [float(SKEWS[index]) for index in found[np.argsort(-rays[found])][:RAYS_TRIED]]
 

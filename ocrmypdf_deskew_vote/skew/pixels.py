@@ -82,6 +82,22 @@ def to_grey(image: Source) -> Grey:
     )
 
 
+def decode(image: Image.Image) -> None:
+    """Load the pixels.
+
+    Pillow maps an uncompressed file into memory if it knows its name, and then scrambles a TIFF
+    that lies on its side. So the name is hidden from it.
+    """
+    if not (isinstance(image, TiffImagePlugin.TiffImageFile) and _orientation(image) >= 5):
+        image.load()
+        return
+    name, image.filename = image.filename, ""
+    try:
+        image.load()
+    finally:
+        image.filename = name
+
+
 def check_size(width: int, height: int, name: str = "the image") -> None:
     if width * height > MAX_PIXELS:
         raise DeskewError(
@@ -127,7 +143,7 @@ def _from_pillow(image: Image.Image) -> Grey:
     # Pillow turns a TIFF upright as it decodes it, and drops the tag but keeps the resolutions.
     sideways = isinstance(image, TiffImagePlugin.TiffImageFile) and _orientation(image) >= 5
     try:
-        image.load()
+        decode(image)
         grey = _from_array(np.asarray(_plain_mode(image)))
     except (DeskewError, MemoryError):
         raise

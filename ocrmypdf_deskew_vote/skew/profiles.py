@@ -23,7 +23,7 @@ def offsets(points: Floats, angles: Floats) -> Floats:
     centred = (points - points.mean(axis=1, keepdims=True)).astype(np.float32)
     table = normals(angles)
     # Not a matrix product, which would wake the threads of BLAS.
-    return table[:, :1] * centred[0] + table[:, 1:] * centred[1]
+    return np.asarray(table[:, :1] * centred[0] + table[:, 1:] * centred[1])
 
 
 def tally(

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats
+from ocrmypdf_deskew_vote.skew.angles import Floats, fold_all
 from ocrmypdf_deskew_vote.skew.page import Page
 
 BLUR = 1.3
@@ -22,12 +22,12 @@ def find_segments(page: Page, shortest: int, gap: int) -> tuple[Floats, Floats]:
     if found is None:
         return np.zeros(0), np.zeros(0)
     x0, y0, x1, y1 = np.asarray(found, np.float64).reshape(-1, 4).T
-    directions = (np.degrees(np.arctan2(y0 - y1, x1 - x0)) + 90) % 180 - 90
+    directions = fold_all(np.degrees(np.arctan2(y0 - y1, x1 - x0)), 180)
     return directions, np.hypot(x1 - x0, y1 - y0)
 
 
 def density(directions: Floats, weights: Floats, angles: Floats, width: float) -> Floats:
     """The weight within `width` of each of the evenly spaced `angles`, which close a circle."""
     period = len(angles) * (angles[1] - angles[0])
-    apart = np.abs((directions - angles[:, None] + period / 2) % period - period / 2)
+    apart = np.abs(fold_all(directions - angles[:, None], period))
     return np.asarray((np.maximum(1 - apart / width, 0) * weights).sum(axis=1))

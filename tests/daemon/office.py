@@ -17,7 +17,7 @@ from deskew_vote_daemon.desk import Desk
 from deskew_vote_daemon.ledger import Ledger
 
 COMMAND = [str(Path(sys.executable).with_name("deskew-vote-daemon"))]
-PATIENCE = 120
+PATIENCE = 40
 """Seconds. Only a broken test waits so long; a loaded machine may need a good part of it."""
 _MARK = "TEST_OFFICE"
 

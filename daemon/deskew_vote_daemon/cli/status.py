@@ -69,7 +69,7 @@ def _show(queries: Queries, limit: int) -> None:
     _table(console, "Failures", failed.total, ("Id", "Document", "Cause", "Cure"), rows)
     unsure = queries.review_queue(limit=limit)
     pages = (
-        (p.document_id, p.name, p.page, f"{p.angle:+.2f}°", f"{p.confidence:.2f}", p.action)
+        (p.document_id, p.name, p.page, f"{p.angle:+z.2f}°", f"{p.confidence:.2f}", p.action)
         for p in unsure.items
     )
     headings = ("Id", "Document", "Page", "Skew", "Confidence", "Action")

@@ -38,7 +38,8 @@ def detect(page: Page) -> Reading:
     rim = CELL * len(SPREAD)
     fill = np.count_nonzero(blocks == main) * CELL**2 / ((width + rim) * (height + rim))
     strength = min(1.0, fill) * np.sqrt(weights[main] / weights.sum())
-    return Reading(fold(-clockwise), float(strength), _ANGLES, _tightness(hull.reshape(-1, 2).T))
+    corners = np.asarray(hull, np.float32).reshape(-1, 2).T
+    return Reading(fold(-clockwise), float(strength), _ANGLES, _tightness(corners))
 
 
 def _tightness(hull: Floats) -> Floats:

@@ -48,7 +48,7 @@ def _blocks(page: Page) -> tuple[Floats, Floats]:
     column = np.rint((page.x - page.marks.x[page.mark]) / BLOCK).astype(np.int64)
     row = np.rint((page.y - page.marks.y[page.mark]) / BLOCK).astype(np.int64)
     _, block = np.unique((page.mark * span + row) * span + column, return_inverse=True)
-    weights = np.bincount(block, page.weight)
+    weights = np.asarray(np.bincount(block, page.weight), np.float64)
     centres = np.stack([np.bincount(block, page.weight * v) / weights for v in (page.x, page.y)])
     heaviest = np.argsort(-weights, kind="stable")[:MOST_BLOCKS]
     return centres[:, heaviest], weights[heaviest]

@@ -12,7 +12,7 @@ It is good to about 0.2°. The confidence is the notes' 1 − σ / 10°. Departu
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import fold
+from ocrmypdf_deskew_vote.skew.angles import fold, fold_all
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
 from ocrmypdf_deskew_vote.skew.page import Page
 from ocrmypdf_deskew_vote.skew.segments import density, find_segments
@@ -35,7 +35,7 @@ def detect(page: Page) -> Reading:
         return Reading()
     counts = density(directions, np.ones_like(directions), _ANGLES, CLUSTER)
     commonest = _ANGLES[counts.argmax()]
-    apart = (directions - commonest + 45) % 90 - 45
+    apart = fold_all(directions - commonest)
     median = np.median(apart)
     spread = SIGMA_PER_MAD * np.median(np.abs(apart - median)) + HOPELESS_SPREAD / len(apart)
     strength = max(0.0, float(1 - spread / HOPELESS_SPREAD))

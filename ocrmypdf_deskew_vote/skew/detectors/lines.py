@@ -18,7 +18,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, distance, mean_angle
+from ocrmypdf_deskew_vote.skew.angles import Floats, distance, fold_all, mean_angle
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
 from ocrmypdf_deskew_vote.skew.page import Page
 from ocrmypdf_deskew_vote.skew.segments import density, find_segments
@@ -62,7 +62,7 @@ def _longest_sets(directions: Floats, lengths: Floats) -> list[_Parallels]:
     sets: list[_Parallels] = []
     while len(lengths) and len(sets) < CANDIDATES:
         peak = _DIRECTIONS[density(directions, lengths, _DIRECTIONS, PARALLEL).argmax()]
-        apart = (directions - peak + 90) % 180 - 90
+        apart = fold_all(directions - peak, 180)
         near = np.abs(apart) <= PARALLEL
         direction = float(peak + np.average(apart[near], weights=lengths[near]))
         parallelism = float(abs(np.exp(1j * np.radians(apart[near])).mean()) ** 2)

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ocrmypdf_deskew_vote.profile import Profile
-from ocrmypdf_deskew_vote.skew.angles import Floats
+from ocrmypdf_deskew_vote.skew.angles import Floats, fold_all
 from ocrmypdf_deskew_vote.skew.policies.base import Ask, Decision
 
 PAPER_DETECTORS = ("fourier", "rows", "lines")
@@ -58,15 +58,11 @@ def combine(rule: Rule, angles: Floats, confidences: Floats) -> tuple[Floats, Fl
     weights = rule.weights(confidences)
     best = confidences.argmax(axis=-1)[..., None]
     anchor = np.take_along_axis(np.broadcast_to(angles, confidences.shape), best, axis=-1)
-    angle = anchor[..., 0] + _mean(_folded(angles - anchor), weights)
-    return _folded(angle), _mean(
+    angle = anchor[..., 0] + _mean(fold_all(angles - anchor), weights)
+    return fold_all(angle), _mean(
         confidences, np.sign(weights) if rule.plain_confidence else weights
     )
 
 
 def _mean(values: Floats, weights: Floats) -> Floats:
     return np.asarray((values * weights).sum(axis=-1) / np.maximum(weights.sum(axis=-1), 1e-30))
-
-
-def _folded(angles: Floats) -> Floats:
-    return np.asarray(angles - 90 * np.rint(angles / 90))

@@ -1,0 +1,120 @@
+"""`deskew-vote compare`: what every detector and every policy makes of one page."""
+
+import argparse
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.output import printable
+from ocrmypdf_deskew_vote.cli.trial import at_least
+from ocrmypdf_deskew_vote.errors import UsageError
+from ocrmypdf_deskew_vote.files import check_source, check_target
+from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.verdict import Verdict
+
+if TYPE_CHECKING:
+    from ocrmypdf_deskew_vote.skew.election import Timed
+
+_EPILOG = """\
+examples:
+  deskew-vote compare page.png
+  deskew-vote compare scan.pdf --page 3 --output why.png
+
+A detector's time is its own. A policy's is that of the whole verdict, with preparing the page.
+"""
+_Row = dict[str, float]
+
+
+def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "compare",
+        help="show every detector's vote on one page",
+        description="Print every detector's angle, confidence and time, and draw the page before "
+        "and after with each detector's score curve.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("file", type=Path, metavar="FILE", help="a PDF or an image")
+    parser.add_argument("--page", type=at_least(1), default=1, metavar="N", help="(default: 1)")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="PICTURE",
+        help="a .png, .jpg, .svg or .pdf (default: FILE's name with -compare.png, here)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    add_settings(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ocrmypdf_deskew_vote.evaluation import pictures
+    from ocrmypdf_deskew_vote.evaluation.sources import read_page
+    from ocrmypdf_deskew_vote.skew.election import Election
+
+    settings = settings_from(args)
+    check_source(args.file)
+    target = _picture_path(args, pictures.FORMATS)
+    image = read_page(args.file, args.page)
+    election = Election.of(image)
+    names = settings.detectors or DETECTORS
+    votes = [(election.vote(name, settings, alone=True), election.reading(name)) for name in names]
+    verdicts = {p: election.verdict(settings.model_copy(update={"policy": p})) for p in POLICIES}
+    verdict = verdicts[settings.policy].value
+    title = f"{printable(args.file.name)}, page {args.page}, by {settings.policy}"
+    curves = [(vote, reading.value) for vote, reading in votes]
+    pictures.save(pictures.draw_vote(title, image, verdict, curves), target)
+    detectors = {v.detector: _row(v.angle, v.confidence, reading.seconds) for v, reading in votes}
+    if args.json:
+        print(json.dumps(_as_json(detectors, verdicts, settings.policy, target), indent=2))
+    else:
+        print(_as_text(detectors, verdicts, settings.policy, target))
+    return 0
+
+
+def _picture_path(args: argparse.Namespace, formats: tuple[str, ...]) -> Path:
+    target: Path = args.output or Path(f"{args.file.stem[:60]}-compare.png")
+    check_target(target, args.file, args.profile)
+    if target.suffix[1:].lower() not in formats:
+        raise UsageError(f"--output: {target} must end in one of .{', .'.join(formats)}")
+    return target
+
+
+def _row(angle: float, confidence: float, seconds: float) -> _Row:
+    return {"angle": angle, "confidence": confidence, "milliseconds": 1000 * seconds}
+
+
+def _policy_row(found: "Timed[Verdict]") -> _Row:
+    return _row(found.value.angle, found.value.confidence, found.seconds)
+
+
+def _as_json(
+    detectors: Mapping[str, _Row], verdicts: Mapping[str, "Timed[Verdict]"], policy: str, at: Path
+) -> dict[str, object]:
+    policies = {
+        name: {**_policy_row(found), "trusted": found.value.trusted, "reason": found.value.reason}
+        for name, found in verdicts.items()
+    }
+    chosen = {"policy": policy, "picture": str(at)}
+    return {"version": 1, **chosen, "detectors": detectors, "policies": policies}
+
+
+def _as_text(
+    detectors: Mapping[str, _Row], verdicts: Mapping[str, "Timed[Verdict]"], policy: str, at: Path
+) -> str:
+    from ocrmypdf_deskew_vote.evaluation.tables import columns
+
+    def cells(row: _Row) -> list[str]:
+        return [f"{row['angle']:+z.2f}°", f"{row['confidence']:.2f}", f"{row['milliseconds']:.0f}"]
+
+    rows = [["detector", "skew", "confidence", "ms", ""]]
+    rows += [[name, *cells(row), ""] for name, row in detectors.items()]
+    rows += [[""] * 5, ["policy", "skew", "confidence", "ms", "trusted"]]
+    for name, found in verdicts.items():
+        rows.append([name, *cells(_policy_row(found)), "yes" if found.value.trusted else "no"])
+    verdict = verdicts[policy].value
+    outcome = f"skew {verdict.angle:+z.2f}°" if verdict.trusted else f"left alone: {verdict.reason}"
+    return f"{columns(rows)}\n\nVerdict by {policy}: {outcome}\nPicture: {printable(at)}"

@@ -1,0 +1,106 @@
+"""`deskew-vote evaluate`: measure every detector and policy on pages turned by known angles."""
+
+import argparse
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.output import printable
+from ocrmypdf_deskew_vote.cli.trial import add_trial, at_least, progress_bar, trial_from
+from ocrmypdf_deskew_vote.errors import UsageError
+from ocrmypdf_deskew_vote.files import check_target, replacing
+
+if TYPE_CHECKING:
+    from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard
+
+_EPILOG = """\
+examples:
+  deskew-vote evaluate
+  deskew-vote evaluate straight-pages/ --looks plain,bitonal --output report
+  deskew-vote evaluate straight-pages/ --seed 1 --profile deskew-profile.json
+
+Errors are in degrees, and a page that is left alone counts as an answer of 0°.
+The folder gets results.json, errors.png, worst-NN.png, and votes.json for `tune --votes`.
+"""
+RESULTS, PLOT, VOTES = "results.json", "errors.png", "votes.json"
+MISSES = "worst-[0-9][0-9].png"
+MOST_MISSES = 99
+
+
+def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = commands.add_parser(
+        "evaluate",
+        help="measure every detector and policy on pages of known skew",
+        description="Turn straight pages by known angles, and measure every detector and policy.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add_trial(parser, turns=4)
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("deskew-evaluation"),
+        metavar="FOLDER",
+        help="for the figures and pictures (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--worst",
+        type=at_least(0),
+        default=5,
+        metavar="N",
+        help="draw the N worst cases of --policy (default: %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    add_settings(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard
+    from ocrmypdf_deskew_vote.evaluation.tables import summary_table
+
+    if args.worst > MOST_MISSES:
+        raise UsageError(f"--worst: at most {MOST_MISSES}")
+    board = Scoreboard(settings_from(args), args.worst)
+    trial = trial_from(args)
+    size = trial.size
+    _make_folder(args.output, [*trial.files, *filter(None, [args.profile])])
+    with progress_bar("Voting", size) as advance:
+        for case in trial.cases():
+            board.add(case)
+            advance()
+    results = json.dumps(board.as_json(), indent=2)
+    _write(board, results, args.output)
+    if args.json:
+        print(results)
+    else:
+        print(summary_table(board.summaries()))
+        print(f"\n{size} images; errors in degrees. Figures and pictures: {printable(args.output)}")
+    return 0
+
+
+def _make_folder(folder: Path, inputs: Sequence[Path]) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise UsageError(f"--output: {folder} is a file; name a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for target in (folder / RESULTS, folder / PLOT, folder / VOTES, *folder.glob(MISSES)):
+        check_target(target, *inputs)
+
+
+def _write(board: "Scoreboard", results: str, folder: Path) -> None:
+    from ocrmypdf_deskew_vote.evaluation import pictures
+    from ocrmypdf_deskew_vote.evaluation.votes import write_votes
+
+    with replacing(folder / RESULTS) as draft:
+        draft.write_text(results + "\n")
+    write_votes(board.records, folder / VOTES)
+    pictures.save(pictures.draw_errors(board.outcomes), folder / PLOT)
+    for earlier in folder.glob(MISSES):
+        earlier.unlink()
+    for rank, miss in enumerate(board.worst, 1):
+        title = f"{printable(miss.case.name)} ({miss.case.look}): error {miss.error:.2f}°"
+        figure = pictures.draw_miss(title, miss.case.image, miss.verdict, miss.case.skew)
+        pictures.save(figure, folder / f"worst-{rank:02}.png")

@@ -1,0 +1,69 @@
+"""How well one method did, in the measures of the skew contests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ocrmypdf_deskew_vote.skew.angles import distance
+
+TOLERANCES = (0.1, 1.0, 2.0, 5.0)
+"""Degrees. People see a tilt from 0.1°."""
+HARM = 0.3
+"""Degrees further from level than before, from which a page has been made worse."""
+ROUNDING = 1e-9
+"""So that an error of 0.1° is within 0.1°."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One method on one image."""
+
+    skew: float | None
+    """The truth. None for an image that must be left alone."""
+    angle: float
+    confidence: float
+    trusted: bool
+    seconds: float
+
+    @property
+    def error(self) -> float:
+        """The tilt that is left. Declining counts as answering 0°, and quarter turns are free."""
+        return distance(self.angle if self.trusted else 0.0, self.skew or 0.0)
+
+    @property
+    def harmed(self) -> bool:
+        return self.error > abs(self.skew or 0.0) + HARM
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Errors are in degrees and shares from 0 to 1. Only `harmed` counts images without a skew."""
+
+    aed: float
+    rmse: float
+    median: float
+    top80: float
+    worst: float
+    within: dict[str, float]
+    confidence: float
+    answered: float
+    harmed: int
+    milliseconds: float
+
+
+def summarise(outcomes: Sequence[Outcome]) -> Summary:
+    pages = [outcome for outcome in outcomes if outcome.skew is not None]
+    errors = np.sort([outcome.error for outcome in pages])
+    return Summary(
+        aed=float(errors.mean()),
+        rmse=float(np.sqrt(np.square(errors).mean())),
+        median=float(np.median(errors)),
+        top80=float(errors[: max(1, round(0.8 * len(errors)))].mean()),
+        worst=float(errors[-1]),
+        within={f"{limit:g}": float(np.mean(errors <= limit + ROUNDING)) for limit in TOLERANCES},
+        confidence=float(np.mean([outcome.confidence for outcome in pages])),
+        answered=float(np.mean([outcome.trusted for outcome in pages])),
+        harmed=sum(outcome.harmed for outcome in outcomes),
+        milliseconds=1000 * float(np.median([outcome.seconds for outcome in pages])),
+    )

@@ -1,0 +1,83 @@
+"""Run every detector and every policy over images of known skew."""
+
+import heapq
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ocrmypdf_deskew_vote.evaluation.cases import Case
+from ocrmypdf_deskew_vote.evaluation.metrics import Outcome, Summary, summarise
+from ocrmypdf_deskew_vote.evaluation.votes import Record, take_record
+from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.skew.election import Election
+from ocrmypdf_deskew_vote.verdict import Verdict
+
+
+def methods(settings: Settings) -> dict[str, Settings]:
+    """Each of the chosen detectors alone, and then each policy, by name."""
+    alone = {name: {"detectors": (name,)} for name in settings.detectors or DETECTORS}
+    changes: dict[str, dict[str, Any]] = {**alone, **{name: {"policy": name} for name in POLICIES}}
+    return {name: settings.model_copy(update=change) for name, change in changes.items()}
+
+
+@dataclass(frozen=True, order=True)
+class Miss:
+    """One image and what the chosen policy made of it. The greater miss is the worse."""
+
+    harmed: bool
+    error: float
+    case: Case = field(compare=False)
+    verdict: Verdict = field(compare=False)
+
+
+class Scoreboard:
+    """Of the images it keeps only the worst few, so its memory does not grow with their number."""
+
+    def __init__(self, settings: Settings, keep: int = 0) -> None:
+        self.policy = settings.policy
+        self.outcomes: dict[str, list[Outcome]] = {name: [] for name in methods(settings)}
+        self.records: list[Record] = []
+        self.worst: list[Miss] = []
+        self._methods = methods(settings)
+        self._labels: list[dict[str, object]] = []
+        self._keep = keep
+
+    def add(self, case: Case) -> None:
+        election = Election.of(case.image)
+        self.records.append(take_record(election, case.skew))
+        self._labels.append({"name": case.name, "look": case.look, "skew": case.skew})
+        for name, settings in self._methods.items():
+            found = election.verdict(settings)
+            verdict = found.value
+            outcome = Outcome(
+                case.skew, verdict.angle, verdict.confidence, verdict.trusted, found.seconds
+            )
+            self.outcomes[name].append(outcome)
+            if name == self.policy:
+                miss = Miss(outcome.harmed, outcome.error, case, verdict)
+                self.worst = heapq.nlargest(self._keep, [*self.worst, miss])
+
+    def summaries(self) -> dict[str, Summary]:
+        return {name: summarise(outcomes) for name, outcomes in self.outcomes.items()}
+
+    def as_json(self) -> dict[str, object]:
+        summaries = {name: asdict(summary) for name, summary in self.summaries().items()}
+        return {
+            "version": 1,
+            "detectors": {name: summaries[name] for name in summaries if name in DETECTORS},
+            "policies": {name: summaries[name] for name in POLICIES},
+            "cases": [
+                label
+                | {"answers": {name: _answer(all_[at]) for name, all_ in self.outcomes.items()}}
+                for at, label in enumerate(self._labels)
+            ],
+        }
+
+
+def _answer(outcome: Outcome) -> dict[str, object]:
+    return {
+        "angle": outcome.angle,
+        "confidence": round(outcome.confidence, 4),
+        "trusted": outcome.trusted,
+        "error": round(outcome.error, 4),
+    }

@@ -1,0 +1,53 @@
+"""The pages in a user's PDFs, images and folders."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.pdf.reading import is_pdf, open_pdf
+from ocrmypdf_deskew_vote.pdf.render import render_pages
+from ocrmypdf_deskew_vote.raster.reading import describe, frames
+from ocrmypdf_deskew_vote.skew.pixels import Grey, to_grey
+
+SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".jp2", ".tif", ".tiff", ".bmp", ".gif", ".webp")
+SUFFIXES_OF_SANE = (".pbm", ".pgm", ".ppm", ".pnm")
+"""What is taken from a folder. A file that is named is judged by its content."""
+
+
+def find_files(paths: Sequence[Path]) -> list[Path]:
+    """The named files, and the pages that lie directly in the named folders."""
+    return list(dict.fromkeys(file for path in paths for file in _files_in(path)))
+
+
+def count_pages(file: Path) -> int:
+    if not is_pdf(file):
+        return describe(file)[1]
+    with open_pdf(file) as pdf:
+        return len(pdf.pages)
+
+
+def read_pages(file: Path) -> Iterator[Grey]:
+    return render_pages(file) if is_pdf(file) else (to_grey(frame.image) for frame in frames(file))
+
+
+def read_page(file: Path, number: int) -> Grey:
+    """One page, counted from 1."""
+    if number > (count := count_pages(file)):
+        raise UsageError(f"{file} has no page {number}; its last is {count}")
+    return next(islice(read_pages(file), number - 1, None))
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    files = [
+        file
+        for file in sorted(path.iterdir())
+        if file.suffix.lower() in SUFFIXES + SUFFIXES_OF_SANE
+        and file.is_file()
+        and not file.name.startswith(".")
+    ]
+    if not files:
+        raise DeskewError(f"{path} holds no PDFs or images")
+    return files
