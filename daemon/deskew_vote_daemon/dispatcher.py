@@ -53,9 +53,10 @@ class Dispatcher:
         while self._news:
             news = self._news[0]
             if active := self._active.get(news.token):
-                self._counted(active, news) if isinstance(news, Counted) else self._ended(
-                    active, news
-                )
+                if isinstance(news, Counted):
+                    self._counted(active, news)
+                else:
+                    self._ended(active, news)
             self._news.popleft()
         for station in self._stations:
             if station.last_job_fault and not self._documents.unfinished(station.place.id):

@@ -114,7 +114,8 @@ def test_each_tiff_frame_is_a_page_of_its_own_size_and_a_thumbnail_is_none(conve
     assert len(pikepdf.open(io.BytesIO(pdf)).pages) == 2
     assert_shows(pdf, figure(), 1)
     assert_shows(pdf, figure(), 2)
-    assert embedded(convert(buffer.getvalue(), only=2))[0].pages[0].MediaBox == [0, 0, 144, 216]
+    document, _ = embedded(convert(buffer.getvalue(), only=2))
+    assert document.pages[0].MediaBox == [0, 0, 144, 216]
 
 
 @pytest.mark.parametrize("kind", ["TIFF", "JPEG", "PNG"])

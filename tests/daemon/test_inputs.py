@@ -4,6 +4,7 @@ import io
 import os
 import stat
 import time
+import zlib
 
 import numpy as np
 import pikepdf
@@ -12,6 +13,7 @@ from PIL import Image
 
 from tests.daemon import scans
 from tests.daemon.office import files
+from tests.scans import image_streams
 
 ODD_NAMES = (
     "two  spaces .pdf",
@@ -61,10 +63,8 @@ def test_each_format_comes_out_straight_and_searchable(office):
         assert log.count(f" {name}: ") == 1
     assert image_bytes((office.outbox / "plain.pdf").read_bytes()) == page("plain").tobytes()
     assert len(image_bytes((office.outbox / "deep.pdf").read_bytes())) == len(deep.tobytes())
-    assert inputs["photo.jpeg"] in scans.saved(
-        pikepdf.open(office.outbox / "photo.pdf"),
-        stream_decode_level=pikepdf.StreamDecodeLevel.none,
-    )
+    (jpeg,) = image_streams(office.outbox / "photo.pdf")
+    assert zlib.decompress(jpeg) == inputs["photo.jpeg"]  # OCRmyPDF deflates it, without loss.
     assert office.strays() == []
 
 

@@ -63,10 +63,15 @@ def _read(file: BinaryIO, offset: int, count: int) -> bytes:
 
 
 def _pdf(file: BinaryIO, size: int) -> bool:
-    """Padding may follow the last `%%EOF`, but not the beginning of one more page."""
+    """Padding may follow the last `%%EOF`, but not the beginning of one more page.
+
+    A linearized PDF also has a mark near its start, which points to no table.
+    """
     tail = _read(file, max(0, size - _TAIL_BYTES), _TAIL_BYTES)
-    _, found, rest = tail.rpartition(b"%%EOF")
-    return bool(found) and b" obj" not in rest and not re.match(rb"\s*(\d|xref)", rest)
+    body, found, rest = tail.rpartition(b"%%EOF")
+    if not found or (b"/Linearized" in body and body.split()[-2:] == [b"startxref", b"0"]):
+        return False
+    return b" obj" not in rest and not re.match(rb"\s*(\d|xref)", rest)
 
 
 def _png(file: BinaryIO, size: int) -> bool:

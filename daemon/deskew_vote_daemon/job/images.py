@@ -29,6 +29,8 @@ _UNIT_SQUARE = {
     8: (0, 1, -1, 0, 1, 0),
 }
 """For each EXIF orientation, the PDF matrix that shows the stored pixels upright."""
+_HIDE_JPEG_PROFILE = b"ICC_PROFILE\0", b"ICC_IGNORED\0"
+"""Readers skip a segment whose name they do not know, and the pixels stay as they are."""
 _ICC_SPACES = {"RGB": "RGB", "RGBA": "RGB", "P": "RGB", "CMYK": "CMYK", "L": "GRAY", "LA": "GRAY"}
 
 
@@ -109,7 +111,8 @@ def _embeddable(path: Path, image: Image.Image, frame: int) -> bytes:
         return _deep_colour_png(path, frame)
     image.load()  # Damage shows here, not as a grey area in the result.
     if image.format in ("JPEG", "MPO"):
-        return path.read_bytes()
+        content = path.read_bytes()
+        return content if _icc_is_sound(image) else content.replace(*_HIDE_JPEG_PROFILE)
     if image.format == "PNG" and not image.has_transparency_data and _icc_is_sound(image):
         return path.read_bytes()
     flat = _printable_mode(image)
