@@ -11,8 +11,9 @@ from functools import partial
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import fold
+from ocrmypdf_deskew_vote.skew.angles import Floats, fold
 from ocrmypdf_deskew_vote.skew.ink import dark_on_light, shrink
 from ocrmypdf_deskew_vote.skew.page import WORD_LENGTH, Page, inset
 from ocrmypdf_deskew_vote.skew.parts import find_conflict
@@ -29,12 +30,18 @@ ROUGHNESS_ALLOWED = ((4.0, 12.0, 20.0), (0.2, 0.45, 0.7))
 """By significance: much text may lie on the rough ground of a camera shot, and little may not."""
 ALL_TEXT = 0.75
 """Where this share of much ink is letters in lines, it is print on any ground."""
+SIGNIFICANT_IF_CLEAN, FEWEST_MARKS = 2.6, 16
+"""About five words, which is enough on a flat sheet that has nothing else on it."""
 FEWEST_RULES = 5
 """Lines that a page without letters needs. A sheet's own edges make two."""
 FLAT_STEP, FLAT_LEVELS, FLAT_SHARE = 8, 10, 0.75
 """A sheet is flat if over this share of it the paper changes by so few levels in so many pixels."""
 WRITING_CELL, WRITING_AREA = 40, 170
 """A square of this side with this many pixels of ink holds writing, and not dust."""
+WORD_MARKS, CROWDING = 4, 6.0
+"""So does one with this many marks, beyond this many times the page's mean: small type."""
+PUNCHED = 0.12
+"""Of the side. The rims of holes and staples, which look like letters, lie within this margin."""
 CENTRE = 0.2
 """Of the side. A long mark further in than this is no edge of the sheet."""
 FAR, NEAR = 0.25, 0.5
@@ -68,6 +75,8 @@ def lack_of_lines(page: Page) -> Doubt:
 
 def _unlike_print(page: Page, support: Support) -> Doubt | None:
     flat = _is_flat(page)
+    if flat and _is_a_few_clean_words(page, support):
+        return None
     if support.significance < (SIGNIFICANT if flat else SIGNIFICANT_IN_SCENE):
         return lack_of_lines(page)
     lettered = page.mass(support.letters) >= FEWEST_LETTERS
@@ -79,11 +88,23 @@ def _unlike_print(page: Page, support: Support) -> Doubt | None:
     return None
 
 
+def _is_a_few_clean_words(page: Page, support: Support) -> bool:
+    return (
+        SIGNIFICANT_IF_CLEAN <= support.significance < SIGNIFICANT_IN_SCENE
+        and _is_all_text(page, support)
+        and len(np.unique(page.mark[support.letters])) >= FEWEST_MARKS
+        and not _is_rough(page, support)
+    )
+
+
+def _is_all_text(page: Page, support: Support) -> bool:
+    return bool(page.mass(support.letters) >= ALL_TEXT * page.weight.sum())
+
+
 def _is_rough(page: Page, support: Support) -> bool:
     if support.roughness <= np.interp(support.significance, *ROUGHNESS_ALLOWED):
         return False
-    all_text = page.mass(support.letters) >= ALL_TEXT * page.weight.sum()
-    return not (all_text and support.significance >= ROUGHNESS_ALLOWED[0][1])
+    return not (_is_all_text(page, support) and support.significance >= ROUGHNESS_ALLOWED[0][1])
 
 
 def _from_afar(page: Page, scale: float) -> Grey:
@@ -100,9 +121,18 @@ def _is_flat(page: Page) -> bool:
 def _has_content(page: Page) -> bool:
     if not len(page.x):
         return False
-    width = page.grey.shape[1]
-    long = (page.marks.length > WORD_LENGTH)[page.mark]
-    central = inset(page.x, page.y, page.grey.shape) > CENTRE
-    column, row = (v[~long].astype(np.intp) // WRITING_CELL for v in (page.x, page.y))
-    fullest = np.bincount(row * (width // WRITING_CELL + 1) + column, minlength=1).max()
-    return bool(fullest >= WRITING_AREA or (long & central).any())
+    marks, shape = page.marks, page.grey.shape
+    long = (marks.length > WORD_LENGTH)[page.mark]
+    inner = inset(marks.x, marks.y, shape) > PUNCHED
+    crowds = _by_cell(marks.x[inner], marks.y[inner], shape)
+    return bool(
+        _by_cell(page.x[~long], page.y[~long], shape).max() >= WRITING_AREA
+        or crowds.max() >= WORD_MARKS + np.floor(CROWDING * crowds.mean() + 0.5)
+        or (long & (inset(page.x, page.y, shape) > CENTRE)).any()
+    )
+
+
+def _by_cell(x: Floats, y: Floats, shape: tuple[int, ...]) -> NDArray[np.intp]:
+    rows, columns = (side // WRITING_CELL + 1 for side in shape)
+    row, column = (v.astype(np.intp) // WRITING_CELL for v in (y, x))
+    return np.bincount(row * columns + column, minlength=rows * columns)

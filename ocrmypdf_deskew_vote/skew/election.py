@@ -22,6 +22,8 @@ from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
 STANDARD_ERRORS = 2.0
 """A page is turned only if its skew is this many standard errors from level."""
+NEARLY_LEVEL = 0.35
+"""Degrees. A smaller skew that cannot be told from level is none: a person could add nothing."""
 VOTE_ERROR = 0.25
 """Degrees by which the detectors may miss a page that has one exact angle."""
 DIAGONAL_SLACK = 0.1
@@ -149,9 +151,15 @@ def _judge(decision: Decision, inspection: Inspection, settings: Settings) -> Ve
         decision = replace(decision, angle=inspection.skew)
     if reason := inspection.doubt.reason if inspection.doubt else decision.objection:
         return _refusal(decision, reason)
-    angle = _rounded(decision.angle)
-    reason = _shortfall(angle, decision.confidence, error, settings)
-    return Verdict(angle, decision.confidence, not reason, decision.votes, reason=reason)
+    angle, confidence = _rounded(decision.angle), decision.confidence
+    reason = _shortfall(angle, confidence, settings)
+    if not reason and settings.min_angle <= abs(angle) < STANDARD_ERRORS * error:
+        if abs(angle) < NEARLY_LEVEL:
+            angle = 0.0
+        else:
+            reason = "the lines are too short or uneven to tell this skew from level"
+            confidence *= abs(angle) / (STANDARD_ERRORS * error) / 2
+    return Verdict(angle, confidence, not reason, decision.votes, reason=reason)
 
 
 def _refusal(decision: Decision, reason: str) -> Verdict:
@@ -160,13 +168,11 @@ def _refusal(decision: Decision, reason: str) -> Verdict:
     return Verdict(angle, 0.0, False, decision.votes, blank, reason)
 
 
-def _shortfall(angle: float, confidence: float, error: float, settings: Settings) -> str:
+def _shortfall(angle: float, confidence: float, settings: Settings) -> str:
     if confidence < settings.threshold or confidence == 0:
         return f"the confidence is below {settings.threshold:g}"
     if abs(angle) > settings.max_angle:
         return f"the skew is beyond the maximum of {settings.max_angle:g}°"
-    if settings.min_angle <= abs(angle) < STANDARD_ERRORS * error:
-        return "the lines are too short or uneven to tell this skew from level"
     return ""
 
 

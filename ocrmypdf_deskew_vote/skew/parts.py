@@ -31,14 +31,14 @@ RAY_SHARE = 0.15
 RAYS_TRIED = 2
 CLEARLY = 1.5
 """Ink belongs to the angle that it matches this many times better."""
-WELL = 0.35
-"""The match of real lines of text. Chance rows across other lines stay below it."""
+WELL = 0.27
+"""The match of real lines, even a receipt's short ones. Chance rows across others stay below it."""
 STAMP_LINES = 4
 """The most lines of text that a stamp or a header has."""
 WIDER = 2.0
 """A page's content spreads over at least this many times the area of a stamp on it."""
 LEAST_SHARE = 0.2
-"""Of the winner's letters, from which a second part matters."""
+"""Of the winner's ink, from which a second part matters."""
 BENT_SHARE = 0.6
 """Of the second part's letters. With this many at the angle in between, the page is bent."""
 
@@ -78,7 +78,7 @@ def _is_equal_part(page: Page, winner: Support, rival: Support, own: Chosen) -> 
     if abs(gap) < min(TOLERATED_SHARE * abs(fold(winner.direction)), TOLERATED_GAP):
         return False
     ours, theirs = winner.letters & ~own, rival.letters & own & (rival.match > WELL)
-    if page.mass(theirs) < LEAST_SHARE * page.mass(ours):
+    if page.mass(theirs) < LEAST_SHARE * page.mass(winner.follows & ~own):
         return False
     if min(winner.count_lines(ours), rival.count_lines(theirs)) <= STAMP_LINES:
         return False

@@ -82,7 +82,15 @@ def test_small_documents_run_side_by_side_on_no_more_than_the_cores(office):
     for name in "abcd":
         office.drop(f"{name}.pdf", scans.pdf("one", "two", lines=1))
     daemon = office.watch()
-    daemon.until(lambda: len({page.ppid() for page in gate.waiting()}) == 2)
+
+    def two_documents_are_at_work():
+        pages = gate.waiting()
+        jobs = {page.ppid() for page in pages}
+        if len(pages) > len(jobs):  # The first job was quick, and has taken both cores.
+            gate.let_pass(pages[0])
+        return len(jobs) == 2
+
+    daemon.until(two_documents_are_at_work)
 
     def let_one_pass():
         pages = gate.waiting()

@@ -1,0 +1,87 @@
+"""Kill the daemon at random moments, and count what became of the documents.
+
+python -m benchmarks.crashes [DOCUMENTS [KILLS [SEED]]]
+
+Every other kill takes the daemon alone, as `kill -9` does, and the rest take all its processes at
+once. Documents keep arriving in between, and the outbox is read after every kill.
+"""
+
+import random
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pikepdf
+import psutil
+
+from benchmarks.rig import new_office
+from tests.daemon import scans
+from tests.daemon.office import Office, files
+
+LONGEST_LIFE = 2.0
+"""Seconds from "watching" to the kill: long enough to finish a few documents, but not all."""
+WORDS = ("apple", "bread", "cheese", "dinner", "engine", "forest", "garden", "harbour")
+
+
+def is_whole(result: Path, words: list[str]) -> bool:
+    try:
+        pages = scans.page_count(result)
+    except pikepdf.PdfError:
+        return False
+    text = scans.text(result)
+    return pages == len(words) and all(word in text for word in words)
+
+
+def kill_all(office: Office) -> None:
+    for process in office.processes():
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
+    chance = random.Random(seed)
+    words = {f"{n:04}.pdf": chance.sample(WORDS, chance.choice((1, 1, 2, 3))) for n in range(count)}
+    originals = {name: scans.pdf(*words[name], skew=chance.uniform(-5, 5)) for name in words}
+    seen, partial, mid_work = set(), set(), 0
+    with new_office() as office:
+
+        def results() -> list[str]:
+            return [name for name in files(office.outbox) if not name.startswith(".")]
+
+        def inspect(names) -> None:
+            partial.update(n for n in names if not is_whole(office.outbox / n, words.get(n, [])))
+
+        for kill in range(kills):
+            for name in list(originals)[kill::kills]:
+                office.drop(name, originals[name])
+            daemon = office.watch()
+            time.sleep(chance.uniform(0, LONGEST_LIFE))
+            if kill % 2:
+                kill_all(office)
+            daemon.crash()
+            mid_work += any(office.inbox.glob("*.pdf"))
+            inspect(set(results()) - seen)
+            seen |= set(results())
+        office.launch("--once").wait()
+        inspect(results())
+        kept = {name: office.inbox / "_done" / name for name in originals}
+        faults = {
+            "Lost": len(set(originals) - set(results())),
+            "Doubled": len(set(results()) - set(originals)),
+            "Partial": len(partial),
+            "Originals missing or changed": sum(
+                not path.exists() or path.read_bytes() != originals[name]
+                for name, path in kept.items()
+            ),
+            "Stray files": len(office.strays()),
+            "Stray processes": len(office.processes()),
+        }
+    print(f"{count} documents, {kills} kills, {mid_work} of them with work in hand;")
+    print(f"{len(seen)} results were published between kills.")
+    print("\n".join(f"{name}: {number}" for name, number in faults.items()))
+    sys.exit(any(faults.values()))
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
