@@ -95,8 +95,9 @@ def _describe(profile: Profile, records: Sequence["Record"]) -> str:
     from ocrmypdf_deskew_vote.evaluation.tuning import is_right
 
     detectors = [("detector", "right", "slope", "offset")]
+    counted = sum(record.counts for record in records)
     for name, curve in profile.detectors.items():
-        right = sum(is_right(name, record) for record in records) / len(records)
+        right = sum(is_right(name, record) for record in records) / counted
         detectors.append((name, f"{right:.0%}", f"{curve.slope:.2f}", f"{curve.offset:.2f}"))
     policies = [("policy", "min. confidence", "exponents")]
     for name, tuning in profile.policies.items():

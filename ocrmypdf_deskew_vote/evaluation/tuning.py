@@ -81,9 +81,9 @@ def is_right(detector: str, record: Record) -> bool:
 
 
 def calibrate(detector: str, records: Sequence[Record]) -> Calibration:
-    """On an image without a skew, every vote is a miss."""
+    """Where an image without a skew gets past the checks, every vote is a miss."""
     shipped = load_profile(None).detectors.get(detector, Calibration(slope=1, offset=0))
-    voted = [r for r in records if r.readings[detector][1] > 0]
+    voted = [r for r in records if r.readings[detector][1] > 0 and r.counts]
     inputs = np.array([[log_odds(r.readings[detector][1]), 1] for r in voted]).reshape(-1, 2)
     hits = np.array([is_right(detector, record) for record in voted])
     start = np.array([shipped.slope, shipped.offset])

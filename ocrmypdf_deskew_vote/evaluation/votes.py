@@ -24,6 +24,11 @@ class Record(BaseModel):
     readings: dict[str, tuple[float, Annotated[float, Field(ge=0, le=1)]]]
     """The angle and the uncalibrated confidence, by detector."""
 
+    @property
+    def counts(self) -> bool:
+        """A vote for the edge of a blank sheet is neither right nor wrong, and does no harm."""
+        return self.skew is not None or not self.doubted
+
     @field_validator("readings")
     @classmethod
     def _complete(cls, value: dict[str, object]) -> dict[str, object]:
