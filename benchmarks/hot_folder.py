@@ -9,8 +9,8 @@ import time
 
 import psutil
 
-from benchmarks.rig import cpu_seconds, new_office, office_scans, wait_for
 from benchmarks.review_page import multiply
+from benchmarks.rig import cpu_seconds, new_office, office_scans, wait_for
 from tests.daemon import scans
 from tests.daemon.office import files
 from tests.scans import encode

@@ -15,7 +15,7 @@ from ocrmypdf_deskew_vote.skew.ink import dark_on_light, working_size
 from ocrmypdf_deskew_vote.skew.page import Page, prepare
 from ocrmypdf_deskew_vote.skew.pixels import Grey
 from ocrmypdf_deskew_vote.skew.policies.base import Decision
-from ocrmypdf_deskew_vote.skew.refine import fit_text, sharpen
+from ocrmypdf_deskew_vote.skew.refine import EXACT, fit_text, sharpen
 from ocrmypdf_deskew_vote.skew.strips import SNAP
 from ocrmypdf_deskew_vote.skew.support import measure_support
 from ocrmypdf_deskew_vote.verdict import Verdict, Vote
@@ -146,7 +146,8 @@ def _judge(decision: Decision, inspection: Inspection, settings: Settings) -> Ve
     error = inspection.error
     if decision.refine:
         moved = distance(decision.angle, inspection.skew)
-        if moved > max(VOTE_ERROR, abs(decision.angle)):  # The votes were nearer to level.
+        nearer_to_level = moved > max(VOTE_ERROR, abs(decision.angle))
+        if nearer_to_level and error > EXACT:
             error = max(error, moved)
         decision = replace(decision, angle=inspection.skew)
     if reason := inspection.doubt.reason if inspection.doubt else decision.objection:

@@ -11,13 +11,14 @@ decides what becomes of the page:
 - Anything else (a stamp, hatching, a signature) is ignored.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ocrmypdf_deskew_vote.skew.angles import distance, fold, fold_all
 from ocrmypdf_deskew_vote.skew.page import Chosen, Page
-from ocrmypdf_deskew_vote.skew.refine import fit_text
+from ocrmypdf_deskew_vote.skew.refine import Fit, fit_along, line_direction
 from ocrmypdf_deskew_vote.skew.spectrum import SKEWS
 from ocrmypdf_deskew_vote.skew.strips import Strips
 from ocrmypdf_deskew_vote.skew.support import FEWEST_LETTERS, SIGNIFICANT, Support, measure_support
@@ -33,10 +34,14 @@ CLEARLY = 1.5
 """Ink belongs to the angle that it matches this many times better."""
 WELL = 0.27
 """The match of real lines, even a receipt's short ones. Chance rows across others stay below it."""
+UNCLAIMED = 0.1
+"""Where the winner matches less than this, there are no lines of its own to be mistaken."""
 STAMP_LINES = 4
 """The most lines of text that a stamp or a header has."""
 WIDER = 2.0
 """A page's content spreads over at least this many times the area of a stamp on it."""
+SIGNIFICANT_PART = 4.8
+"""About two dozen words. Fewer are the slanted labels of a chart or a drawing."""
 LEAST_SHARE = 0.2
 """Of the winner's ink, from which a second part matters."""
 BENT_SHARE = 0.6
@@ -52,8 +57,7 @@ class Conflict:
 
 
 def find_conflict(page: Page, winner: Support) -> Conflict | None:
-    for candidate in _other_rays(page, winner.direction):
-        fit = fit_text(page, candidate)
+    for fit in _other_fits(page, winner.direction):
         if distance(fit.direction, winner.direction) < LEAST_GAP:
             continue
         rival = measure_support(page, fit.strips, fit.direction)
@@ -65,6 +69,15 @@ def find_conflict(page: Page, winner: Support) -> Conflict | None:
     return None
 
 
+def _other_fits(page: Page, direction: float) -> Iterator[Fit]:
+    """Letters of one width also form columns, so lines the winner's way up are always tried."""
+    for skew in _other_rays(page, direction):
+        alike, likeliest = direction + fold(skew - direction), line_direction(page, skew)
+        yield fit_along(page, likeliest)
+        if abs(fold(likeliest - alike, 180)) > 45:
+            yield fit_along(page, alike)
+
+
 def _other_rays(page: Page, direction: float) -> list[float]:
     rays = page.rays
     peak = (rays > np.roll(rays, 1)) & (rays >= np.roll(rays, -1))
@@ -74,10 +87,13 @@ def _other_rays(page: Page, direction: float) -> list[float]:
 
 
 def _is_equal_part(page: Page, winner: Support, rival: Support, own: Chosen) -> bool:
+    if rival.significance < SIGNIFICANT_PART:
+        return False
     gap = fold(rival.direction - winner.direction)
     if abs(gap) < min(TOLERATED_SHARE * abs(fold(winner.direction)), TOLERATED_GAP):
         return False
-    ours, theirs = winner.letters & ~own, rival.letters & own & (rival.match > WELL)
+    clear = (rival.match > WELL) | ((winner.match < UNCLAIMED) & (abs(gap) > 2 * LEAST_GAP))
+    ours, theirs = winner.letters & ~own, rival.letters & own & clear
     if page.mass(theirs) < LEAST_SHARE * page.mass(winner.follows & ~own):
         return False
     if min(winner.count_lines(ours), rival.count_lines(theirs)) <= STAMP_LINES:

@@ -12,10 +12,12 @@ import numpy as np
 from ocrmypdf_deskew_vote.skew.angles import Floats, around, summit
 from ocrmypdf_deskew_vote.skew.page import Page
 from ocrmypdf_deskew_vote.skew.profiles import smoothed, tally
-from ocrmypdf_deskew_vote.skew.strips import NEIGHBOURS, WIDTH, Strips, turned
+from ocrmypdf_deskew_vote.skew.strips import NEIGHBOURS, SNAP, WIDTH, Strips, turned
 
 REACH = 1.4
 """Degrees on each side of the vote that are searched: a little more than votes may differ."""
+RECUT = 0.3
+"""Degrees. Strips that were cut further from the answer reach across gutters, and are cut anew."""
 STEP = 0.02
 """Degrees. Far narrower than any peak, so that a parabola finds the top."""
 EXACT = 0.025
@@ -57,8 +59,14 @@ def sharpen(page: Page, fit: Fit, significance: float) -> tuple[float, float]:
 
 def fit_text(page: Page, angle: float) -> Fit:
     """The best direction near `angle` for the weighted ink."""
-    strips = Strips(page, page.weight, line_direction(page, angle))
-    angles = around(strips.direction, REACH, STEP)
+    fit = fit_along(page, line_direction(page, angle))
+    far = abs(fit.direction - fit.strips.direction) > RECUT
+    return fit_along(page, fit.direction, SNAP) if far else fit
+
+
+def fit_along(page: Page, direction: float, reach: float = REACH) -> Fit:
+    strips = Strips(page, page.weight, direction)
+    angles = around(strips.direction, reach, STEP)
     return Fit(summit(angles, strips.scores(angles)), strips)
 
 

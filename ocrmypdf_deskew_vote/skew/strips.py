@@ -34,10 +34,10 @@ REACH = 12.0
 """Strips. Farther pairs fade out: paper bends, and lines only seem to continue."""
 GUTTER, GUTTER_SHARE = 9, 0.15
 """A gutter is at least this many pixels wide, with at most this share of a column's ink."""
-COLUMN = 6 * WIDTH
-"""Pixels. Narrower columns are a table's, whose rows do continue."""
-SKIP = 16
-"""Strips left empty at a gutter."""
+COLUMN = 3 * WIDTH
+"""Pixels, about 20 mm. Narrower columns are a table's, whose rows do continue."""
+SKIP = 26
+"""Strips left empty at a gutter: so many that pairs across it have faded out."""
 NEIGHBOURS = 3
 """Strips on each side that ink is compared with to see whether it follows the angle."""
 BAND = 24

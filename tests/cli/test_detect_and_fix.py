@@ -93,12 +93,13 @@ def test_bad_arguments_change_nothing(tmp_path, capsys, line, cause):
 @pytest.mark.parametrize(
     ("flag", "expected"), [("--help", "examples:"), ("--version", version("ocrmypdf-deskew-vote"))]
 )
-def test_help_loads_nothing_heavy(flag, expected):
-    script = shutil.which("deskew-vote", path=os.path.dirname(sys.executable))
+@pytest.mark.parametrize("command", ["deskew-vote", "deskew-vote-daemon"])
+def test_help_loads_nothing_heavy(command, flag, expected):
+    script = shutil.which(command, path=os.path.dirname(sys.executable))
     run = subprocess.run(
         [sys.executable, "-X", "importtime", script, flag], capture_output=True, text=True
     )
     loaded = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert expected in run.stdout
     assert "argparse" in loaded
-    assert not loaded & {"cv2", "numpy", "ocrmypdf", "matplotlib"}
+    assert not loaded & {"cv2", "numpy", "ocrmypdf", "matplotlib", "celery"}
