@@ -19,7 +19,7 @@ from benchmarks.rig import new_office
 from tests.daemon import scans
 from tests.daemon.office import Office, files
 
-LONGEST_LIFE = 4.0
+LONGEST_LIFE = 2.5
 """Seconds from "watching" to the kill: long enough to finish a few documents, but not all."""
 WORDS = ("apple", "bread", "cheese", "dinner", "engine", "forest", "garden", "harbour")
 

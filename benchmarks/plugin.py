@@ -6,7 +6,6 @@ PAGE.png is a straight page at 300 dpi, and PAGE.txt its text.
 """
 
 import argparse
-import os
 import statistics
 import subprocess
 import sys
@@ -21,6 +20,12 @@ from tests.measure import recognised, text_of, tilt_of
 from tests.scans import write_scans
 
 RUNS = {"none": [], "built-in": ["--deskew"], "plugin": ["--plugin", "ocrmypdf_deskew_vote"]}
+PEAK_MEMORY = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+"""A child's peak starts at its parent's, so the parent must be a small process and not this one."""
 FOUR_SKEWS = (1.5, -2.2, 3, -0.8)
 
 
@@ -42,10 +47,8 @@ def ocrmypdf(source: Path, run: str, *flags: str) -> tuple[Path, float, float]:
     output = source.with_name(f"{run}.pdf")
     line = [sys.executable, "-m", "ocrmypdf", "-q", *RUNS[run], *flags, source, output]
     start = time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen(line).pid, 0)
-    if status:
-        raise SystemExit(f"failed: {line}")
-    return output, time.perf_counter() - start, usage.ru_maxrss / 1024
+    peak = subprocess.check_output([sys.executable, "-c", PEAK_MEMORY, *line])
+    return output, time.perf_counter() - start, int(peak) / 1024
 
 
 def row(name: str, figure) -> None:

@@ -1,12 +1,16 @@
-"""Make the README's pictures from real runs: `python -m scripts.draw_pictures`."""
+"""Make the manual's pictures from real runs: `python -m scripts.draw_pictures`."""
 
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pypdfium2
 from PIL import Image, ImageDraw, ImageFont
 
 from ocrmypdf_deskew_vote import deskew_pdf
+from ocrmypdf_deskew_vote.cli.main import main
+from ocrmypdf_deskew_vote.evaluation import drawn, looks
+from ocrmypdf_deskew_vote.skew.election import Election
 from tests.daemon.office import Office
 from tests.scans import ROOT, SAMPLES
 from tests.web.site import Site, chromium
@@ -29,6 +33,21 @@ def before_and_after(folder: Path) -> None:
     picture.quantize(64).save(PICTURES / "before-after.png", optimize=True)
 
 
+def the_vote(folder: Path) -> None:
+    main(["compare", str(SAMPLES / "invoice.pdf"), "--output", str(folder / "compare.png")])
+    Image.open(folder / "compare.png").quantize(64).save(PICTURES / "compare.png", optimize=True)
+
+
+def the_ink() -> None:
+    """A hard scan, and the weight that each pixel of it has in the vote."""
+    rng = np.random.default_rng(3)
+    page = Election.of(looks.streaks(looks.frame(drawn.form(rng), 7, rng), 0, rng)).page
+    weights = np.full_like(page.grey, 255)
+    weights[page.y.astype(int), page.x.astype(int)] = 255 - 255 * page.weight.clip(0, 1)
+    picture = Image.fromarray(np.hstack([page.grey, weights])[: len(weights) // 2]).reduce(2)
+    picture.quantize(16).save(PICTURES / "ink.png", optimize=True)
+
+
 def review_page(folder: Path) -> None:
     """A low maximum angle makes the samples come up for review."""
     office = Office(folder)
@@ -48,4 +67,6 @@ def review_page(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         before_and_after(Path(scratch))
+        the_vote(Path(scratch))
+        the_ink()
         review_page(Path(scratch))

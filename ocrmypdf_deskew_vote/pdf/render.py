@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.canvas.geometry import Box
 from ocrmypdf_deskew_vote.pdf.objects import visible_box
-from ocrmypdf_deskew_vote.pdf.reading import is_pdf, open_pdf
-
-__all__ = ["is_pdf", "render_page", "render_pages", "scale_for"]
+from ocrmypdf_deskew_vote.pdf.reading import open_pdf
 
 VOTE_PIXELS = 3_500_000
 """An A4 sheet at 190 dpi: more than any detector looks at."""

@@ -11,6 +11,7 @@ def load(name: str) -> ModuleType:
     """One of this package's modules, or a message that says what to install."""
     if not (find_spec("celery") and find_spec("redis")):
         raise StartupError(
-            "--broker needs Celery and Redis's client: pip install 'ocrmypdf-deskew-vote[cluster]'"
+            "--broker needs Celery and Redis's client: install ocrmypdf-deskew-vote again with its "
+            "extra, as in pip install '.[cluster]'"
         )
     return import_module(f"{__name__}.{name}")
