@@ -48,7 +48,8 @@ class _SharingExecutor(Executor):
 
     def _execute(self, *, task: Callable[..., Any], **request: Any) -> None:
         request["use_threads"] = True
-        self._inner(task=partial(_on_a_core, task), **request)
+        # Not by calling it: OCRmyPDF 17.7 would take a lock that it already holds.
+        self._inner._execute(task=partial(_on_a_core, task), **request)
 
 
 @hookimpl(wrapper=True)
