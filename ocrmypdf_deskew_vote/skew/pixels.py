@@ -52,7 +52,7 @@ def open_image(path: str | os.PathLike[str]) -> Image.Image:
     except DeskewError:
         raise
     except UnidentifiedImageError:
-        raise DeskewError(f"{name}: not an image, or a damaged one") from None
+        raise DeskewError(f"{name}: {_why_no_image(name)}") from None
     except FileNotFoundError:
         raise DeskewError(f"{name}: no such file") from None
     except Exception as error:  # Pillow's parsers raise all kinds on a damaged header.
@@ -114,6 +114,15 @@ def _check_file(name: str) -> None:
         raise DeskewError(f"{name}: is a folder, not an image")
     if stat.S_ISREG(status.st_mode) and status.st_size == 0:
         raise DeskewError(f"{name}: the file is empty")
+
+
+def _why_no_image(name: str) -> str:
+    if not (name.lower().endswith(".pdf") and os.path.isfile(name)):
+        return "not an image, or a damaged one"
+    with open(name, "rb") as file:
+        if b"%PDF-" in file.read(1024):
+            return "a PDF, and not an image; `deskew_pdf` takes those"
+    return "not a PDF and not an image, whatever its name says; export it as a PDF"
 
 
 @contextmanager

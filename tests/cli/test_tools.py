@@ -17,7 +17,8 @@ from tests.scans import blank, scan, write_scans
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_scans("a.pdf", blank(), scan(4))
-    os.mkdir("straight")
+    os.makedirs("straight/word")
+    Path("straight/word/letter.pdf").write_bytes(b"PK\x03\x04 a Word file")
     scan(0).save("straight/$x^{2 _page.PNG")
     Path("straight/notes.txt").write_text("not a page")
 
@@ -77,6 +78,7 @@ def test_evaluate_draws_its_own_pages_and_the_default_beats_every_other_method(c
         ("compare a.pdf -o a.pdf", 2, "a.pdf"),
         ("compare a.pdf -o picture.doc", 2, "must end in"),
         ("compare straight", 1, "is a folder"),
+        ("compare straight/word/letter.pdf", 1, "not a PDF"),
         ("evaluate straight/notes.txt", 1, "notes.txt"),
         ("evaluate straight -o a.pdf", 2, "is a file"),
         ("tune --votes a.pdf", 1, "not a file of votes"),

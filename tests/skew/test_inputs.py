@@ -13,7 +13,7 @@ from PIL import Image
 from ocrmypdf_deskew_vote import DeskewError, Settings, detect_skew
 from ocrmypdf_deskew_vote.names import DETECTORS
 from ocrmypdf_deskew_vote.skew.pixels import MAX_PIXELS
-from tests.scans import scan
+from tests.scans import SAMPLES, scan
 from tests.skew.pages import rng
 
 SKEW = pytest.approx(4, abs=0.1)
@@ -81,6 +81,7 @@ def test_any_array_gets_a_sound_verdict(array):
         ("missing.png", "no such file"),
         (".", "is a folder"),
         (__file__, "not an image"),
+        (SAMPLES / "letter.pdf", "a PDF, and not an image"),
         (np.broadcast_to(np.uint8(0), (30_000, 30_000)), "past the limit"),
     ],
     ids=lambda value: value if isinstance(value, str) and "/" not in value else "",

@@ -87,4 +87,6 @@ def explain(error: BaseException) -> str:
             f"the language {missing[1]} {NO_LANGUAGE}, "
             f"and on Debian or Ubuntu the package would be {package}"
         )
+    if "Could not find program 'tesseract'" in text:
+        return f"{text}; install it, on Debian or Ubuntu as the package tesseract-ocr"
     return text
