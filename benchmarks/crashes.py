@@ -9,15 +9,13 @@ once. Documents keep arriving in between, and the outbox is read after every kil
 import random
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import pikepdf
-import psutil
 
 from benchmarks.rig import new_office
 from tests.daemon import scans
-from tests.daemon.office import Office, files
+from tests.daemon.office import files
 
 LONGEST_LIFE = 2.5
 """Seconds from "watching" to the kill: long enough to finish a few documents, but not all."""
@@ -31,12 +29,6 @@ def is_whole(result: Path, words: list[str]) -> bool:
         return False
     text = scans.text(result)
     return pages == len(words) and all(word in text for word in words)
-
-
-def kill_all(office: Office) -> None:
-    for process in office.processes():
-        with suppress(psutil.Error):
-            process.kill()
 
 
 def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
@@ -58,7 +50,7 @@ def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
             daemon = office.watch()
             time.sleep(chance.uniform(0, LONGEST_LIFE))
             if kill % 2:
-                kill_all(office)
+                office.kill_all()
             daemon.crash()
             mid_work += any(office.inbox.glob("*.pdf"))
             inspect(set(results()) - seen)

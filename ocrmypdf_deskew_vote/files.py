@@ -11,6 +11,8 @@ from pathlib import Path
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
 
 StrPath = str | os.PathLike[str]
+PDF_HEADER_WINDOW = 1024
+"""Bytes. Viewers accept this much junk before the header."""
 
 
 def check_source(path: Path) -> None:
@@ -22,6 +24,13 @@ def check_source(path: Path) -> None:
         raise DeskewError(f"{path} is a pipe or a device; save it to a file first")
     if not path.stat().st_size:
         raise DeskewError(f"{path} is empty")
+
+
+def is_pdf(path: Path) -> bool:
+    """Judged by content: scanners and people name files anything."""
+    check_source(path)
+    with path.open("rb") as file:
+        return b"%PDF-" in file.read(PDF_HEADER_WINDOW)
 
 
 def check_target(path: Path, *others: StrPath | None) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import unicodedata
+from datetime import datetime
 
 _UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _DIRECTION_OVERRIDES = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
@@ -25,6 +26,10 @@ def _escape(char: str) -> str:
 def searchable(text: str | os.PathLike[str]) -> str:
     """The form in which names are compared: letter case and accent encoding do not matter."""
     return unicodedata.normalize("NFKC", printable(text)).casefold()
+
+
+def clock(moment: float) -> str:
+    return f"{datetime.fromtimestamp(moment):%Y-%m-%d %H:%M}"
 
 
 def plural(count: int, noun: str) -> str:

@@ -1,6 +1,6 @@
 """What the desk answers with. Every `str` here is one printable line, and still users' text."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Generic, TypeVar
 
 from deskew_vote_daemon.ledger.documents import State
@@ -57,6 +57,10 @@ class InboxStatus:
     @property
     def healthy(self) -> bool:
         return self.reachable and not self.stalled
+
+    def as_data(self) -> dict[str, object]:
+        """For `status --json` and the API."""
+        return asdict(self) | {"healthy": self.healthy}
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.trial import at_least
 from ocrmypdf_deskew_vote.errors import UsageError
 from ocrmypdf_deskew_vote.files import check_source, check_target
 from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.profile import load_profile
 from ocrmypdf_deskew_vote.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -27,14 +28,15 @@ A detector's time is its own. A policy's is that of the whole verdict, with prep
 _Row = dict[str, float]
 
 
-def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
         "compare",
+        run,
         help="show every detector's vote on one page",
         description="Print every detector's angle, confidence and time, and draw the page before "
         "and after with each detector's score curve.",
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="a PDF or an image")
     parser.add_argument("--page", type=at_least(1), default=1, metavar="N", help="(default: 1)")
@@ -47,7 +49,6 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
     add_settings(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -60,8 +61,8 @@ def run(args: argparse.Namespace) -> int:
     target = _picture_path(args, pictures.FORMATS)
     image = read_page(args.file, args.page)
     election = Election.of(image)
-    names = settings.detectors or DETECTORS
-    votes = [(election.vote(name, settings, alone=True), election.reading(name)) for name in names]
+    names, profile = settings.detectors or DETECTORS, load_profile(settings.profile)
+    votes = [(election.vote(name, profile, alone=True), election.reading(name)) for name in names]
     verdicts = {p: election.verdict(settings.model_copy(update={"policy": p})) for p in POLICIES}
     verdict = verdicts[settings.policy].value
     title = f"{printable(args.file.name)}, page {args.page}, by {settings.policy}"

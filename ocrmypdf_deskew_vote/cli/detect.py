@@ -5,8 +5,9 @@ import json
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.batch import Batch
-from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
+from ocrmypdf_deskew_vote.files import is_pdf
 from ocrmypdf_deskew_vote.report import Report, write_report
 from ocrmypdf_deskew_vote.settings import Settings
 
@@ -19,23 +20,22 @@ The action is what `fix` or the plugin would do with the page.
 """
 
 
-def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
         "detect",
+        run,
         help="print each page's skew",
         description="Print each page's skew, in degrees counter-clockwise. No input is changed.",
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="PDFs or images")
     parser.add_argument("--json", action="store_true", help="print JSON, with every vote")
     add_settings(parser, Settings.model_fields)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from ocrmypdf_deskew_vote.pdf.document import inspect_pdf
-    from ocrmypdf_deskew_vote.pdf.reading import is_pdf
     from ocrmypdf_deskew_vote.raster.deskew import inspect_image
 
     settings = settings_from(args)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.trial import add_trial, at_least, progress_bar, trial_from
 from ocrmypdf_deskew_vote.errors import UsageError
@@ -29,13 +29,14 @@ MISSES = "worst-[0-9][0-9].png"
 MOST_MISSES = 99
 
 
-def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
         "evaluate",
+        run,
         help="measure every detector and policy on pages of known skew",
         description="Turn straight pages by known angles, and measure every detector and policy.",
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add_trial(parser, turns=4)
     parser.add_argument(
@@ -55,7 +56,6 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
     add_settings(parser)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -6,10 +6,10 @@ from collections import Counter
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.batch import Batch
-from ocrmypdf_deskew_vote.cli.options import add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
 from ocrmypdf_deskew_vote.errors import UsageError
-from ocrmypdf_deskew_vote.files import same_file
+from ocrmypdf_deskew_vote.files import is_pdf, same_file
 from ocrmypdf_deskew_vote.report import Report
 from ocrmypdf_deskew_vote.settings import Settings
 
@@ -21,25 +21,24 @@ examples:
 """
 
 
-def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
         "fix",
+        run,
         help="write straight copies",
         description="Straighten PDFs without loss, and images in their own depth. No OCR is done.",
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="IN", help="PDFs or images")
     parser.add_argument("output", metavar="OUT", help="a file, or a folder for several inputs")
     add_settings(parser, Settings.model_fields)
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
     from PIL import Image
 
     from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
-    from ocrmypdf_deskew_vote.pdf.reading import is_pdf
     from ocrmypdf_deskew_vote.raster.deskew import deskew_image
 
     settings = settings_from(args)

@@ -1,12 +1,34 @@
-"""The settings flags of `deskew-vote`."""
+"""What the commands of `deskew-vote` share: their frame, and the settings flags."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
 
 from ocrmypdf_deskew_vote.flags import add_flags, read_flags
 from ocrmypdf_deskew_vote.settings import Settings
 
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 DETECTION = ("policy", "detectors", "max_angle", "min_confidence", "profile")
+
+
+def add_command(
+    commands: Commands,
+    name: str,
+    run: Callable[[argparse.Namespace], int],
+    *,
+    help: str,
+    description: str,
+    epilog: str,
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=help,
+        description=description,
+        epilog=epilog,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(run=run)
+    return parser
 
 
 def add_settings(parser: argparse.ArgumentParser, names: Iterable[str] = DETECTION) -> None:

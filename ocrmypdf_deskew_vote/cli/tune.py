@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ocrmypdf_deskew_vote.cli.options import Commands, add_command
 from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.trial import add_trial, progress_bar, trial_from
 from ocrmypdf_deskew_vote.files import check_target, replacing
@@ -24,14 +25,15 @@ Use the result with `--profile` here, or `--deskew-vote-profile` in OCRmyPDF.
 """
 
 
-def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
-    parser = commands.add_parser(
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
         "tune",
+        run,
         help="calibrate the vote, and write a profile",
         description="Calibrate each detector's confidence, search the policies' exponents and "
         "thresholds, and write a profile.",
         epilog=_EPILOG,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add_trial(parser, turns=8)
     parser.add_argument(
@@ -53,7 +55,6 @@ def add_parser(commands: "argparse._SubParsersAction[argparse.ArgumentParser]") 
         metavar="FILE",
         help="the profile to write (default: %(default)s)",
     )
-    parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -5,7 +5,8 @@ from itertools import islice
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.pdf.reading import is_pdf, open_pdf
+from ocrmypdf_deskew_vote.files import is_pdf
+from ocrmypdf_deskew_vote.pdf.reading import open_pdf
 from ocrmypdf_deskew_vote.pdf.render import render_pages
 from ocrmypdf_deskew_vote.raster.reading import describe, frames
 from ocrmypdf_deskew_vote.skew.pixels import Grey, to_grey

@@ -7,17 +7,7 @@ from pathlib import Path
 import pikepdf
 
 from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.files import check_source
-
-HEADER_WINDOW = 1024
-"""Bytes. Viewers accept this much junk before the header."""
-
-
-def is_pdf(path: Path) -> bool:
-    """Judged by content: scanners and people name files anything."""
-    check_source(path)
-    with path.open("rb") as file:
-        return b"%PDF-" in file.read(HEADER_WINDOW)
+from ocrmypdf_deskew_vote.files import is_pdf
 
 
 @contextmanager

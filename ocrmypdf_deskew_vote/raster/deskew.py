@@ -75,7 +75,8 @@ def deskew_image(  # type: ignore[misc]
 
 def inspect_image(source: Path, settings: Settings) -> Report:
     """What `deskew_image` would do to a file."""
-    return Report(pages=tuple(decision.report for decision in _decide_all(source, settings)))
+    decisions = _decide_all(source, describe(source)[1], settings)
+    return Report(pages=tuple(decision.report for decision in decisions))
 
 
 def _deskew_pixels(image: Pixels, settings: Settings) -> Pixels:
@@ -93,7 +94,7 @@ def _deskew_file(source: Path, output: Path, settings: Settings) -> Report:
         check_target(settings.report, source, output, settings.profile)
     source_format, pages = describe(source)
     output_format = format_for(output, source_format, pages)
-    decisions = _decide_all(source, settings)
+    decisions = _decide_all(source, pages, settings)
     warps = [decision.warp for decision in decisions]
     with replacing(output) as draft:
         if output_format == source_format and not any(warps):
@@ -113,8 +114,8 @@ def _warped(frame: Frame, warp: Warp | None) -> Frame:
     return Frame(warp_image(frame.image, warp))
 
 
-def _decide_all(source: Path, settings: Settings) -> list[_Decision]:
-    answers = Answers(settings.angle, describe(source)[1])
+def _decide_all(source: Path, pages: int, settings: Settings) -> list[_Decision]:
+    answers = Answers(settings.angle, pages)
     decisions = []
     for number, frame in enumerate(frames(source), 1):
         try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, Self, TypeVar
 
-from ocrmypdf_deskew_vote.profile import load_profile
+from ocrmypdf_deskew_vote.profile import Profile, load_profile
 from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.skew import detectors, doubts, policies
 from ocrmypdf_deskew_vote.skew.angles import distance, fold
@@ -79,10 +79,10 @@ class Election:
             self._readings[name] = timed(lambda: detect(self.page) if self._inked else Reading())
         return self._readings[name]
 
-    def vote(self, name: str, settings: Settings, alone: bool = False) -> Vote:
+    def vote(self, name: str, profile: Profile, alone: bool = False) -> Vote:
         """Among other votes, the angle counts modulo 90°."""
         reading = self.reading(name).value
-        confidence = load_profile(settings.profile).confidence(name, reading.strength)
+        confidence = profile.confidence(name, reading.strength)
         return Vote(name, _rounded(reading.angle if alone else fold(reading.angle)), confidence)
 
     def verdict(self, settings: Settings) -> Timed[Verdict]:
@@ -116,12 +116,13 @@ class Election:
         return len(self.page.x) > 0
 
     def _decide(self, settings: Settings) -> Decision:
+        profile = load_profile(settings.profile)
         if settings.detectors is not None and len(settings.detectors) == 1:
-            vote = self.vote(settings.detectors[0], settings, alone=True)
+            vote = self.vote(settings.detectors[0], profile, alone=True)
             return Decision(vote.angle, vote.confidence, (vote,))
-        ask = partial(self.vote, settings=settings)
+        ask = partial(self.vote, profile=profile)
         decide = policies.BY_NAME[settings.policy]
-        return decide(ask, settings.detectors, load_profile(settings.profile))
+        return decide(ask, settings.detectors, profile)
 
     def _inspect(self, angle: float) -> Timed[Inspection]:
         near = round(fold(angle) / SNAP) * SNAP

@@ -6,6 +6,7 @@ import stat
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import cv2
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, TiffImagePlugin, UnidentifiedImageError
 
 from ocrmypdf_deskew_vote.errors import DeskewError
+from ocrmypdf_deskew_vote.files import is_pdf
 
 Grey = NDArray[np.uint8]
 Source = NDArray[Any] | Image.Image | str | os.PathLike[str]
@@ -119,9 +121,8 @@ def _check_file(name: str) -> None:
 def _why_no_image(name: str) -> str:
     if not (name.lower().endswith(".pdf") and os.path.isfile(name)):
         return "not an image, or a damaged one"
-    with open(name, "rb") as file:
-        if b"%PDF-" in file.read(1024):
-            return "a PDF, and not an image; `deskew_pdf` takes those"
+    if is_pdf(Path(name)):
+        return "a PDF, and not an image; `deskew_pdf` takes those"
     return "not a PDF and not an image, whatever its name says; export it as a PDF"
 
 

@@ -157,10 +157,13 @@ class Office:
         in_state = [name for name in files(self.state) if not name.startswith("ledger.sqlite3")]
         return [*hidden(self.inbox), *hidden(self.outbox), *in_state, *files(self.temp)]
 
-    def close(self):
-        for process in self._started:
-            process.crash()
+    def kill_all(self):
         for process in self.processes():
             with suppress(psutil.Error):
                 process.kill()
+
+    def close(self):
+        for process in self._started:
+            process.crash()
+        self.kill_all()
         until(lambda: not self.processes())

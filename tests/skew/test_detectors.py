@@ -7,6 +7,7 @@ import pytest
 
 from ocrmypdf_deskew_vote import Settings, detect_skew, names
 from ocrmypdf_deskew_vote.evaluation import looks, traps
+from ocrmypdf_deskew_vote.profile import load_profile
 from ocrmypdf_deskew_vote.skew import detectors, policies
 from ocrmypdf_deskew_vote.skew.election import Election
 from tests.skew.pages import page, rng
@@ -37,7 +38,9 @@ def test_it_finds_the_skew_over_the_whole_range(name):
 @pytest.mark.parametrize("name", names.DETECTORS)
 def test_it_is_surer_of_text_than_of_specks(name):
     specks = Election.of(traps.speckled(rng()))
-    text, dust = (each.vote(name, Settings()).confidence for each in (election(8.4), specks))
+    text, dust = (
+        each.vote(name, load_profile(None)).confidence for each in (election(8.4), specks)
+    )
     assert 0 <= dust < text <= 1
 
 

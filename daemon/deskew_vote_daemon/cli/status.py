@@ -3,7 +3,6 @@
 import io
 import json
 import sys
-import time
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -15,6 +14,7 @@ from rich.text import Text
 
 from deskew_vote_daemon.cli.settings import open_ledger
 from deskew_vote_daemon.ledger.queries import Queries
+from deskew_vote_daemon.text import clock
 from deskew_vote_daemon.views import Document, InboxStatus
 
 _ROWS = 20
@@ -44,7 +44,7 @@ def _as_data(queries: Queries, limit: int) -> dict[str, object]:
     return {
         "version": 1,
         "counts": queries.counts(),
-        "inboxes": [asdict(inbox) | {"healthy": inbox.healthy} for inbox in queries.inboxes()],
+        "inboxes": [inbox.as_data() for inbox in queries.inboxes()],
         **{name: [asdict(item) for item in items] for name, items in lists.items()},
     }
 
@@ -88,7 +88,7 @@ def _show_inbox(console: Console, inbox: InboxStatus) -> None:
     lines = [
         Text.assemble((f"{inbox.path} -> {inbox.outbox}", "bold"), ": ", health),
         Text("  " + ", ".join(f"{n:,} {name}" for name, n in counts if n or name in always)),
-        *(Text(f"  since {_when(each.since)}: {each.cause}", "red") for each in inbox.problems),
+        *(Text(f"  since {clock(each.since)}: {each.cause}", "red") for each in inbox.problems),
         *(Text(f"  not taken: {each.name}, because {each.reason}") for each in inbox.left_alone),
     ]
     for line in lines:
@@ -96,12 +96,8 @@ def _show_inbox(console: Console, inbox: InboxStatus) -> None:
 
 
 def _waiting_row(document: Document) -> tuple[object, ...]:
-    since = _when(document.changed_at)
+    since = clock(document.changed_at)
     return document.id, document.name, document.pages or "", since, document.cause
-
-
-def _when(moment: float) -> str:
-    return time.strftime("%Y-%m-%d %H:%M", time.localtime(moment))
 
 
 def _table(

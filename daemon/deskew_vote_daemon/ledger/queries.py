@@ -69,7 +69,7 @@ class Queries:
         sql = f"SELECT id {source} ORDER BY {order} LIMIT ? OFFSET ?"
         ids = self._ledger.all(sql, *values, _bounded(limit), _bounded(offset))
         if not search:
-            total = self.counts()[state] if state else sum(self.counts().values())
+            total = self._tally(f"state:{state}") if state else sum(self.counts().values())
         elif len(ids) < limit and (ids or offset <= 0):
             total = _bounded(offset) + len(ids)
         else:

@@ -26,7 +26,7 @@ _PAGE = f"{_DOCUMENT}/pages/<int:page>"
 
 @blueprint.get("/status")
 def status() -> Json:
-    inboxes = [asdict(inbox) | {"healthy": inbox.healthy} for inbox in desk().inboxes()]
+    inboxes = [inbox.as_data() for inbox in desk().inboxes()]
     return {"inboxes": inboxes, "counts": desk().counts()}
 
 

@@ -1,9 +1,8 @@
 """Numbers and states in a clerk's words: the templates' filters."""
 
 import time
-from datetime import datetime
 
-from deskew_vote_daemon.text import plural
+from deskew_vote_daemon.text import clock, plural
 from deskew_vote_daemon.views import Document
 
 _STATES = {
@@ -23,10 +22,6 @@ def ago(moment: float) -> str:
     if minutes < 60:
         return f"{plural(minutes, 'minute')} ago"
     return f"{plural(minutes // 60, 'hour')} ago" if minutes < 24 * 60 else clock(moment)
-
-
-def clock(moment: float) -> str:
-    return f"{datetime.fromtimestamp(moment):%Y-%m-%d %H:%M}"
 
 
 def progress(document: Document) -> str:
