@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import psutil
 
 from benchmarks.rig import cpu_seconds, new_office, office_scans, wait_for
-from tests.cluster.redis_server import RedisServer
 from tests.daemon import scans
+from tests.daemon.dispatch.cluster.redis_server import RedisServer
 from tests.daemon.office import COMMAND
 
 

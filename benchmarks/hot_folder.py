@@ -13,8 +13,8 @@ from benchmarks.review_page import multiply
 from benchmarks.rig import cpu_seconds, new_office, office_scans, wait_for
 from tests.daemon import scans
 from tests.daemon.office import files
+from tests.daemon.web.site import two_slips
 from tests.scans import encode
-from tests.web.site import two_slips
 
 LOOP = """
 import sys, pathlib, ocrmypdf

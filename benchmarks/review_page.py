@@ -12,8 +12,8 @@ from pathlib import Path
 
 from deskew_vote_daemon.ledger import Ledger
 from tests.daemon.office import Office
+from tests.daemon.web.site import Site, two_slips
 from tests.scans import encode
-from tests.web.site import Site, two_slips
 
 SMALL = 100
 REQUESTS = 30

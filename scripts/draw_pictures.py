@@ -12,8 +12,8 @@ from ocrmypdf_deskew_vote.cli.main import main
 from ocrmypdf_deskew_vote.evaluation import drawn, looks
 from ocrmypdf_deskew_vote.skew.election import Election
 from tests.daemon.office import Office
+from tests.daemon.web.site import Site, chromium
 from tests.scans import ROOT, SAMPLES
-from tests.web.site import Site, chromium
 
 PICTURES = ROOT / "docs" / "img"
 

@@ -13,8 +13,8 @@ import psutil
 
 from deskew_vote_daemon.config.file import read_table, validate
 from deskew_vote_daemon.config.model import Inbox
-from deskew_vote_daemon.desk import Desk
 from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.review.actions import Review
 
 COMMAND = [str(Path(sys.executable).with_name("deskew-vote-daemon"))]
 PATIENCE = 40
@@ -139,10 +139,10 @@ class Office:
     def status(self):
         return json.loads(self.run("status", "--json", "--state", self.state).log)
 
-    def desk(self):
+    def review(self):
         if self.config:
-            return Desk(Ledger(self.state), validate(read_table(self.config), self.config).inbox)
-        return Desk(Ledger(self.state), [Inbox(path=self.inbox, outbox=self.outbox)])
+            return Review(Ledger(self.state), validate(read_table(self.config), self.config).inbox)
+        return Review(Ledger(self.state), [Inbox(path=self.inbox, outbox=self.outbox)])
 
     def processes(self):
         found = []

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from deskew_vote_daemon.cli.parser import build_parser
-from deskew_vote_daemon.errors import StartupError, describe
-from deskew_vote_daemon.logs import redact
-from deskew_vote_daemon.text import printable
+from deskew_vote_daemon.system.errors import StartupError, describe
+from deskew_vote_daemon.system.logs import redact
+from deskew_vote_daemon.system.text import printable
 
 __all__ = ["main"]
 

@@ -7,8 +7,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from deskew_vote_daemon.logs import redact
-from deskew_vote_daemon.text import printable
+from deskew_vote_daemon.system.logs import redact
+from deskew_vote_daemon.system.text import printable
 
 _EXIT_CODES = """
 exit codes:

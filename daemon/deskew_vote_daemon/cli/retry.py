@@ -4,11 +4,11 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from deskew_vote_daemon.cli.settings import open_ledger
+from deskew_vote_daemon.cli.status import open_ledger
 from deskew_vote_daemon.delivery.retry import retry
-from deskew_vote_daemon.errors import RefusedError
 from deskew_vote_daemon.ledger.documents import Record
-from deskew_vote_daemon.text import plural, printable
+from deskew_vote_daemon.system.errors import RefusedError
+from deskew_vote_daemon.system.text import plural, printable
 
 
 def run(arguments: Namespace) -> int:

@@ -6,16 +6,19 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from deskew_vote_daemon.cli.settings import open_ledger
-from deskew_vote_daemon.ledger.queries import Queries
-from deskew_vote_daemon.text import clock
-from deskew_vote_daemon.views import Document, InboxStatus
+from deskew_vote_daemon.config.file import read_table, validate
+from deskew_vote_daemon.config.model import default_state
+from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.review.queries import Queries
+from deskew_vote_daemon.review.views import Document, InboxStatus
+from deskew_vote_daemon.system.text import clock
 
 _ROWS = 20
 _PIPE_WIDTH = 10_000
@@ -30,6 +33,17 @@ def run(arguments: Namespace) -> int:
     else:
         _show(queries, _ROWS if arguments.limit is None else arguments.limit)
     return 0
+
+
+def open_ledger(arguments: Namespace) -> tuple[Ledger, Queries, dict[int, Path]]:
+    """For `status` and `retry`: the configuration's inboxes, or else all that the ledger knows."""
+    config = validate(read_table(arguments.config), arguments.config) if arguments.config else None
+    ledger = Ledger(arguments.state or (config.state if config else default_state()), create=False)
+    inboxes = ledger.inboxes.folders()
+    if config:
+        named = {inbox.path for inbox in config.inbox}
+        inboxes = {inbox_id: path for inbox_id, path in inboxes.items() if path in named}
+    return ledger, Queries(ledger, inboxes), inboxes
 
 
 def _as_data(queries: Queries, limit: int) -> dict[str, object]:

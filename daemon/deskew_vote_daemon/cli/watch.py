@@ -3,16 +3,16 @@
 import json
 import tempfile
 from argparse import Namespace
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
-from deskew_vote_daemon import logs
-from deskew_vote_daemon.cli.settings import watch_config
 from deskew_vote_daemon.config.model import Config
-from deskew_vote_daemon.errors import StartupError
-from deskew_vote_daemon.job.local import LocalRunner
-from deskew_vote_daemon.job.preflight import check_inboxes
-from deskew_vote_daemon.service import Service
+from deskew_vote_daemon.config.sources import watch_config
+from deskew_vote_daemon.dispatch.local.preflight import check_inboxes
+from deskew_vote_daemon.dispatch.local.runner import LocalRunner
+from deskew_vote_daemon.service.watcher import Watcher
+from deskew_vote_daemon.system import logs
+from deskew_vote_daemon.system.errors import StartupError
 
 
 def run(arguments: Namespace) -> int:
@@ -22,7 +22,8 @@ def run(arguments: Namespace) -> int:
         logs.log.warning("%s", notice)
     if arguments.check:
         return _check(config)
-    return 0 if Service(config, once=arguments.once).run() else 1
+    with ExitStack() as running:
+        return 0 if Watcher(config, running, once=arguments.once).run() else 1
 
 
 def _check(config: Config) -> int:
@@ -31,7 +32,7 @@ def _check(config: Config) -> int:
             raise StartupError(f"the inbox {inbox.path} is missing, or is not a folder")
     with (
         tempfile.TemporaryDirectory() as scratch,
-        closing(LocalRunner(config.cores, Path(scratch), lambda: None)) as runner,
+        closing(LocalRunner(config.cores, Path(scratch), lambda _: None)) as runner,
     ):
         check_inboxes(runner, config.inbox, remote=config.broker is not None)
     settings = config.model_dump(exclude={"web": {"token"}})

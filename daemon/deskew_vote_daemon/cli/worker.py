@@ -3,10 +3,11 @@
 import os
 from argparse import Namespace
 
-from deskew_vote_daemon import cluster, logs
-from deskew_vote_daemon.cli.settings import broker_of
 from deskew_vote_daemon.config.model import MOST_CORES, usable_cores
-from deskew_vote_daemon.errors import StartupError
+from deskew_vote_daemon.config.sources import broker_of
+from deskew_vote_daemon.dispatch import cluster
+from deskew_vote_daemon.system import logs
+from deskew_vote_daemon.system.errors import StartupError
 
 
 def run(arguments: Namespace) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from deskew_vote_daemon.config.file import Table, read_text
-from deskew_vote_daemon.errors import StartupError
+from deskew_vote_daemon.system.errors import StartupError
 
 _FLAGS = dict.fromkeys(("1", "true", "t", "yes", "y", "on"), True)
 _FLAGS |= dict.fromkeys(("0", "false", "f", "no", "n", "off"), False)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from deskew_vote_daemon.config.model import Config, Inbox, Limits, Web
-from deskew_vote_daemon.errors import StartupError, describe
+from deskew_vote_daemon.system.errors import StartupError, describe
 from ocrmypdf_deskew_vote import Settings
 
 Table = dict[str, Any]

@@ -6,7 +6,7 @@ from itertools import permutations
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import DONE, Config, default_state
-from deskew_vote_daemon.errors import StartupError
+from deskew_vote_daemon.system.errors import StartupError
 
 
 def check_folders(config: Config) -> None:

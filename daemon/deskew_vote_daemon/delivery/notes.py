@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from deskew_vote_daemon.files import durable, naming
-from deskew_vote_daemon.text import printable
+from deskew_vote_daemon.system import durable, naming
+from deskew_vote_daemon.system.text import printable
 
 _LAST_LINE = "To try again, move the file back into the inbox, or run: deskew-vote-daemon retry\n"
 

@@ -12,8 +12,8 @@ from deskew_vote_daemon.config.model import DONE, FAILED, Inbox
 from deskew_vote_daemon.delivery import notes
 from deskew_vote_daemon.delivery.outbox import subfolder
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
-from deskew_vote_daemon.files import durable, naming
-from deskew_vote_daemon.files.identity import fingerprint, sha256
+from deskew_vote_daemon.system import durable, naming
+from deskew_vote_daemon.system.identity import fingerprint, sha256
 
 
 class ReplacedError(Exception):

@@ -5,9 +5,9 @@ import time
 from pathlib import Path, PurePath
 
 from deskew_vote_daemon.config.model import Inbox
-from deskew_vote_daemon.errors import StartupError, SurroundingsError, describe
 from deskew_vote_daemon.ledger.documents import Record
-from deskew_vote_daemon.place import Place
+from deskew_vote_daemon.ledger.hot_folder import HotFolder
+from deskew_vote_daemon.system.errors import StartupError, SurroundingsError, describe
 
 
 def subfolder(inbox: Inbox, record: Record) -> PurePath:
@@ -19,16 +19,16 @@ def subfolder(inbox: Inbox, record: Record) -> PurePath:
 class Outbox:
     """It is made at the start only. Made later, it could be an unmounted share's stand-in."""
 
-    def __init__(self, place: Place) -> None:
-        self._place = place
-        self._path = place.inbox.outbox
-        self._mount = place.ledger.inboxes.outbox_mount(place.id)
+    def __init__(self, hot_folder: HotFolder) -> None:
+        self._hot_folder = hot_folder
+        self._path = hot_folder.inbox.outbox
+        self._mount = hot_folder.ledger.inboxes.outbox_mount(hot_folder.id)
 
     def prepare(self) -> None:
         """On first use, a folder that cannot be made is a mistake. Later, it is waited for."""
         if self._is_unmounted():
             return
-        for folder in filter(None, (self._path, self._place.inbox.archive)):
+        for folder in filter(None, (self._path, self._hot_folder.inbox.archive)):
             try:
                 folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
@@ -54,5 +54,5 @@ class Outbox:
     def _remember_mount(self) -> None:
         mount: Path = next(filter(os.path.ismount, (self._path, *self._path.parents)))
         if mount != self._mount:
-            self._place.ledger.inboxes.set_outbox_mount(self._place.id, mount)
+            self._hot_folder.ledger.inboxes.set_outbox_mount(self._hot_folder.id, mount)
             self._mount = mount

@@ -15,9 +15,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from deskew_vote_daemon.files import durable, naming
-from deskew_vote_daemon.files.identity import sha256
 from deskew_vote_daemon.ledger.documents import Documents, Record
+from deskew_vote_daemon.system import durable, naming
+from deskew_vote_daemon.system.identity import sha256
 
 _STAGED = "staged.tmp"
 

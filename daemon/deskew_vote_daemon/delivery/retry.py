@@ -5,12 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from deskew_vote_daemon.delivery import notes
-from deskew_vote_daemon.errors import RefusedError, describe
-from deskew_vote_daemon.files import durable, naming
-from deskew_vote_daemon.files.identity import fingerprint
 from deskew_vote_daemon.ledger import Ledger
-from deskew_vote_daemon.ledger.documents import NO_TROUBLE, Record
-from deskew_vote_daemon.text import printable
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.system import durable, naming
+from deskew_vote_daemon.system.errors import RefusedError, describe
+from deskew_vote_daemon.system.identity import fingerprint
+from deskew_vote_daemon.system.text import printable
 
 
 def retry(ledger: Ledger, inbox: Path, record: Record) -> None:
@@ -30,15 +30,13 @@ def retry(ledger: Ledger, inbox: Path, record: Record) -> None:
         found = fingerprint(back)
     except OSError as error:
         raise RefusedError(f"{name} cannot be moved back: {describe(error)}") from None
-    unknown = dict.fromkeys(("sha256", "pages", "started_at", "finished_at"))
     try:
-        ledger.documents.requeue(
+        ledger.states.retry(
             record,
             path=back.relative_to(inbox),
             original=back,
             claimed=True,
             fingerprint=found or record.fingerprint,
-            **unknown | NO_TROUBLE,
         )
     except sqlite3.IntegrityError:  # The daemon has seen it already.
         _drop_if_failed(ledger, record)

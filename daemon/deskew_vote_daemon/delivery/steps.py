@@ -3,19 +3,22 @@
 import time
 from contextlib import suppress
 from functools import partial
+from logging import WARNING
 from pathlib import Path
 
-from deskew_vote_daemon.delivery import notes, originals, telling
+from deskew_vote_daemon.delivery import log_lines, notes, originals
 from deskew_vote_daemon.delivery.outbox import subfolder
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
-from deskew_vote_daemon.files import naming
-from deskew_vote_daemon.files.holders import is_locked
-from deskew_vote_daemon.files.identity import fingerprint, open_regular, sha256
 from deskew_vote_daemon.job.messages import Outcome, made_file
-from deskew_vote_daemon.ledger.documents import NO_JOB, NO_TROUBLE, Record
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.reviews import needs_review
-from deskew_vote_daemon.place import Place
+from deskew_vote_daemon.ledger.states import State
+from deskew_vote_daemon.system import naming
+from deskew_vote_daemon.system.holders import is_locked
+from deskew_vote_daemon.system.identity import fingerprint, open_regular, sha256
 
+_CHANGED = "changed or went away before its result was delivered; what is there is done anew"
 _UNSEEN = "the job did not find the original as it is here; are the worker's folders mounted?"
 
 
@@ -26,14 +29,14 @@ class _RedoError(Exception):
 class Delivery:
     """`run` may be interrupted anywhere, and then run again on the row as it was left."""
 
-    def __init__(self, place: Place, record: Record) -> None:
-        self._place = place
-        self._ledger = place.ledger
-        self._documents = place.ledger.documents
+    def __init__(self, hot_folder: HotFolder, record: Record) -> None:
+        self._hot_folder = hot_folder
+        self._ledger = hot_folder.ledger
+        self._documents = hot_folder.ledger.documents
         self._journal = Journal(self._documents, record)
-        self._source = place.inbox.path / record.path
+        self._source = hot_folder.inbox.path / record.path
         self._outcome = Outcome.model_validate_json(record.outcome or "")
-        self._made = made_file(place.made_folder, self._outcome.token)
+        self._made = made_file(hot_folder.made_folder, self._outcome.token)
 
     @property
     def _record(self) -> Record:
@@ -54,11 +57,11 @@ class Delivery:
         except (originals.ReplacedError, originals.VanishedError):
             self._journal.clear_stage()
             self._documents.drop(self._record)
-            telling.changed(self._place, self._record)
+            log_lines.tell(self._hot_folder, self._record, "changed", _CHANGED)
         except _RedoError as error:
             self._journal.clear_stage()
             with self._ledger.transaction():
-                self._documents.postpone(self._documents.requeue(self._record), str(error))
+                self._documents.postpone(self._ledger.states.requeue(self._record), str(error))
             fault = str(error)
         with suppress(OSError):
             self._made.unlink()
@@ -83,7 +86,7 @@ class Delivery:
         return None
 
     def _place_result(self) -> Path:
-        record, inbox = self._record, self._place.inbox
+        record, inbox = self._record, self._hot_folder.inbox
         earlier = record.result if record.is_remake else None
         if earlier and earlier.is_relative_to(inbox.outbox) and earlier.parent.is_dir():
             folder = earlier.parent
@@ -119,7 +122,7 @@ class Delivery:
 
     def _needs_holding(self) -> bool:
         """Only the first time: a held document comes back here once it is released."""
-        inbox, report = self._place.inbox, self._outcome.report
+        inbox, report = self._hot_folder.inbox, self._outcome.report
         return (
             inbox.hold_for_review
             and report is not None
@@ -132,12 +135,12 @@ class Delivery:
         self._require_current()
         with self._ledger.transaction():
             self._keep_report()
-            self._journal.note(state="held", sha256=self._outcome.sha256, **NO_JOB, **NO_TROUBLE)
-        telling.held(self._place, self._record)
+            self._end("held", sha256=self._outcome.sha256)
+        log_lines.tell(self._hot_folder, self._record, "held", "held until it is reviewed")
 
     def _keep_report(self) -> None:
         if self._outcome.report:
-            threshold = self._place.inbox.deskew.threshold
+            threshold = self._hot_folder.inbox.deskew.threshold
             self._ledger.reviews.record(self._record, self._outcome.report, threshold)
 
     def _finish(self) -> None:
@@ -147,17 +150,15 @@ class Delivery:
         changes = {} if remake else self._put_original_away()
         with self._ledger.transaction():
             self._tally("remade" if remake else "done")
-            self._journal.note(
-                **NO_JOB | NO_TROUBLE | changes, state="done", finished_at=time.time()
-            )
+            self._end("done", finished_at=time.time(), **changes)
             if self._ledger.reviews.unapplied(self._record.id):
-                self._documents.requeue(self._record)
-        telling.delivered(self._place, self._record, self._outcome, remake=remake)
+                self._ledger.states.requeue(self._record)
+        log_lines.delivered(self._hot_folder, self._record, self._outcome, remake=remake)
         self._forget_earlier_failures()
 
     def _put_original_away(self) -> dict[str, object]:
         try:
-            original = originals.put_away(self._journal, self._place.inbox)
+            original = originals.put_away(self._journal, self._hot_folder.inbox)
         except originals.ReplacedError:
             self._journal.clear_stage()
             return {"original": None, "claimed": False}
@@ -171,19 +172,15 @@ class Delivery:
         if self._record.target is None:
             self._require_current()
             self._journal.note(sha256=outcome.sha256 or sha256(self._source))
-        inbox = self._place.inbox
+        inbox = self._hot_folder.inbox
         original = originals.put_with_failures(self._journal, inbox, outcome.cause, outcome.cure)
         self._forget_earlier_failures(replaced=original)
+        where = {"original": original, "claimed": original == self._source}
+        why = {"cause": outcome.cause, "cure": outcome.cure}
         with self._ledger.transaction():
             self._tally("failed")
-            self._journal.note(
-                **NO_JOB | NO_TROUBLE | {"cause": outcome.cause, "cure": outcome.cure},
-                state="failed",
-                finished_at=time.time(),
-                original=original,
-                claimed=original == self._source,
-            )
-        telling.failed(self._place, self._record)
+            self._end("failed", finished_at=time.time(), **where, **why)
+        log_lines.failed(self._hot_folder, self._record)
 
     def _give_up_remake(self) -> None:
         """The earlier result stands, and the pages go back into the review queue."""
@@ -194,13 +191,12 @@ class Delivery:
             why = "The original has gone or changed."
         with self._ledger.transaction():
             self._ledger.reviews.reopen(record.id)
-            note = f"could not be made again: {why}"
-            self._journal.note(**NO_JOB | NO_TROUBLE, state="done", note=note)
-        telling.not_remade(self._place, self._record)
+            self._end("done", note=f"could not be made again: {why}")
+        log_lines.tell(self._hot_folder, self._record, "not-remade", self._record.note, WARNING)
 
     def _forget_earlier_failures(self, replaced: Path | None = None) -> None:
         """Of this same file, which someone has since moved back into the inbox by hand."""
-        for earlier in self._documents.failed_at(self._place.id, self._record.path):
+        for earlier in self._documents.failed_at(self._hot_folder.id, self._record.path):
             with suppress(OSError):
                 if earlier.original == replaced:
                     self._documents.drop(earlier)
@@ -208,8 +204,11 @@ class Delivery:
                     notes.forget_orphan(earlier.original)
                     self._documents.drop(earlier)
 
+    def _end(self, state: State, **changes: object) -> None:
+        self._journal.record = self._ledger.states.end_delivery(self._record, state, **changes)
+
     def _tally(self, event: str) -> None:
-        add = partial(self._ledger.inboxes.add_to, self._place.id)
+        add = partial(self._ledger.inboxes.add_to, self._hot_folder.id)
         add(f"total:{event}")
         add("total:seconds", max(0, time.time() - (self._record.started_at or time.time())))
         if event == "done" and self._outcome.report:

@@ -8,9 +8,9 @@ from pathlib import Path
 from watchdog import events
 from watchdog.observers import Observer
 
-from deskew_vote_daemon.errors import describe
-from deskew_vote_daemon.intake.scan import is_ignored
-from deskew_vote_daemon.logs import log
+from deskew_vote_daemon.intake.listing import is_ignored
+from deskew_vote_daemon.system.errors import describe
+from deskew_vote_daemon.system.logs import log
 
 _ARRIVALS: list[type[events.FileSystemEvent]] = [
     events.FileCreatedEvent,

@@ -5,24 +5,24 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from deskew_vote_daemon.errors import SurroundingsError
-from deskew_vote_daemon.files.identity import Fingerprint, sha256
 from deskew_vote_daemon.intake.events import Hints
+from deskew_vote_daemon.intake.listing import is_document, matches, scan
 from deskew_vote_daemon.intake.ownership import Ownership
-from deskew_vote_daemon.intake.scan import is_document, matches, scan
 from deskew_vote_daemon.intake.settling import Settling
 from deskew_vote_daemon.ledger.documents import Record
-from deskew_vote_daemon.logs import fields, log
-from deskew_vote_daemon.loop import Loop
-from deskew_vote_daemon.place import Place
-from deskew_vote_daemon.text import printable
+from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
+from deskew_vote_daemon.ledger.states import AT_REST
+from deskew_vote_daemon.system.errors import SurroundingsError
+from deskew_vote_daemon.system.identity import Fingerprint, sha256
+from deskew_vote_daemon.system.logs import fields, log
+from deskew_vote_daemon.system.text import printable
+from deskew_vote_daemon.system.threads import Loop
 
 _IDLE_SHARE = 1 / 250
 """Of a core, that rescans may use: an inbox with very many files is rescanned less often."""
 _HINTED_SHARE = 1 / 5
 _SHORTEST_PAUSE = 0.1
 _LONGEST_PAUSE = 5.0
-_AT_REST = ("done", "failed", "held")
 _BATCH = 500
 _NAMES_SHOWN = 50
 
@@ -31,17 +31,18 @@ class Finder(Loop):
     """A scan is the only source of truth. Events just make the next one come sooner."""
 
     def __init__(
-        self, place: Place, ownership: Ownership, queued: Callable[[], None], *, once: bool
+        self, hot_folder: HotFolder, ownership: Ownership, queued: Callable[[], None], *, once: bool
     ) -> None:
-        super().__init__(f"finding in {place.name}", place.fault("inbox"))
-        self._place = place
-        self._inbox = place.inbox
-        self._documents = place.ledger.documents
+        self.fault = Fault(hot_folder, "inbox")
+        super().__init__(f"finding in {hot_folder.name}", self.fault.set)
+        self._hot_folder = hot_folder
+        self._inbox = hot_folder.inbox
+        self._documents = hot_folder.ledger.documents
         self._ownership = ownership
         self._queued = queued
         self._once = once
-        patience = place.inbox.patience_for(once=once)
-        self._settling = Settling(place.inbox.path, place.inbox.settle, patience)
+        patience = hot_folder.inbox.patience_for(once=once)
+        self._settling = Settling(hot_folder.inbox.path, hot_folder.inbox.settle, patience)
         self._hints: Hints | None = None
         self._hinted = True
         self._scanned_at = self._scan_cost = 0.0
@@ -121,39 +122,39 @@ class Finder(Loop):
             return new
         if self._first_seen is None:
             self._first_seen = {key for path, found in new for key in (path, found.inode)}
-            self._first_seen |= self._documents.unfinished_paths(self._place.id)
+            self._first_seen |= self._documents.unfinished_paths(self._hot_folder.id)
         return [each for each in new if self._first_seen & {each[0], each[1].inode}]
 
     def _is_new(self, path: str, found: Fingerprint) -> bool:
         """A document that is under way looks after its own file."""
-        claim = self._documents.claim(self._place.id, os.fsencode(path))
+        claim = self._documents.claim(self._hot_folder.id, os.fsencode(path))
         if claim is None:
             return True
-        return claim.state in _AT_REST and (
+        return claim.state in AT_REST and (
             claim.fingerprint != str(found) or claim.step is not None
         )
 
     def _admit(self, ready: list[tuple[str, Fingerprint]]) -> None:
         new = [(Path(path), found) for path, found in ready if self._vacate(Path(path), found)]
-        with self._place.ledger.transaction():
+        with self._hot_folder.ledger.transaction():
             for path, found in new:
-                self._documents.add(self._place.id, self._inbox.path, path, found)
+                self._documents.add(self._hot_folder.id, self._inbox.path, path, found)
         self._queued()
 
     def _vacate(self, path: Path, found: Fingerprint) -> bool:
         """Free the path of the document that was there before, unless this is that document."""
-        claim = self._documents.claim(self._place.id, path)
+        claim = self._documents.claim(self._hot_folder.id, path)
         earlier = self._documents.get(claim.id) if claim else None
         if earlier is None:
             return True
         same = self._is_same(earlier, found)
-        with self._place.ledger.transaction():
-            if self._documents.get(earlier.id) != earlier or earlier.state not in _AT_REST:
+        with self._hot_folder.ledger.transaction():
+            if self._documents.get(earlier.id) != earlier or earlier.state not in AT_REST:
                 return False  # It is being made again; the next scan will tell.
             if same:
-                resumed = {"state": "delivering", "finished_at": None} if earlier.step else {}
-                original = self._inbox.path / path
-                self._documents.update(earlier, fingerprint=found, original=original, **resumed)
+                self._documents.update(earlier, fingerprint=found, original=self._inbox.path / path)
+                if earlier.step:
+                    self._hot_folder.ledger.states.resume_delivery(earlier)
             elif earlier.state == "done":
                 self._documents.update(earlier, claimed=False, original=None, step=None)
             else:
@@ -176,8 +177,8 @@ class Finder(Loop):
         for path, reason in state[1].items():
             if self._shown[1].get(path) != reason:
                 name, verb = printable(path), "ignored" if path in self._strangers else "waiting"
-                extra = fields(event=verb, inbox=self._place.name, document=name)
+                extra = fields(event=verb, inbox=self._hot_folder.name, document=name)
                 log.info("%s: %s, because %s", name, verb, reason, extra=extra)
         names = [(printable(path), reason) for path, reason in state[1].items()]
-        self._place.ledger.inboxes.set_arrivals(self._place.id, state[0], names)
+        self._hot_folder.ledger.inboxes.set_arrivals(self._hot_folder.id, state[0], names)
         self._shown = state

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from pathlib import Path
 
-from deskew_vote_daemon.errors import SurroundingsError
-from deskew_vote_daemon.files.locks import FolderLock
+from deskew_vote_daemon.system.errors import SurroundingsError
+from deskew_vote_daemon.system.locks import FolderLock
 
 
 class Ownership:

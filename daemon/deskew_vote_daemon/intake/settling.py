@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from deskew_vote_daemon.files.formats import reads_as_complete
-from deskew_vote_daemon.files.holders import is_locked, is_open_for_writing
-from deskew_vote_daemon.files.identity import Fingerprint, fingerprint, open_regular
+from deskew_vote_daemon.system.formats import reads_as_complete
+from deskew_vote_daemon.system.holders import is_locked, is_open_for_writing
+from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, open_regular
 
 _LOOK_AGAIN = 1.0
 """Seconds between looks at a file that is still but not ready."""

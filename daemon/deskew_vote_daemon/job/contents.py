@@ -7,9 +7,9 @@ import pikepdf
 from PIL import Image
 
 from deskew_vote_daemon.config.model import Limits
-from deskew_vote_daemon.errors import DocumentError, describe
-from deskew_vote_daemon.files.formats import format_of, reads_as_complete
 from deskew_vote_daemon.job import images
+from deskew_vote_daemon.system.errors import DocumentError, describe
+from deskew_vote_daemon.system.formats import format_of, reads_as_complete
 
 SCAN_AGAIN = "Scan it again, or open it and save it as a new PDF."
 _OTHER_KINDS = {

@@ -100,5 +100,5 @@ ORDERS: TypeAdapter[Job | Cancel] = TypeAdapter(
 )
 
 
-def as_line(message: BaseModel) -> bytes:
-    return message.model_dump_json().encode() + b"\n"
+def as_json(message: BaseModel) -> bytes:
+    return message.model_dump_json().encode()

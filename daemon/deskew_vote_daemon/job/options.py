@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from deskew_vote_daemon.config.file import suggestion
-from deskew_vote_daemon.errors import describe
+from deskew_vote_daemon.system.errors import describe
 
 PLAIN = frozenset(
     """author clean clean_final color_conversion_strategy continue_on_soft_render_error

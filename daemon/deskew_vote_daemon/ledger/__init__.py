@@ -9,6 +9,7 @@ from deskew_vote_daemon.ledger.database import Database
 from deskew_vote_daemon.ledger.documents import Documents
 from deskew_vote_daemon.ledger.inboxes import Inboxes
 from deskew_vote_daemon.ledger.reviews import Reviews
+from deskew_vote_daemon.ledger.states import States
 
 
 class Ledger(Database):
@@ -17,5 +18,6 @@ class Ledger(Database):
     def __init__(self, state: Path, *, create: bool = True) -> None:
         super().__init__(state, create=create)
         self.documents = Documents(self)
+        self.states = States(self.documents)
         self.inboxes = Inboxes(self)
         self.reviews = Reviews(self)

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from deskew_vote_daemon.errors import StartupError, describe
-from deskew_vote_daemon.files.identity import Fingerprint
-from deskew_vote_daemon.files.locks import FolderLock
 from deskew_vote_daemon.ledger import schema
+from deskew_vote_daemon.system.errors import StartupError, describe
+from deskew_vote_daemon.system.identity import Fingerprint
+from deskew_vote_daemon.system.locks import FolderLock
 
 FILE_NAME = "ledger.sqlite3"
 _BUSY_SECONDS = 30

@@ -1,25 +1,17 @@
-"""A document's row, and its way through the states.
-
-queued ─ working ─ delivering ─ done ─ (a decision) ─ queued ...
-                             ├─ held ─ (reviewed) ─ queued ...
-                             └─ failed ─ (retry) ─ queued ...
-"""
+"""A document's row."""
 
 import sqlite3
 import time
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
-from deskew_vote_daemon.backoff import LONGEST_WAIT, backoff
-from deskew_vote_daemon.files.identity import Fingerprint
 from deskew_vote_daemon.ledger.database import Database, as_path
-from deskew_vote_daemon.text import searchable
+from deskew_vote_daemon.ledger.states import State, Step
+from deskew_vote_daemon.system.errors import LONGEST_WAIT, backoff
+from deskew_vote_daemon.system.identity import Fingerprint
+from deskew_vote_daemon.system.text import searchable
 
-State = Literal["queued", "working", "delivering", "held", "done", "failed"]
-Step = Literal["result", "original", "failure"]
-NO_JOB: dict[str, Any] = dict.fromkeys(("token", "decisions", "outcome", "step", "stage", "target"))
-NO_TROUBLE: dict[str, Any] = {"cause": "", "cure": "", "faults": 0, "crashes": 0, "not_before": 0}
 _UNFINISHED = "state IN ('queued', 'working', 'delivering')"
 _DUE = f"not_before NOT BETWEEN ?1 AND ?1 + {2 * LONGEST_WAIT}"
 """A time further ahead than any back-off means that the clock was set back."""
@@ -153,17 +145,12 @@ class Documents:
         )
 
     def update(self, record: Record, **changes: Any) -> Record:
-        if "state" in changes:
-            changes["changed_at"] = time.time()
         columns = changes | ({"search": searchable(changes["path"])} if "path" in changes else {})
         assignments = ", ".join(f"{name} = ?" for name in columns)
         self._database.write(
             f"UPDATE documents SET {assignments} WHERE id = ?", *columns.values(), record.id
         )
         return replace(record, **changes)
-
-    def requeue(self, record: Record, **changes: Any) -> Record:
-        return self.update(record, state="queued", **NO_JOB, **changes)
 
     def postpone(self, record: Record, cause: str) -> Record:
         """The surroundings are at fault, so wait longer each time."""

@@ -6,13 +6,13 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
-from deskew_vote_daemon.desk import MAX_SKEW
-from deskew_vote_daemon.files.identity import open_regular
-from deskew_vote_daemon.text import printable
+from deskew_vote_daemon.review.actions import MAX_SKEW
+from deskew_vote_daemon.system.identity import open_regular
+from deskew_vote_daemon.system.text import printable
 from deskew_vote_daemon.web.context import (
-    desk,
     document_or_404,
     number_argument,
+    review,
     review_or_404,
     state_argument,
 )
@@ -26,22 +26,22 @@ _PAGE = f"{_DOCUMENT}/pages/<int:page>"
 
 @blueprint.get("/status")
 def status() -> Json:
-    inboxes = [inbox.as_data() for inbox in desk().inboxes()]
-    return {"inboxes": inboxes, "counts": desk().counts()}
+    inboxes = [inbox.as_data() for inbox in review().inboxes()]
+    return {"inboxes": inboxes, "counts": review().counts()}
 
 
 @blueprint.get("/documents")
 def documents() -> Json:
     search = request.args.get("q", "").strip()
-    return asdict(desk().documents(state_argument(), search=search, **_stretch()))
+    return asdict(review().documents(state_argument(), search=search, **_stretch()))
 
 
 @blueprint.get(_DOCUMENT)
 def document(document_id: int) -> Json:
-    found, report = document_or_404(document_id), desk().report(document_id)
+    found, report = document_or_404(document_id), review().report(document_id)
     return asdict(found) | {
         "report": report.model_dump(mode="json") if report else None,
-        "reviews": [asdict(page) for page in desk().review_pages(document_id)],
+        "reviews": [asdict(page) for page in review().review_pages(document_id)],
     }
 
 
@@ -49,7 +49,7 @@ def document(document_id: int) -> Json:
 def result(document_id: int) -> Response:
     if document_or_404(document_id).result is None:
         abort(404, "This document has no result yet.")
-    path = desk().result_path(document_id)
+    path = review().result_path(document_id)
     if path is None:
         abort(410, "The result has been moved, changed or deleted since it was delivered.")
     name = printable(PurePath(path).name)
@@ -58,25 +58,25 @@ def result(document_id: int) -> Response:
 
 @blueprint.post(f"{_DOCUMENT}/retry")
 def retry(document_id: int) -> Json:
-    desk().retry(document_or_404(document_id).id)
+    review().retry(document_or_404(document_id).id)
     return {"queued": True}
 
 
 @blueprint.post(f"{_DOCUMENT}/release")
 def release(document_id: int) -> Json:
-    desk().release(document_or_404(document_id).id)
+    review().release(document_or_404(document_id).id)
     return {"queued": True}
 
 
 @blueprint.get("/review")
 def review_queue() -> Json:
-    return asdict(desk().review_queue(**_stretch()))
+    return asdict(review().review_queue(**_stretch()))
 
 
 @blueprint.get(_PAGE)
 def review_page(document_id: int, page: int) -> Json:
     found = asdict(review_or_404(document_id, page))
-    return found | {"has_original": desk().original_path(document_id) is not None}
+    return found | {"has_original": review().original_path(document_id) is not None}
 
 
 @blueprint.get(f"{_PAGE}/preview")
@@ -92,7 +92,7 @@ def decide(document_id: int, page: int) -> Json:
     skew: Any = body.get("skew") if isinstance(body, dict) else None
     if type(skew) not in (int, float) or not abs(skew) <= MAX_SKEW:
         abort(400, f'Send JSON such as {{"skew": -1.5}}, between -{MAX_SKEW} and {MAX_SKEW}.')
-    return {"remake": desk().decide(document_id, page, float(skew))}
+    return {"remake": review().decide(document_id, page, float(skew))}
 
 
 def _stretch() -> dict[str, int]:

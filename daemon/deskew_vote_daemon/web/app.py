@@ -7,9 +7,9 @@ from flask import Flask, Response, g, jsonify, make_response, redirect, render_t
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Conflict, HTTPException, InternalServerError, ServiceUnavailable
 
-from deskew_vote_daemon.desk import Desk
-from deskew_vote_daemon.errors import RefusedError, describe
-from deskew_vote_daemon.logs import log
+from deskew_vote_daemon.review.actions import Review
+from deskew_vote_daemon.system.errors import RefusedError, describe
+from deskew_vote_daemon.system.logs import log
 from deskew_vote_daemon.web import api, monitoring, pages, wording
 from deskew_vote_daemon.web.guard import Guard
 from deskew_vote_daemon.web.previews import Previews
@@ -27,9 +27,9 @@ _POLICY = (
 )
 
 
-def create_app(desk: Desk, guard: Guard) -> Flask:
+def create_app(review: Review, guard: Guard) -> Flask:
     app = Flask(__name__)
-    app.extensions |= {"desk": desk, "previews": Previews(desk)}
+    app.extensions |= {"review": review, "previews": Previews(review)}
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= wording.FILTERS
     for part in (pages, api, monitoring):

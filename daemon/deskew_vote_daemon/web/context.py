@@ -1,27 +1,27 @@
-"""What the routes share: the desk, and finding what a request names."""
+"""What the routes share: the daemon's `Review`, and finding what a request names."""
 
 from typing import get_args
 
 from flask import abort, current_app, request
 
-from deskew_vote_daemon.desk import Desk
-from deskew_vote_daemon.ledger.documents import State
-from deskew_vote_daemon.views import Document, ReviewPage
+from deskew_vote_daemon.ledger.states import State
+from deskew_vote_daemon.review.actions import Review
+from deskew_vote_daemon.review.views import Document, ReviewPage
 
 _LARGEST = 10**12
 
 
-def desk() -> Desk:
-    found: Desk = current_app.extensions["desk"]
+def review() -> Review:
+    found: Review = current_app.extensions["review"]
     return found
 
 
 def document_or_404(document_id: int) -> Document:
-    return desk().document(document_id) or abort(404, "There is no such document.")
+    return review().document(document_id) or abort(404, "There is no such document.")
 
 
 def review_or_404(document_id: int, page: int) -> ReviewPage:
-    return desk().review_page(document_id, page) or abort(404, "That page is not up for review.")
+    return review().review_page(document_id, page) or abort(404, "That page is not up for review.")
 
 
 def number_argument(name: str, default: int, lowest: int = 0, highest: int = _LARGEST) -> int:

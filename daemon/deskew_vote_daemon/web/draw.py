@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pypdfium2
 
-from deskew_vote_daemon.files.formats import format_of
-from deskew_vote_daemon.files.identity import open_regular
+from deskew_vote_daemon.system.formats import format_of
+from deskew_vote_daemon.system.identity import open_regular
 
 LONG_SIDE = 1800
 """Pixels: sharp on a large screen, also when zoomed."""

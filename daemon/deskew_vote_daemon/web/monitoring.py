@@ -8,7 +8,7 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from deskew_vote_daemon.web.context import desk
+from deskew_vote_daemon.web.context import review
 
 blueprint = Blueprint("monitoring", __name__)
 _GAUGES = {
@@ -29,7 +29,7 @@ _COUNTERS = {
 @blueprint.get("/healthz")
 def health() -> ResponseReturnValue:
     """It needs no token, so it names no folder and no file."""
-    inboxes = desk().inboxes()
+    inboxes = review().inboxes()
     healthy = all(inbox.healthy for inbox in inboxes)
     return {
         "healthy": healthy,
@@ -49,7 +49,7 @@ def metrics() -> Response:
 
 class _FromTheLedger(Collector):
     def collect(self) -> Iterator[Metric]:
-        inboxes, totals = desk().inboxes(), desk().totals()
+        inboxes, totals = review().inboxes(), review().totals()
         for name, (field, meaning) in _GAUGES.items():
             gauge = GaugeMetricFamily(f"deskew_vote_{name}", meaning, labels=["inbox"])
             for inbox in inboxes:

@@ -1,13 +1,13 @@
-"""The pages for people. They read from the desk, and their buttons call the API."""
+"""The pages for people. Their buttons call the API."""
 
 import math
 
 from flask import Blueprint, render_template, request
 
-from deskew_vote_daemon.views import ReviewPage
+from deskew_vote_daemon.review.views import ReviewPage
 from deskew_vote_daemon.web.context import (
-    desk,
     number_argument,
+    review,
     review_or_404,
     state_argument,
 )
@@ -23,17 +23,17 @@ def overview() -> str:
     state, search = state_argument(), request.args.get("q", "").strip()
     page = number_argument("page", 1, lowest=1)
     shown = state or (None if search else "done")  # The other states have lists of their own.
-    listing = desk().documents(shown, search=search, offset=(page - 1) * PER_PAGE, limit=PER_PAGE)
-    inboxes = desk().inboxes()
+    listing = review().documents(shown, search=search, offset=(page - 1) * PER_PAGE, limit=PER_PAGE)
+    inboxes = review().inboxes()
     return render_template(
         "overview.html",
         inboxes=inboxes,
-        counts=desk().counts(),
+        counts=review().counts(),
         to_review=sum(inbox.to_review for inbox in inboxes),
-        working=desk().in_progress(),
-        queued=desk().documents("queued", limit=GLIMPSE),
-        held=desk().documents("held", limit=GLIMPSE),
-        failed=desk().documents("failed", limit=GLIMPSE),
+        working=review().in_progress(),
+        queued=review().documents("queued", limit=GLIMPSE),
+        held=review().documents("held", limit=GLIMPSE),
+        failed=review().documents("failed", limit=GLIMPSE),
         listing=listing,
         state=state,
         search=search,
@@ -42,13 +42,13 @@ def overview() -> str:
     )
 
 
-@blueprint.get("/review")
-def review() -> str:
+@blueprint.get("/review", endpoint="review")
+def review_queue() -> str:
     """The page at one place in the queue. Past the end, it starts over."""
     at = number_argument("at", 0)
-    queue = desk().review_queue(offset=at, limit=2)
+    queue = review().review_queue(offset=at, limit=2)
     if not queue.items:
-        at, queue = 0, desk().review_queue(limit=2)
+        at, queue = 0, review().review_queue(limit=2)
     current, following, *_ = (*queue.items, None, None)
     return _review(current, following, at, queue.total)
 
@@ -58,15 +58,17 @@ def review() -> str:
 def review_one(document_id: int, page: int | None = None) -> str:
     """One page, decided or not; or else a document's first open one."""
     if page is None:
-        pages = sorted(desk().review_pages(document_id), key=lambda p: p.decision is not None)
+        pages = sorted(review().review_pages(document_id), key=lambda p: p.decision is not None)
         page = pages[0].page if pages else 0
-    return _review(review_or_404(document_id, page), None, None, desk().review_queue(limit=0).total)
+    return _review(
+        review_or_404(document_id, page), None, None, review().review_queue(limit=0).total
+    )
 
 
 def _review(
     current: ReviewPage | None, following: ReviewPage | None, at: int | None, total: int
 ) -> str:
-    saved = desk().review_page(number_argument("saved", 0), number_argument("saved_page", 0))
+    saved = review().review_page(number_argument("saved", 0), number_argument("saved_page", 0))
     return render_template(
         "review.html",
         current=current,
@@ -74,5 +76,5 @@ def _review(
         at=at,
         to_review=total,
         saved=saved if saved and saved.decision is not None else None,
-        has_original=current and desk().original_path(current.document_id) is not None,
+        has_original=current and review().original_path(current.document_id) is not None,
     )

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from flask import abort
 
-from deskew_vote_daemon.desk import Desk
-from deskew_vote_daemon.views import ReviewPage
+from deskew_vote_daemon.review.actions import Review
+from deskew_vote_daemon.review.views import ReviewPage
 
 KEPT = 16
 """Pictures, of about half a megabyte each."""
@@ -19,8 +19,8 @@ AT_ONCE = 4
 
 
 class Previews:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, review: Review) -> None:
+        self._review = review
         self._waiting = threading.Semaphore(AT_ONCE)
         self._drawing = threading.Lock()  # One at a time: the cores are for OCR.
         self._picture = lru_cache(KEPT)(_draw)
@@ -30,11 +30,11 @@ class Previews:
         if not self._waiting.acquire(blocking=False):
             abort(503, "Other pages are being drawn. Try again in a moment.")
         try:
-            original = self._desk.original_path(page.document_id)
+            original = self._review.original_path(page.document_id)
             if original is None:
                 abort(410, "The original has gone or changed.")
             with self._drawing:
-                dpi = self._desk.image_dpi(page.document_id)
+                dpi = self._review.image_dpi(page.document_id)
                 return self._picture(page.document_id, original, page.page, dpi)
         finally:
             self._waiting.release()

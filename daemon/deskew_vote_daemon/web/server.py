@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 from waitress import create_server, wasyncore
 
-from deskew_vote_daemon.desk import Desk
-from deskew_vote_daemon.errors import StartupError, describe
-from deskew_vote_daemon.logs import fields, keep_secret, log
+from deskew_vote_daemon.review.actions import Review
+from deskew_vote_daemon.system.errors import StartupError, describe
+from deskew_vote_daemon.system.logs import fields, keep_secret, log
 from deskew_vote_daemon.web.app import create_app
 from deskew_vote_daemon.web.guard import Guard
 
@@ -46,7 +46,7 @@ class Server:
         self._thread.join(1)
 
 
-def start(desk: Desk, listen: str, token: str | None, hosts: tuple[str, ...]) -> Server:
+def start(review: Review, listen: str, token: str | None, hosts: tuple[str, ...]) -> Server:
     host, port = _host_and_port(listen)
     try:
         found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
@@ -62,7 +62,7 @@ def start(desk: Desk, listen: str, token: str | None, hosts: tuple[str, ...]) ->
         raise StartupError(f"--web cannot listen on {listen}: {describe(error)}") from None
     keep_secret(token or "")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A busy moment is no event.
-    server = Server(create_app(desk, Guard(token, host, hosts, loopback=loopback)), listener)
+    server = Server(create_app(review, Guard(token, host, hosts, loopback=loopback)), listener)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/"
     log.info("the review page is at %s", url, extra=fields(event="web", url=url))
     return server

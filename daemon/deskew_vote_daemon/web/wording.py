@@ -2,8 +2,8 @@
 
 import time
 
-from deskew_vote_daemon.text import clock, plural
-from deskew_vote_daemon.views import Document
+from deskew_vote_daemon.review.views import Document
+from deskew_vote_daemon.system.text import clock, plural
 
 _STATES = {
     "queued": "Waiting",

@@ -1,0 +1,72 @@
+"""One configuration from its three sources: flags beat the file, or else the `OCR_*` variables."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from deskew_vote_daemon.config.environment import Environment
+from deskew_vote_daemon.config.file import Table, read_table, read_text, validate
+from deskew_vote_daemon.config.folders import check_folders
+from deskew_vote_daemon.config.model import Config, Web
+from deskew_vote_daemon.system.errors import StartupError
+
+_INBOX_FLAGS = (
+    *("path", "outbox", "settle", "patience", "rescan", "events"),
+    *("layout", "originals", "archive", "hold_for_review"),
+)
+_DAEMON_FLAGS = ("state", "cores", "log_format", "log_level", "broker")
+
+
+def broker_of(arguments: Namespace) -> str | None:
+    return arguments.broker or os.environ.get("DESKEW_VOTE_BROKER", "").strip() or None
+
+
+def watch_config(arguments: Namespace) -> tuple[Config, list[str]]:
+    """The configuration, and notices for the log."""
+    if arguments.config and arguments.path:
+        raise StartupError("name either INBOX and OUTBOX or --config, not both")
+    if arguments.path and not arguments.outbox:
+        raise StartupError("name the OUTBOX too, after the INBOX")
+    environment = Environment(os.environ)
+    if arguments.config:
+        table = read_table(arguments.config)
+    else:
+        table = environment.table(with_folders=not arguments.path)
+    arguments.broker = broker_of(arguments)
+    for inbox in table.get("inbox", []):
+        _override_inbox(inbox, arguments)
+    config = validate(table | _given(arguments, _DAEMON_FLAGS), arguments.config)
+    check_folders(config)
+    return config.model_copy(update={"web": _web(config.web, arguments)}), environment.notices
+
+
+def _given(arguments: Namespace, names: tuple[str, ...]) -> Table:
+    values = {name: getattr(arguments, name) for name in names}
+    return {
+        name: value.expanduser().absolute() if isinstance(value, Path) else value
+        for name, value in values.items()
+        if value is not None
+    }
+
+
+def _override_inbox(inbox: Table, arguments: Namespace) -> None:
+    if arguments.originals not in (None, "archive"):
+        inbox.pop("archive", None)
+    elif arguments.archive:
+        inbox.pop("originals", None)
+    inbox |= _given(arguments, _INBOX_FLAGS)
+    if arguments.language and isinstance(ocr := inbox.setdefault("ocr", {}), dict):
+        ocr.pop("languages", None)
+        ocr["language"] = arguments.language
+
+
+def _web(web: Web, arguments: Namespace) -> Web:
+    listen = arguments.web or web.listen
+    token: str | None = os.environ.get("DESKEW_VOTE_WEB_TOKEN", "").strip()
+    file = arguments.web_token_file or (None if token else web.token_file)
+    if file and listen:
+        token = read_text(file).strip()
+        if not token:
+            raise StartupError(f"the token file {file} is empty")
+    hosts = (*web.hosts, *(arguments.web_host or ()))
+    return Web(listen=listen, token=token or web.token or None, hosts=hosts)

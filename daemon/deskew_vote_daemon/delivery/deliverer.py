@@ -1,0 +1,117 @@
+"""The thread that delivers one inbox's outcomes. It alone writes to the outbox."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from deskew_vote_daemon.delivery.outbox import Outbox
+from deskew_vote_daemon.delivery.steps import Delivery
+from deskew_vote_daemon.job.messages import made_file
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
+from deskew_vote_daemon.system.errors import describe
+from deskew_vote_daemon.system.logs import log
+from deskew_vote_daemon.system.text import printable
+from deskew_vote_daemon.system.threads import Loop
+
+_PAUSE = 1.0
+_SWEEP_SECONDS = 60
+_MOST_UNDELIVERED = 32
+"""Results that may pile up, for a full outbox say, before no more jobs are started."""
+
+
+class Deliverer(Loop):
+    def __init__(
+        self,
+        hot_folder: HotFolder,
+        inbox_fault: Fault,
+        rescan: Callable[[], None],
+        progress: Callable[[], None],
+    ) -> None:
+        self.fault = Fault(hot_folder, "outbox")
+        super().__init__(f"delivering for {hot_folder.name}", self.fault.set)
+        self._hot_folder = hot_folder
+        self._documents = hot_folder.ledger.documents
+        self._inbox_fault = inbox_fault
+        self._rescan = rescan
+        self._progress = progress
+        self._outbox = Outbox(hot_folder)
+        self._outbox.prepare()
+        self._delivery_fault = Fault(hot_folder, "delivery")
+        self._swept_at = -float("inf")
+        self._ready = False
+        self.busy = False
+
+    def accepts_more(self) -> bool:
+        """Whether there is any point in starting a job."""
+        return self._ready and self._documents.undelivered(self._hot_folder.id) < _MOST_UNDELIVERED
+
+    @property
+    def has_work(self) -> bool:
+        due = self._ready and self._documents.next_due(self._hot_folder.id, "delivering")
+        return bool(due) or self.busy
+
+    def turn(self) -> float:
+        self._check_folders()
+        if not self._ready:
+            return _PAUSE
+        record = self._documents.next_due(self._hot_folder.id, "delivering")
+        if record:
+            self._deliver(record)
+        elif time.monotonic() - self._swept_at > _SWEEP_SECONDS:
+            self.sweep()
+        if self._delivery_fault.cause and not self._documents.stuck(self._hot_folder.id):
+            self._delivery_fault.set("")
+        return 0 if record else _PAUSE
+
+    def sweep(self) -> None:
+        """Remove what jobs made for nobody: cancelled ones, and those of a daemon that died."""
+        self._swept_at = time.monotonic()
+        folder = self._hot_folder.made_folder
+        files = set(folder.glob(made_file(folder, "*").name))
+        needed = {made_file(folder, token) for token in self._documents.tokens(self._hot_folder.id)}
+        for file in files - needed:
+            with suppress(OSError):
+                file.unlink()
+
+    def _check_folders(self) -> None:
+        was_ready = self._ready
+        try:
+            self._outbox.check()
+            ready = not self._inbox_fault.cause and self._hot_folder.inbox.path.is_dir()
+            if ready:
+                self._hot_folder.made_folder.mkdir(exist_ok=True)
+        except Exception:
+            self._ready = False
+            raise
+        self._ready = ready
+        if ready and not was_ready:
+            self._documents.end_waiting(self._hot_folder.id)
+            self._progress()
+
+    def _deliver(self, record: Record) -> None:
+        self.busy = True
+        try:
+            if fault := Delivery(self._hot_folder, record).run():
+                self._delivery_fault.set(fault)
+            if self._documents.claim(self._hot_folder.id, record.path) is None and os.path.lexists(
+                self._hot_folder.inbox.path / record.path
+            ):
+                self._rescan()  # The file has changed, and is a new document.
+        except Exception as error:
+            log.debug("delivering %s failed", record.path, exc_info=True)
+            self._postpone(record, error)
+        finally:
+            self.busy = False
+            self._progress()
+
+    def _postpone(self, before: Record, error: Exception) -> None:
+        record = self._documents.get(before.id) or before
+        writing = record.step == "result"
+        what = "write the result" if writing else "move the original"
+        reason = error.strerror if isinstance(error, OSError) else None
+        where = self._hot_folder.inbox.outbox if writing else record.path
+        cause = printable(f"cannot {what} ({where}): {reason or describe(error)}")
+        self._documents.postpone(record, cause)
+        self._delivery_fault.set(cause)

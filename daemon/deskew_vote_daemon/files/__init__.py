@@ -1,1 +1,0 @@
-"""What the daemon needs of a file system, whether local or a share."""

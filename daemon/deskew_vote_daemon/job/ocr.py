@@ -1,0 +1,64 @@
+"""The calls of OCRmyPDF: for a document, for a sound page, and for the options alone."""
+
+from pathlib import Path
+
+import ocrmypdf
+from ocrmypdf.cli import get_parser
+from PIL import Image, ImageDraw
+
+from deskew_vote_daemon.job import failures, hooks, options
+from deskew_vote_daemon.job.messages import Job, Outcome
+from ocrmypdf_deskew_vote import Report, Settings
+
+
+def straighten_and_read(
+    job: Job, source: Path, result: Path, cores: int = 1, **overrides: object
+) -> Report:
+    report, hooks.limits = result.with_suffix(".json"), job.limits
+    settings = Settings.model_validate(job.deskew | {"report": report} | overrides)
+    arguments = options.ocr_arguments(job.ocr, cores=cores, megapixels=job.limits.megapixels)
+    code = ocrmypdf.ocr(source, result, **arguments, **settings.as_ocr_options())
+    hooks.check_scratch_space()
+    if code != ocrmypdf.ExitCode.ok:
+        raise RuntimeError(f"OCRmyPDF ended with: {code.name.replace('_', ' ')}")
+    return Report.model_validate_json(report.read_bytes())
+
+
+def fault_on_any_page(job: Job, scratch: Path) -> str:
+    """If a sound page fails too, no document is to blame. Returns the cause if so."""
+    page = Image.new("1", (600, 300), 1)
+    ImageDraw.Draw(page).text((50, 100), "Control page", font_size=60)
+    try:
+        page.save(scratch / "control.pdf", resolution=300)
+        straighten_and_read(job, scratch / "control.pdf", scratch / "control-out.pdf", angle=())
+    except Exception as error:
+        return f"OCR fails on any page: {failures.outcome_of(job.token, error, []).cause}"
+    return ""
+
+
+def try_options(job: Job, scratch: Path) -> Outcome:
+    """OCRmyPDF checks its options, programs and languages before it looks for the input."""
+    try:
+        if problem := options.unknown_option(job.ocr, _known_options(options.plugins_of(job.ocr))):
+            return Outcome(token=job.token, kind="failed", cause=problem)
+        straighten_and_read(job, scratch / "absent.pdf", scratch / "result.pdf")
+    except ocrmypdf.InputFileError:
+        pass
+    except ocrmypdf.MissingDependencyError as error:
+        return Outcome(token=job.token, kind="fault", cause=options.explain(error))
+    except Exception as error:
+        return Outcome(token=job.token, kind="failed", cause=options.explain(error))
+    return Outcome(token=job.token, kind="made")
+
+
+def _known_options(plugins: list[str]) -> frozenset[str]:
+    """Another plugin brings options of its own."""
+    known = options.PLAIN | options.FILES | options.LOCAL_ONLY
+    if not plugins:
+        return known
+    flags = []
+    for named in (plugins, []):
+        parser = get_parser()  # type: ignore[no-untyped-call]
+        ocrmypdf.api.get_plugin_manager(named).add_options(parser=parser)
+        flags.append(set(vars(parser.parse_args(["in", "out"]))))
+    return known | (flags[0] - flags[1])

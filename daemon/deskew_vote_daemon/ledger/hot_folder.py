@@ -1,0 +1,62 @@
+"""One inbox as intake, dispatch and delivery share it: its settings, its rows and its faults."""
+
+import sqlite3
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from deskew_vote_daemon.config.model import Inbox
+from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.inboxes import Part
+from deskew_vote_daemon.system.logs import fields, log
+from deskew_vote_daemon.system.text import printable
+
+
+@dataclass(frozen=True)
+class HotFolder:
+    ledger: Ledger
+    id: int
+    inbox: Inbox
+    made_folder: Path
+    """Where jobs leave their results for delivery."""
+
+    @property
+    def name(self) -> str:
+        return printable(self.inbox.path)
+
+
+class Fault:
+    """What keeps one part of an inbox from working: logged once, and in `status` while it lasts."""
+
+    def __init__(self, hot_folder: HotFolder, part: Part) -> None:
+        self._hot_folder = hot_folder
+        self._part = part
+        self._recorded = ""
+        self._since = 0.0
+        self.cause = ""
+
+    @property
+    def seconds(self) -> float:
+        """How long it has lasted."""
+        return time.monotonic() - self._since if self.cause else 0.0
+
+    def set(self, cause: str) -> None:
+        """An empty cause means that all is well."""
+        cause = printable(cause)
+        if cause != self.cause:
+            self._since = self._since if self.cause else time.monotonic()
+            self._log(cause)
+            self.cause = cause
+        if cause != self._recorded:
+            with suppress(sqlite3.Error):  # The fault may be the ledger's own disk.
+                self._hot_folder.ledger.inboxes.set_fault(self._hot_folder.id, self._part, cause)
+                self._recorded = cause
+
+    def _log(self, cause: str) -> None:
+        name = self._hot_folder.name
+        extra = fields(event="fault" if cause else "recovered", inbox=name, part=self._part)
+        if cause:
+            log.warning("%s is waiting: %s", name, cause, extra=extra)
+        else:
+            log.info("%s works again (the fault was: %s)", name, self.cause, extra=extra)

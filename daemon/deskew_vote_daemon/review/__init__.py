@@ -1,0 +1,1 @@
+"""What a person may see and decide. It knows nothing of HTTP."""

@@ -1,0 +1,199 @@
+"""Reading the ledger for people. Each query walks an index, or reads a tally."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterable
+from typing import get_args
+
+from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.database import as_path
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.states import State
+from deskew_vote_daemon.review.views import (
+    Document,
+    InboxStatus,
+    LeftAlone,
+    Listing,
+    Problem,
+    ReviewPage,
+    Totals,
+)
+from deskew_vote_daemon.system.locks import is_held
+from deskew_vote_daemon.system.text import printable, searchable
+from ocrmypdf_deskew_vote import PageReport
+
+STALLED_SECONDS = 300
+_LARGEST = (1 << 63) - 1
+_REVIEWS = """
+    SELECT reviews.*, documents.path, documents.state, documents.pages
+    FROM reviews JOIN documents ON documents.id = document_id"""
+
+
+class Queries:
+    """Sees only the given inboxes, since daemons may share a ledger. An unknown id gives None."""
+
+    def __init__(self, ledger: Ledger, inbox_ids: Iterable[int]) -> None:
+        self._ledger = ledger
+        self._ids = tuple(inbox_ids)
+        # The plus keeps SQLite on the index that gives the order.
+        self._ours = f"+inbox_id IN ({', '.join(str(int(each)) for each in self._ids or [0])})"
+
+    def inboxes(self) -> tuple[InboxStatus, ...]:
+        return tuple(map(self._inbox, self._ids))
+
+    def counts(self) -> dict[State, int]:
+        """Documents in each state, over all inboxes."""
+        return {state: self._tally(f"state:{state}") for state in get_args(State)}
+
+    def totals(self) -> tuple[Totals, ...]:
+        folders = self._ledger.inboxes.folders()
+        return tuple(
+            _totals(printable(folders[each]), self._ledger.inboxes.tallies(each))
+            for each in self._ids
+        )
+
+    def documents(
+        self, state: State | None = None, *, search: str = "", offset: int = 0, limit: int = 50
+    ) -> Listing[Document]:
+        """The latest change first, but the queue in the order in which it was joined.
+
+        `search` is any part of the name, in any letter case.
+        """
+        where, values = self._ours, []
+        if state:
+            where, values = f"{where} AND state = ?", [str(state)]
+        if search:
+            where, values = f"{where} AND instr(search, ?)", [*values, searchable(search)]
+        source = f"FROM documents INDEXED BY {'by_state' if state else 'by_time'} WHERE {where}"
+        order = "changed_at, id" if state == "queued" else "changed_at DESC, id DESC"
+        sql = f"SELECT id {source} ORDER BY {order} LIMIT ? OFFSET ?"
+        ids = self._ledger.all(sql, *values, _bounded(limit), _bounded(offset))
+        if not search:
+            total = self._tally(f"state:{state}") if state else sum(self.counts().values())
+        elif len(ids) < limit and (ids or offset <= 0):
+            total = _bounded(offset) + len(ids)
+        else:
+            total = self._ledger.value(f"SELECT count(*) {source}", *values)
+        return Listing(tuple(filter(None, (self.document(row[0]) for row in ids))), total)
+
+    def in_progress(self, limit: int = 200) -> tuple[Document, ...]:
+        """Those that are `working` or `delivering`."""
+        working = self.documents("working", limit=limit).items
+        return self.documents("delivering", limit=limit).items + working
+
+    def document(self, document_id: int) -> Document | None:
+        record = self._record(document_id)
+        return _document(record, self._ledger.reviews.undecided(record.id)) if record else None
+
+    def review_queue(self, *, offset: int = 0, limit: int = 50) -> Listing[ReviewPage]:
+        """The pages that nobody has decided on, the least confident first."""
+        keys = self._ledger.all(
+            f"SELECT document_id, page FROM reviews INDEXED BY undecided "
+            f"WHERE decision IS NULL AND {self._ours} "
+            "ORDER BY confidence, document_id, page LIMIT ? OFFSET ?",
+            *(_bounded(limit), _bounded(offset)),
+        )
+        pages = tuple(filter(None, (self.review_page(*key) for key in keys)))
+        return Listing(pages, self._tally("undecided"))
+
+    def review_page(self, document_id: int, page: int) -> ReviewPage | None:
+        """Decided or not. None for a page that never needed a review."""
+        sql = f"{_REVIEWS} WHERE document_id = ? AND page = ?"
+        rows = self._ledger.all(sql, _bounded(document_id), _bounded(page))
+        return _review_page(rows[0]) if rows and rows[0]["inbox_id"] in self._ids else None
+
+    def review_pages(self, document_id: int) -> tuple[ReviewPage, ...]:
+        """All of one document's, decided or not."""
+        sql = f"{_REVIEWS} WHERE document_id = ? ORDER BY page"
+        rows = self._ledger.all(sql, _bounded(document_id))
+        return tuple(_review_page(row) for row in rows if row["inbox_id"] in self._ids)
+
+    def _record(self, document_id: int) -> Record | None:
+        record = self._ledger.documents.get(document_id)
+        return record if record and record.inbox_id in self._ids else None
+
+    def _tally(self, name: str) -> int:
+        sql = f"SELECT total(value) FROM tallies WHERE name = ? AND {self._ours}"
+        return int(self._ledger.value(sql, name))
+
+    def _inbox(self, inbox_id: int) -> InboxStatus:
+        (row,) = self._ledger.all("SELECT * FROM inboxes WHERE id = ?", inbox_id)
+        sql = "SELECT part, cause, since FROM faults WHERE inbox_id = ? ORDER BY since"
+        problems = tuple(Problem(*fault) for fault in self._ledger.all(sql, inbox_id))
+        tallies = self._ledger.inboxes.tallies(inbox_id)
+        counts = {state: int(tallies.get(f"state:{state}", 0)) for state in get_args(State)}
+        running = is_held(self._ledger.work_folder(inbox_id))
+        long_ago = time.time() - STALLED_SECONDS
+        waiting = counts["queued"] + counts["working"] + counts["delivering"]
+        return InboxStatus(
+            id=inbox_id,
+            path=printable(as_path(row["path"])),
+            outbox=printable(as_path(row["outbox"])),
+            running=running,
+            reachable=all(problem.part != "inbox" for problem in problems),
+            stalled=(running and row["heartbeat"] < long_ago)
+            or (waiting > 0 and any(problem.since < long_ago for problem in problems)),
+            problems=problems,
+            arriving=row["arriving"],
+            left_alone=tuple(LeftAlone(*pair) for pair in json.loads(row["left_alone"])),
+            counts=counts,
+            to_review=int(tallies.get("undecided", 0)),
+        )
+
+
+def _bounded(number: int) -> int:
+    return max(0, min(number, _LARGEST))
+
+
+def _totals(inbox: str, tallies: dict[str, float]) -> Totals:
+    done, failed, remade, decisions = (
+        int(tallies.get(f"total:{name}", 0)) for name in ("done", "failed", "remade", "decisions")
+    )
+    pages = {
+        name.removeprefix("pages:"): int(value)
+        for name, value in tallies.items()
+        if name.startswith("pages:")
+    }
+    return Totals(inbox, done, failed, remade, decisions, tallies.get("total:seconds", 0), pages)
+
+
+def _document(record: Record, to_review: int) -> Document:
+    return Document(
+        id=record.id,
+        inbox_id=record.inbox_id,
+        name=printable(record.path),
+        state=record.state,
+        pages=record.pages,
+        sha256=record.sha256,
+        found_at=record.found_at,
+        started_at=record.started_at,
+        finished_at=record.finished_at,
+        changed_at=record.changed_at,
+        cause=printable(record.cause),
+        cure=printable(record.cure),
+        note=printable(record.note),
+        retry_at=record.not_before if record.faults and record.state != "working" else None,
+        result=printable(record.result) if record.result else None,
+        original=printable(record.original) if record.original else None,
+        to_review=to_review,
+    )
+
+
+def _review_page(row: sqlite3.Row) -> ReviewPage:
+    report = PageReport.model_validate_json(row["report"])
+    return ReviewPage(
+        document_id=row["document_id"],
+        name=printable(as_path(row["path"])),
+        state=row["state"],
+        page=row["page"],
+        pages=row["pages"] or row["page"],
+        action=report.action,
+        angle=report.angle,
+        confidence=report.confidence,
+        reason=printable(report.reason),
+        votes=report.votes,
+        applied=row["applied"],
+        decision=row["decision"],
+        decided_at=row["decided_at"],
+    )

@@ -1,0 +1,126 @@
+"""What `status` and the review page show. Each `str` is one printable line of users' text."""
+
+from dataclasses import asdict, dataclass
+from typing import Generic, TypeVar
+
+from deskew_vote_daemon.ledger.states import State
+from ocrmypdf_deskew_vote import Vote
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Listing(Generic[T]):
+    """One stretch of a longer list."""
+
+    items: tuple[T, ...]
+    total: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A fault of the surroundings that lasts."""
+
+    part: str
+    """`inbox` (it is unreachable), `outbox`, `jobs` or `delivery`."""
+    cause: str
+    since: float
+
+
+@dataclass(frozen=True)
+class LeftAlone:
+    """A file in the inbox that is not being taken: still locked, say, or not a document."""
+
+    name: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class InboxStatus:
+    id: int
+    path: str
+    outbox: str
+    running: bool
+    """A daemon is watching it."""
+    reachable: bool
+    stalled: bool
+    """For five minutes, a thread has hung, or a problem has kept documents waiting."""
+    problems: tuple[Problem, ...]
+    arriving: int
+    """Files that have been seen, and are not yet still or complete."""
+    left_alone: tuple[LeftAlone, ...]
+    counts: dict[State, int]
+    """Documents in each state now."""
+    to_review: int
+    """Pages in the review queue."""
+
+    @property
+    def healthy(self) -> bool:
+        return self.reachable and not self.stalled
+
+    def as_data(self) -> dict[str, object]:
+        """For `status --json` and the API."""
+        return asdict(self) | {"healthy": self.healthy}
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Counts for one inbox that only ever grow, across restarts too."""
+
+    inbox: str
+    done: int
+    failed: int
+    remade: int
+    decisions: int
+    seconds: float
+    """From the start of each job to the end of its delivery."""
+    pages: dict[str, int]
+    """Delivered pages, by their report's action."""
+
+
+@dataclass(frozen=True)
+class Document:
+    """Times are seconds since the epoch. Paths are for showing, not for opening."""
+
+    id: int
+    inbox_id: int
+    name: str
+    """Its path below the inbox."""
+    state: State
+    pages: int | None
+    sha256: str | None
+    found_at: float
+    started_at: float | None
+    finished_at: float | None
+    changed_at: float
+    cause: str
+    """Why it failed or, in another state, why it is waiting."""
+    cure: str
+    note: str
+    """Such as that it is signed, or could not be made again."""
+    retry_at: float | None
+    result: str | None
+    """Set from its first delivery on: if it is also `queued` or `working`, that is a remake."""
+    original: str | None
+    to_review: int
+
+
+@dataclass(frozen=True)
+class ReviewPage:
+    """A page as the vote saw it. Angles are the skew of the original page, counter-clockwise."""
+
+    document_id: int
+    name: str
+    state: State
+    page: int
+    pages: int
+    action: str
+    """`unsure`, or `turned` with little confidence."""
+    angle: float
+    confidence: float
+    reason: str
+    votes: tuple[Vote, ...]
+    applied: float
+    """The skew that the present result corrects; 0 if the page is as scanned."""
+    decision: float | None
+    decided_at: float | None

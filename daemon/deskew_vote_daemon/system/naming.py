@@ -1,0 +1,67 @@
+"""Free names that the file system will take."""
+
+import errno
+import itertools
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+
+from deskew_vote_daemon.system.durable import sync_folder
+
+_NAME_BYTES = 255
+_PORTABLE_NAME_BYTES = 140
+"""Encrypted folders (eCryptfs, as on many a NAS) take no more."""
+_NOT_PORTABLE = re.compile(r'[\x00-\x1f<>:"\\|?*\udc80-\udcff]|[. ]$')
+_NAME_REFUSED = {errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG}
+
+
+def fit(stem: str, ending: str, limit: int = _NAME_BYTES) -> str:
+    """Join the two, and shorten the stem by whole characters as far as the limit needs."""
+    while stem and len(os.fsencode(stem + ending)) > limit:
+        stem = stem[:-1]
+    return stem + ending
+
+
+def variants(name: str, room: int = 0) -> Iterator[str]:
+    """`a.pdf`, `a (2).pdf`, `a (3).pdf`, ..., each leaving `room` bytes to spare."""
+    stem, extension = os.path.splitext(name)
+    yield fit(stem, extension, _NAME_BYTES - room)
+    for number in itertools.count(2):
+        yield fit(stem, f" ({number}){extension}", _NAME_BYTES - room)
+
+
+def free_path(folder: Path, name: str) -> Path:
+    return next(folder / each for each in variants(name) if not os.path.lexists(folder / each))
+
+
+def is_refused_name(error: OSError) -> bool:
+    return error.errno in _NAME_REFUSED
+
+
+def portable(name: str) -> str:
+    """The nearest name that a Windows share takes too."""
+    stem, extension = os.path.splitext(_NOT_PORTABLE.sub("_", name))
+    return fit(stem, extension, _PORTABLE_NAME_BYTES - len(" (99999)"))
+
+
+def make_folders(root: Path, below: PurePath) -> Path:
+    """Make the folders below `root`, but never `root`: that may be a share that is not mounted."""
+    for name in below.parts:
+        try:
+            root = _make_folder(root, name)
+        except OSError as error:
+            if not is_refused_name(error):
+                raise
+            root = _make_folder(root, portable(name))
+    return root
+
+
+def _make_folder(parent: Path, name: str) -> Path:
+    """A name that a file has taken gets a suffix."""
+    folders = (parent / each for each in variants(name))
+    folder = next(each for each in folders if each.is_dir() or not os.path.lexists(each))
+    if not folder.is_dir():
+        folder.mkdir(exist_ok=True)
+        sync_folder(parent)
+    return folder

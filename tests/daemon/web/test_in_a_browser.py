@@ -1,0 +1,129 @@
+"""A clerk at the review page, in Chromium."""
+
+import math
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.daemon import scans
+from tests.daemon.web.site import TOP_SKEW, Site, chromium, two_slips
+from tests.measure import recognised, render, text_of, tilt, tilt_of
+from tests.scans import TEXT, blank, encode, open_scans, scan
+
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture
+def tab():
+    """Fails the test if a script errs, or if anything is asked of another host."""
+    with chromium() as browser:
+        tab, trouble = browser.new_page(viewport={"width": 1400, "height": 900}), []
+        tab.on("pageerror", lambda error: trouble.append(error))
+        tab.on("dialog", lambda dialog: trouble.append(dialog))
+        tab.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or trouble.append(r))
+        tab.on("console", lambda line: "Security Policy" in line.text and trouble.append(line))
+        yield tab
+        assert trouble == []
+
+
+def shown_turn(tab):
+    """What the browser really does to the picture, in degrees clockwise."""
+    tab.wait_for_load_state()
+    style = tab.locator("#after img").evaluate("image => getComputedStyle(image).rotate")
+    return float(style.removesuffix("deg"))
+
+
+def drag(tab, pane, degrees):
+    box = tab.locator(pane).bounding_box()
+    x, y = box["x"] + 50, box["y"] + 300
+    tab.mouse.move(x, y)
+    tab.mouse.down()
+    tab.mouse.move(x + 400, y - 400 * math.tan(math.radians(degrees)), steps=3)
+    tab.mouse.up()
+
+
+def test_an_unsure_scan_is_corrected_on_the_page_and_delivered_straight(office, tab):
+    def top_slip():
+        page = render(office.outbox / "slips.pdf", dpi=200)
+        return tilt(page[: len(page) // 2])
+
+    site = Site(office)
+    tab.goto(site.url)
+    expect(tab.get_by_text("Nothing delivered yet")).to_be_visible()
+    office.drop("slips.jpg", encode(two_slips()))
+    tab.get_by_role("link", name="Check 1 page").click()
+    assert top_slip() == pytest.approx(TOP_SKEW, abs=0.2), "it is delivered before any review"
+    expect(tab.locator("#after img")).to_have_js_property("naturalHeight", 1800)
+
+    drag(tab, "#before", 4)
+    assert shown_turn(tab) == pytest.approx(4, abs=0.1)
+    drag(tab, "#after", TOP_SKEW - 4)
+    assert shown_turn(tab) == pytest.approx(TOP_SKEW, abs=0.1)
+    tab.get_by_role("button", name="Accept").click()
+    expect(tab.get_by_text("Nothing to check")).to_be_visible()
+
+    site.until_counts(done=1)
+    assert abs(top_slip()) < 0.25
+    assert recognised(text_of(office.outbox / "slips.pdf"), TEXT) > 0.9
+    assert [path.name for path in office.outbox.iterdir()] == ["slips.pdf"]
+
+
+def test_the_keyboard_alone(office, tab):
+    office.configure("[inbox.deskew]\nmax_angle = 1")
+    office.drop("a.pdf", scans.saved(open_scans(scan(3), blank(), scan(-5))))
+    site = Site(office)
+    site.until_counts(done=1)
+    first, second = site.get("/api/v1/review").json["items"]
+    heading = tab.locator("h1")
+    tab.goto(f"{site.url}/review")
+
+    for key, page in (("s", second), ("b", first), ("L", second)):
+        tab.wait_for_load_state()
+        tab.keyboard.press(key)
+        expect(heading).to_contain_text(f"page {page['page']} of 3")
+    expect(tab.get_by_text("Saved:")).to_contain_text("as scanned")
+
+    tab.wait_for_load_state()
+    for key in ("2", "ArrowRight", "ArrowRight", "Shift+ArrowLeft"):
+        tab.keyboard.press(key)
+    chosen = second["votes"][1]["angle"] - 0.8
+    assert shown_turn(tab) == pytest.approx(chosen, abs=0.01)
+    tab.keyboard.press("Enter")
+    expect(heading).to_have_text("Nothing to check")
+
+    site.until_counts(done=1)
+    skews, result = {1: 3, 3: -5}, office.outbox / "a.pdf"
+    assert tilt_of(result, first["page"]) == pytest.approx(skews[first["page"]], abs=0.2)
+    assert tilt_of(result, second["page"]) == pytest.approx(skews[second["page"]] - chosen, abs=0.2)
+
+    (office.inbox / "_done/a.pdf").unlink()
+    tab.get_by_role("link", name="Change that").click()
+    expect(tab.get_by_text("The original is gone")).to_be_visible()
+
+
+def test_sign_in_search_retry_and_a_name_that_is_html(office, tab):
+    name = '<img src=x onerror=alert(1)>"&amp;{{7*7}}.pdf'
+    office.drop(name, scans.encrypted())
+    office.drop("other.pdf", scans.signed())
+    site = Site(office, env={"DESKEW_VOTE_WEB_TOKEN": "open sesame"})
+    tab.goto(site.url)
+    for token in ("wrong", "open sesame"):
+        tab.get_by_label("Access token").fill(token)
+        tab.keyboard.press("Enter")
+        if token == "wrong":
+            expect(tab.get_by_text("That is not the token")).to_be_visible()
+
+    expect(tab.locator(".cause").first).to_contain_text(re.compile("password|encrypted"))
+    tab.get_by_role("searchbox").fill("<IMG src")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#lists .name")).to_have_text([name])
+    assert tab.locator("img").count() == 0
+
+    (office.inbox / "_failed" / name).write_bytes(scans.signed("mended"))
+    tab.get_by_role("button", name="Retry").click()
+    expect(tab.get_by_role("link", name="Open PDF")).to_be_visible()
+
+    site.daemon.stop()
+    expect(tab.get_by_role("alert")).to_contain_text("does not answer")
+    assert "sesame" not in site.daemon.log

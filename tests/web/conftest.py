@@ -1,1 +1,0 @@
-from tests.daemon.conftest import office  # noqa: F401
