@@ -20,9 +20,8 @@ import numpy as np
 from ocrmypdf_deskew_vote import Settings
 from ocrmypdf_deskew_vote.evaluation.cases import Case
 from ocrmypdf_deskew_vote.evaluation.metrics import Outcome, summarise
-from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard
+from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard, timed
 from ocrmypdf_deskew_vote.evaluation.votes import write_votes
-from ocrmypdf_deskew_vote.skew.election import timed
 
 THIRDS = {"tuning": (0, 1), "held-out": (2,), "all": (0, 1, 2)}
 HEADINGS = (

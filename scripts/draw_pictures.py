@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw, ImageFont
 from ocrmypdf_deskew_vote import deskew_pdf
 from ocrmypdf_deskew_vote.cli.main import main
 from ocrmypdf_deskew_vote.evaluation import drawn, looks
-from ocrmypdf_deskew_vote.skew.election import Election
+from ocrmypdf_deskew_vote.page.prepare import prepare
 from tests.daemon.office import Office
 from tests.daemon.web.site import Site, chromium
 from tests.scans import ROOT, SAMPLES
@@ -41,7 +41,7 @@ def the_vote(folder: Path) -> None:
 def the_ink() -> None:
     """A hard scan, and the weight that each pixel of it has in the vote."""
     rng = np.random.default_rng(3)
-    page = Election.of(looks.streaks(looks.frame(drawn.form(rng), 7, rng), 0, rng)).page
+    page = prepare(looks.streaks(looks.frame(drawn.form(rng), 7, rng), 0, rng))
     weights = np.full_like(page.grey, 255)
     weights[page.y.astype(int), page.x.astype(int)] = 255 - 255 * page.weight.clip(0, 1)
     picture = Image.fromarray(np.hstack([page.grey, weights])[: len(weights) // 2]).reduce(2)

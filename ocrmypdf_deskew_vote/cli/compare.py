@@ -16,7 +16,7 @@ from ocrmypdf_deskew_vote.profile import load_profile
 from ocrmypdf_deskew_vote.verdict import Verdict
 
 if TYPE_CHECKING:
-    from ocrmypdf_deskew_vote.skew.election import Timed
+    from ocrmypdf_deskew_vote.evaluation.scoring import Timed
 
 _EPILOG = """\
 examples:
@@ -53,17 +53,21 @@ def add_parser(commands: Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ocrmypdf_deskew_vote.evaluation import pictures
+    from ocrmypdf_deskew_vote.evaluation.scoring import TimedElection
     from ocrmypdf_deskew_vote.evaluation.sources import read_page
-    from ocrmypdf_deskew_vote.skew.election import Election
 
     settings = settings_from(args)
     check_source(args.file)
     target = _picture_path(args, pictures.FORMATS)
     image = read_page(args.file, args.page)
-    election = Election.of(image)
+    election = TimedElection.of(image)
     names, profile = settings.detectors or DETECTORS, load_profile(settings.profile)
-    votes = [(election.vote(name, profile, alone=True), election.reading(name)) for name in names]
-    verdicts = {p: election.verdict(settings.model_copy(update={"policy": p})) for p in POLICIES}
+    votes = [
+        (election.vote(name, profile, alone=True), election.timed_reading(name)) for name in names
+    ]
+    verdicts = {
+        p: election.timed_verdict(settings.model_copy(update={"policy": p})) for p in POLICIES
+    }
     verdict = verdicts[settings.policy].value
     title = f"{printable(args.file.name)}, page {args.page}, by {settings.policy}"
     curves = [(vote, reading.value) for vote, reading in votes]
@@ -106,7 +110,7 @@ def _as_json(
 def _as_text(
     detectors: Mapping[str, _Row], verdicts: Mapping[str, "Timed[Verdict]"], policy: str, at: Path
 ) -> str:
-    from ocrmypdf_deskew_vote.evaluation.tables import columns
+    from ocrmypdf_deskew_vote.evaluation.metrics import columns
 
     def cells(row: _Row) -> list[str]:
         return [f"{row['angle']:+z.2f}°", f"{row['confidence']:.2f}", f"{row['milliseconds']:.0f}"]

@@ -59,8 +59,8 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from ocrmypdf_deskew_vote.evaluation.metrics import summary_table
     from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard
-    from ocrmypdf_deskew_vote.evaluation.tables import summary_table
 
     if args.worst > MOST_MISSES:
         raise UsageError(f"--worst: at most {MOST_MISSES}")

@@ -81,18 +81,19 @@ def run(args: argparse.Namespace) -> int:
 
 def _vote_on(trial: "Trial") -> list["Record"]:
     from ocrmypdf_deskew_vote.evaluation.votes import take_record
-    from ocrmypdf_deskew_vote.skew.election import Election
+    from ocrmypdf_deskew_vote.page.prepare import prepare
+    from ocrmypdf_deskew_vote.skew.detect import Election
 
     records = []
     with progress_bar("Voting", trial.size) as advance:
         for case in trial.cases():
-            records.append(take_record(Election.of(case.image), case.skew))
+            records.append(take_record(Election(prepare(case.image)), case.skew))
             advance()
     return records
 
 
 def _describe(profile: Profile, records: Sequence["Record"]) -> str:
-    from ocrmypdf_deskew_vote.evaluation.tables import columns
+    from ocrmypdf_deskew_vote.evaluation.metrics import columns
     from ocrmypdf_deskew_vote.evaluation.tuning import is_right
 
     detectors = [("detector", "right", "slope", "offset")]

@@ -1,11 +1,11 @@
-"""How well one method did, in the measures of the skew contests."""
+"""How well one method did, in the measures of the skew contests, and as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import distance
+from ocrmypdf_deskew_vote.skew.measuring.angles import distance
 
 TOLERANCES = (0.1, 1.0, 2.0, 5.0)
 """Degrees. People see a tilt from 0.1°."""
@@ -13,6 +13,11 @@ HARM = 0.3
 """Degrees further from level than before, from which a page has been made worse."""
 ROUNDING = 1e-9
 """So that an error of 0.1° is within 0.1°."""
+HEADINGS = (
+    *("AED", "RMSE", "median", "TOP80", "worst"),
+    *(f"≤{limit:g}°" for limit in TOLERANCES),
+    *("conf.", "answered", "harmed", "ms"),
+)
 
 
 @dataclass(frozen=True)
@@ -67,3 +72,29 @@ def summarise(outcomes: Sequence[Outcome]) -> Summary:
         harmed=sum(outcome.harmed for outcome in outcomes),
         milliseconds=1000 * float(np.median([outcome.seconds for outcome in pages])),
     )
+
+
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """Plain text, never wrapped or cut, so that `grep` works. Only the first is set left."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in rows
+    )
+
+
+def summary_table(summaries: Mapping[str, Summary]) -> str:
+    return columns([("", *HEADINGS), *((name, *_cells(s)) for name, s in summaries.items())])
+
+
+def _cells(summary: Summary) -> list[str]:
+    errors = (summary.aed, summary.rmse, summary.median, summary.top80)
+    return [
+        *(f"{error:.3f}" for error in errors),
+        f"{summary.worst:.2f}",
+        *(f"{share:.0%}" for share in summary.within.values()),
+        f"{summary.confidence:.2f}",
+        f"{summary.answered:.0%}",
+        str(summary.harmed),
+        f"{summary.milliseconds:.0f}",
+    ]

@@ -14,10 +14,10 @@ from ocrmypdf_deskew_vote.evaluation.looks import turn
 from ocrmypdf_deskew_vote.evaluation.metrics import Outcome
 from ocrmypdf_deskew_vote.files import replacing
 from ocrmypdf_deskew_vote.names import DETECTORS
-from ocrmypdf_deskew_vote.skew.angles import fold
+from ocrmypdf_deskew_vote.page.ink import shrink
+from ocrmypdf_deskew_vote.page.pixels import Grey
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.ink import shrink
-from ocrmypdf_deskew_vote.skew.pixels import Grey
+from ocrmypdf_deskew_vote.skew.measuring.angles import fold
 from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
 FORMATS = ("png", "jpg", "jpeg", "svg", "pdf")

@@ -1,16 +1,76 @@
 """Run every detector and every policy over images of known skew."""
 
 import heapq
+import time
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, Generic, TypeVar
 
 from ocrmypdf_deskew_vote.evaluation.cases import Case
 from ocrmypdf_deskew_vote.evaluation.metrics import Outcome, Summary, summarise
 from ocrmypdf_deskew_vote.evaluation.votes import Record, take_record
 from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.page.prepare import Page, prepare
 from ocrmypdf_deskew_vote.settings import Settings
-from ocrmypdf_deskew_vote.skew.election import Election
+from ocrmypdf_deskew_vote.skew.detect import Election, Inspection
+from ocrmypdf_deskew_vote.skew.detectors.base import Reading
+from ocrmypdf_deskew_vote.skew.doubts.not_print import Doubt
 from ocrmypdf_deskew_vote.verdict import Verdict
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Timed(Generic[T]):
+    value: T
+    seconds: float
+
+
+def timed(work: Callable[[], T]) -> Timed[T]:
+    start = time.perf_counter()
+    return Timed(work(), time.perf_counter() - start)
+
+
+class TimedElection(Election):
+    """Does each step once and times it, so that many settings cost little more than one."""
+
+    def __init__(self, page: Page, spent: list[float]) -> None:
+        """`spent` holds the seconds of preparing the page, and gains those of each step used."""
+        super().__init__(page)
+        self._spent = spent
+        self._done: dict[Hashable, Timed[Any]] = {}
+
+    @classmethod
+    def of(cls, grey: Grey) -> "TimedElection":
+        page = timed(partial(prepare, grey))
+        return cls(page.value, [page.seconds])
+
+    def timed_verdict(self, settings: Settings) -> Timed[Verdict]:
+        """The seconds are those of all the work that the verdict rests on, whenever it was done."""
+        del self._spent[1:]
+        return Timed(self.verdict(settings), sum(self._spent))
+
+    def timed_reading(self, name: str) -> Timed[Reading]:
+        return Timed(self.reading(name), self._done[name].seconds)
+
+    def reading(self, name: str) -> Reading:
+        return self._once(name, partial(super().reading, name))
+
+    def inspect(self, angle: float) -> Inspection:
+        return self._once(angle, partial(super().inspect, angle))
+
+    def second_look(self, doubt: Doubt, index: int) -> Election:
+        look = partial(super().second_look, doubt, index)
+        return self._once((doubt.reason, index), lambda: TimedElection(look().page, self._spent))
+
+    def _once(self, step: Hashable, work: Callable[[], T]) -> T:
+        if step not in self._done:
+            self._done[step] = timed(work)
+        done: Timed[T] = self._done[step]
+        self._spent.append(done.seconds)
+        return done.value
 
 
 def methods(settings: Settings) -> dict[str, Settings]:
@@ -43,11 +103,11 @@ class Scoreboard:
         self._keep = keep
 
     def add(self, case: Case) -> None:
-        election = Election.of(case.image)
+        election = TimedElection.of(case.image)
         self.records.append(take_record(election, case.skew))
         self._labels.append({"name": case.name, "look": case.look, "skew": case.skew})
         for name, settings in self._methods.items():
-            found = election.verdict(settings)
+            found = election.timed_verdict(settings)
             verdict = found.value
             outcome = Outcome(
                 case.skew, verdict.angle, verdict.confidence, verdict.trusted, found.seconds

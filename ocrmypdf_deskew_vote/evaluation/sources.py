@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
 from ocrmypdf_deskew_vote.files import is_pdf
+from ocrmypdf_deskew_vote.page.pixels import Grey, to_grey
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf
 from ocrmypdf_deskew_vote.pdf.render import render_pages
 from ocrmypdf_deskew_vote.raster.reading import describe, frames
-from ocrmypdf_deskew_vote.skew.pixels import Grey, to_grey
 
 SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".jp2", ".tif", ".tiff", ".bmp", ".gif", ".webp")
 SUFFIXES_OF_SANE = (".pbm", ".pgm", ".ppm", ".pnm")

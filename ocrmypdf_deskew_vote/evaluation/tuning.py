@@ -20,10 +20,11 @@ from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.evaluation.metrics import HARM
 from ocrmypdf_deskew_vote.evaluation.votes import Record
 from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.page.pixels import Floats
 from ocrmypdf_deskew_vote.profile import Calibration, PolicyTuning, Profile, load_profile, log_odds
-from ocrmypdf_deskew_vote.skew.angles import Floats, distance, fold, fold_all
-from ocrmypdf_deskew_vote.skew.policies import BY_NAME
-from ocrmypdf_deskew_vote.skew.policies.published import PAPER_DETECTORS, RULES, combine
+from ocrmypdf_deskew_vote.skew.measuring.angles import distance, fold, fold_all
+from ocrmypdf_deskew_vote.skew.vote import BY_NAME
+from ocrmypdf_deskew_vote.skew.vote.published import PAPER_DETECTORS, RULES, combine
 from ocrmypdf_deskew_vote.verdict import Vote
 
 RIGHT = 1.0

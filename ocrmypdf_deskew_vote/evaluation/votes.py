@@ -9,7 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.files import check_source, replacing
 from ocrmypdf_deskew_vote.names import DETECTORS
-from ocrmypdf_deskew_vote.skew.election import Election
+from ocrmypdf_deskew_vote.skew.detect import Election
+from ocrmypdf_deskew_vote.skew.measuring.angles import fold
+from ocrmypdf_deskew_vote.skew.measuring.strips import snapped
 
 
 class Record(BaseModel):
@@ -43,11 +45,11 @@ class _Votes(BaseModel):
 
 
 def take_record(election: Election, skew: float | None) -> Record:
-    readings = {name: election.reading(name).value for name in DETECTORS}
+    readings = {name: election.reading(name) for name in DETECTORS}
     likeliest = readings[DETECTORS[0]].angle if skew is None else skew
     return Record(
         skew=skew,
-        doubted=election.is_doubted(likeliest),
+        doubted=election.inspect(snapped(fold(likeliest))).doubt is not None,
         readings={name: (found.angle, found.strength) for name, found in readings.items()},
     )
 

@@ -13,6 +13,7 @@ from ocrmypdf_deskew_vote.canvas.content import content_outline
 from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box, Points
 from ocrmypdf_deskew_vote.canvas.placement import Placement, place
 from ocrmypdf_deskew_vote.errors import DeskewError
+from ocrmypdf_deskew_vote.page.pixels import MAX_PIXELS
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.annotations import annotated_corners
 from ocrmypdf_deskew_vote.pdf.render import scale_for
@@ -25,7 +26,6 @@ from ocrmypdf_deskew_vote.report import (
 )
 from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.skew.detect import detect_skew
-from ocrmypdf_deskew_vote.skew.pixels import MAX_PIXELS
 
 Renderer = Callable[[int, float], NDArray[np.uint8]]
 """A page's number and the pixels per user unit, to what a reader sees of it, in grey."""

@@ -16,6 +16,7 @@ from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box
 from ocrmypdf_deskew_vote.canvas.placement import place
 from ocrmypdf_deskew_vote.errors import UsageError
 from ocrmypdf_deskew_vote.files import StrPath, check_target, replacing
+from ocrmypdf_deskew_vote.page.pixels import to_grey
 from ocrmypdf_deskew_vote.raster.reading import Frame, describe, frames, upright
 from ocrmypdf_deskew_vote.raster.warp import Warp, warp_array, warp_image
 from ocrmypdf_deskew_vote.raster.writing import format_for, write_frames
@@ -29,7 +30,6 @@ from ocrmypdf_deskew_vote.report import (
 )
 from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.skew.detect import detect_skew
-from ocrmypdf_deskew_vote.skew.pixels import to_grey
 
 Pixels = NDArray[Any] | Image.Image
 

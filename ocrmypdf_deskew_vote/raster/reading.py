@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps, TiffImagePlugin
 
 from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.skew.pixels import check_size, decode, open_image
+from ocrmypdf_deskew_vote.page.pixels import check_size, decode, open_image
 
 _ONE_PAGE_FORMATS = ("MPO", "PSD")
 """Their further frames are previews, gain maps or layers."""

@@ -1,1 +1,1 @@
-"""Pixels in, verdict out."""
+"""A prepared page in, a verdict on its skew out. `detect.py` puts the folders together."""

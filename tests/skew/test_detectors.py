@@ -7,9 +7,10 @@ import pytest
 
 from ocrmypdf_deskew_vote import Settings, detect_skew, names
 from ocrmypdf_deskew_vote.evaluation import looks, traps
+from ocrmypdf_deskew_vote.evaluation.scoring import TimedElection
 from ocrmypdf_deskew_vote.profile import load_profile
-from ocrmypdf_deskew_vote.skew import detectors, policies
-from ocrmypdf_deskew_vote.skew.election import Election
+from ocrmypdf_deskew_vote.skew import detectors
+from ocrmypdf_deskew_vote.skew import vote as policies
 from tests.skew.pages import page, rng
 
 TOLERANCES = dict.fromkeys(names.DETECTORS, 0.2) | {"lines": 0.6, "hough-median": 0.6}
@@ -17,7 +18,7 @@ TOLERANCES = dict.fromkeys(names.DETECTORS, 0.2) | {"lines": 0.6, "hough-median"
 
 @cache
 def election(skew):
-    return Election.of(looks.turn(page("typewritten"), skew))
+    return TimedElection.of(looks.turn(page("typewritten"), skew))
 
 
 def test_the_names_for_help_are_those_of_the_code():
@@ -29,7 +30,7 @@ def test_the_names_for_help_are_those_of_the_code():
 @pytest.mark.parametrize("name", names.DETECTORS)
 def test_it_finds_the_skew_over_the_whole_range(name):
     for skew in (-43.2, -17.6, -1.3, 0, 0.7, 8.4, 31.5):
-        verdict = election(skew).verdict(Settings(detectors=name)).value
+        verdict = election(skew).verdict(Settings(detectors=name))
         assert [vote.detector for vote in verdict.votes] == [name]
         assert verdict.trusted
         assert verdict.angle == pytest.approx(skew, abs=TOLERANCES[name])
@@ -37,7 +38,7 @@ def test_it_finds_the_skew_over_the_whole_range(name):
 
 @pytest.mark.parametrize("name", names.DETECTORS)
 def test_it_is_surer_of_text_than_of_specks(name):
-    specks = Election.of(traps.speckled(rng()))
+    specks = TimedElection.of(traps.speckled(rng()))
     text, dust = (
         each.vote(name, load_profile(None)).confidence for each in (election(8.4), specks)
     )
@@ -46,7 +47,7 @@ def test_it_is_surer_of_text_than_of_specks(name):
 
 @pytest.mark.parametrize("name", names.DETECTORS)
 def test_its_curve_peaks_at_its_angle(name):
-    reading = election(8.4).reading(name).value
+    reading = election(8.4).reading(name)
     peak = reading.angles[np.argmax(reading.scores)]
     assert (peak - 8.4 + 45) % 90 - 45 == pytest.approx(0, abs=1)
 

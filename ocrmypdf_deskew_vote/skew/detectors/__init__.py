@@ -1,5 +1,8 @@
 """One file for each detector. To add one: write it, list it here and in `names.py`, and tune."""
 
+from collections.abc import Callable
+
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors import (
     contour,
     entropy,
@@ -10,9 +13,9 @@ from ocrmypdf_deskew_vote.skew.detectors import (
     projection,
     rows,
 )
-from ocrmypdf_deskew_vote.skew.detectors.base import Detector
+from ocrmypdf_deskew_vote.skew.detectors.base import Reading
 
-BY_COST: dict[str, Detector] = {
+BY_COST: dict[str, Callable[[Page], Reading]] = {
     "fourier": fourier.detect,
     "rows": rows.detect,
     "contour": contour.detect,
@@ -22,4 +25,4 @@ BY_COST: dict[str, Detector] = {
     "lines": lines.detect,
     "hough-median": hough_median.detect,
 }
-"""Every detector by name, the cheapest first."""
+"""Every detector by name, the cheapest first. Each needs some ink, and changes nothing."""

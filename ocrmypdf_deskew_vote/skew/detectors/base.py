@@ -1,12 +1,10 @@
 """The contract of a detector: a prepared page in, a reading out."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats
-from ocrmypdf_deskew_vote.skew.page import Page
+from ocrmypdf_deskew_vote.page.pixels import Floats
 
 
 @dataclass(frozen=True)
@@ -19,11 +17,6 @@ class Reading:
     angles: Floats = field(default_factory=lambda: np.zeros(0))
     scores: Floats = field(default_factory=lambda: np.zeros(0))
     """The score at each of `angles`, higher for better, for `deskew-vote compare` to draw."""
-
-
-class Detector(Protocol):
-    def __call__(self, page: Page) -> Reading:
-        """Read a page that has some ink. Keep no state, and change nothing in the page."""
 
 
 def prominence(scores: Floats) -> float:

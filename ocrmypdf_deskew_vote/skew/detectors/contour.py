@@ -14,10 +14,11 @@ holds, and of no use on ragged or scattered text. Departures:
 import cv2
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, both_axes, fold
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import HALF_TURN, offsets
+from ocrmypdf_deskew_vote.skew.measuring.angles import both_axes, fold
+from ocrmypdf_deskew_vote.skew.measuring.projections import HALF_TURN, offsets
 
 CELL = 2
 """Pixels in a cell of the image in which blocks are found."""

@@ -14,10 +14,11 @@ answers are combined. It is good to about 0.1°. Departures:
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, around, both_axes, mean_angle, summit
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading, prominence
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import HALF_TURN, histograms, offsets, smoothed
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, both_axes, mean_angle, summit
+from ocrmypdf_deskew_vote.skew.measuring.projections import HALF_TURN, histograms, offsets, smoothed
 
 COARSE_POINTS, FINE_POINTS = 10_000, 30_000
 """Entropy needs more points in a bin than variance does."""

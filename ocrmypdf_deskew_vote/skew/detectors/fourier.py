@@ -15,14 +15,15 @@ and the confidence is the contrast between the best pair and the rest. Departure
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import around, fold, summit
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.spectrum import SKEWS, STEP
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, fold, summit
+from ocrmypdf_deskew_vote.skew.measuring.spectrum import SKEWS, STEP, ray_contrast
 
 
 def detect(page: Page) -> Reading:
-    best = int(page.rays.argmax())
-    angle = summit(around(SKEWS[best], STEP, STEP), np.roll(page.rays, 1 - best)[:3])
-    contrast = max(0.0, float(page.rays[best]))
-    return Reading(fold(angle), contrast / (1 + contrast), SKEWS, page.rays)
+    rays = ray_contrast(page)
+    best = int(rays.argmax())
+    angle = summit(around(SKEWS[best], STEP, STEP), np.roll(rays, 1 - best)[:3])
+    contrast = max(0.0, float(rays[best]))
+    return Reading(fold(angle), contrast / (1 + contrast), SKEWS, rays)

@@ -15,10 +15,11 @@ table, and the fullest cells of the accumulator give the angle. It is the only d
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, around, fold, summit
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading, prominence
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import histograms, offsets, smoothed
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, fold, summit
+from ocrmypdf_deskew_vote.skew.measuring.projections import histograms, offsets, smoothed
 
 BLOCK = 16
 """Pixels along a block: one letter of body text fits."""

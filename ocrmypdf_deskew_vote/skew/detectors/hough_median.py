@@ -12,10 +12,10 @@ It is good to about 0.2°. The confidence is the notes' 1 − σ / 10°. Departu
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import fold, fold_all
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.segments import density, find_segments
+from ocrmypdf_deskew_vote.skew.measuring.angles import fold, fold_all
+from ocrmypdf_deskew_vote.skew.measuring.segments import density, find_segments
 
 SHORTEST, GAP = 70, 8
 """Pixels at half size: the width of a receipt's line, and a wide space."""

@@ -18,10 +18,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, distance, fold_all, mean_angle
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.segments import density, find_segments
+from ocrmypdf_deskew_vote.skew.measuring.angles import distance, fold_all, mean_angle
+from ocrmypdf_deskew_vote.skew.measuring.segments import density, find_segments
 
 SHORTEST, GAP = 40, 5
 """Pixels at half size: two words, and the space between them."""

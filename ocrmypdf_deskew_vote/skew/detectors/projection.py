@@ -12,10 +12,11 @@ Departures:
   since most pages of text would otherwise tie.
 """
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, around, fold, summit
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import (
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, fold, summit
+from ocrmypdf_deskew_vote.skew.measuring.projections import (
     HALF_TURN,
     histograms,
     local_variance,

@@ -15,10 +15,11 @@ equation 3. Departures:
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, around, fold, summit
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Marks, Page
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading, prominence
-from ocrmypdf_deskew_vote.skew.page import Marks, Page
-from ocrmypdf_deskew_vote.skew.profiles import (
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, fold, summit
+from ocrmypdf_deskew_vote.skew.measuring.projections import (
     HALF_TURN,
     histograms,
     local_variance,
@@ -57,12 +58,7 @@ def _letters(marks: Marks) -> NDArray[np.intp]:
     return letters[np.argsort(-merit, kind="stable")[:MOST_MARKS]]
 
 
-def _alignment(
-    marks: Marks,
-    chosen: NDArray[np.intp],
-    angles: Floats,
-    width: float,
-) -> Floats:
+def _alignment(marks: Marks, chosen: NDArray[np.intp], angles: Floats, width: float) -> Floats:
     centres = offsets(np.stack([marks.x[chosen], marks.y[chosen]]), angles)
     sin, cos = normals(angles).T[..., None]
     xx, xy, yy = (moment[chosen].astype(np.float32) for moment in (marks.xx, marks.xy, marks.yy))

@@ -9,9 +9,9 @@ members see the same ink, and are no further proof), lowered by the strength of 
 from collections.abc import Sequence
 
 from ocrmypdf_deskew_vote.profile import Profile
-from ocrmypdf_deskew_vote.skew.angles import distance, mean_angle
 from ocrmypdf_deskew_vote.skew.detectors import BY_COST
-from ocrmypdf_deskew_vote.skew.policies.base import Ask, Decision
+from ocrmypdf_deskew_vote.skew.measuring.angles import distance, mean_angle
+from ocrmypdf_deskew_vote.skew.vote.decision import Ask, Decision
 from ocrmypdf_deskew_vote.verdict import Vote
 
 AGREE = 1.0

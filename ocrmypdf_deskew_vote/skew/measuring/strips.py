@@ -18,9 +18,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import Floats
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import tally
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
+from ocrmypdf_deskew_vote.skew.measuring.projections import tally
 
 WIDTH = 32
 """Pixels. A line one degree off drifts half a pixel within a strip."""
@@ -52,7 +52,7 @@ class Strips:
     """The ink of `page`, weighted by `weight`, cut for lines near `direction` (−180° to 180°)."""
 
     def __init__(self, page: Page, weight: Floats, direction: float) -> None:
-        self.direction = round(direction / SNAP) * SNAP
+        self.direction = snapped(direction)
         along, across = turned(page.x, page.y, self.direction)
         self.strip = _strip_numbers(along.astype(np.intp), weight)
         bins = (across * np.float32(BINS_PER_PIXEL) + np.float32(0.5)).astype(np.int32)
@@ -119,6 +119,10 @@ class Strips:
     def _aligned(self, angle: float) -> NDArray[Any]:
         phase = np.outer(self._shifts(angle), np.float32(-2 * np.pi) * self._frequency)
         return np.asarray(self._waves * (np.cos(phase) + 1j * np.sin(phase)))
+
+
+def snapped(direction: float) -> float:
+    return round(direction / SNAP) * SNAP
 
 
 def turned(x: Floats, y: Floats, direction: float) -> tuple[Floats, Floats]:

@@ -1,4 +1,4 @@
-"""A page, prepared once for all detectors: its ink as weighted points, grouped into marks.
+"""A page, prepared once for all who look at it: its ink as weighted points, grouped into marks.
 
 The weights are how text comes to outrank everything else. A mark is a connected piece of ink.
 Dust weighs nothing. A letter or a word weighs in full. A longer mark (a frame, a rule, an old
@@ -13,10 +13,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import Floats
-from ocrmypdf_deskew_vote.skew.ink import bare_paper, find_ink
-from ocrmypdf_deskew_vote.skew.pixels import Grey
-from ocrmypdf_deskew_vote.skew.spectrum import ray_contrast
+from ocrmypdf_deskew_vote.page.ink import dark_on_light, paper_and_ink, working_size
+from ocrmypdf_deskew_vote.page.pixels import Floats, Grey
 
 Chosen = NDArray[np.bool_]
 """A choice among the pixels of a page's ink."""
@@ -57,7 +55,7 @@ class Marks:
         return np.sqrt(np.maximum(12 * (self.xx + self.yy) + 2 - self.length**2, 1))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Page:
     """One entry in `x`, `y`, `contrast` and `mark` for each pixel of ink. `y` runs downwards."""
 
@@ -81,11 +79,6 @@ class Page:
         image = np.zeros(self.grey.shape, np.uint8)
         image[self.y.astype(np.intp), self.x.astype(np.intp)] = 255
         return image
-
-    @cached_property
-    def rays(self) -> Floats:
-        """How strongly the ink's spectrum shows each of `spectrum.SKEWS`."""
-        return ray_contrast(self.x, self.y, self.weight)
 
     def sample(self, count: int) -> Floats:
         """Up to `count` points of ink as rows x and y, drawn in proportion to their weight.
@@ -113,9 +106,13 @@ class Page:
 
 
 def prepare(grey: Grey) -> Page:
+    """From a grey image of any size."""
+    return find_marks(dark_on_light(working_size(grey)))
+
+
+def find_marks(grey: Grey) -> Page:
     """From an image at the working size, dark on light."""
-    paper = bare_paper(grey)
-    ink = find_ink(grey, paper)
+    paper, ink = paper_and_ink(grey)
     left, top, width, height = cv2.boundingRect(ink)
     ink = np.ascontiguousarray(ink[top : top + max(height, 1), left : left + max(width, 1)])
     labels = np.asarray(cv2.connectedComponents(ink)[1])

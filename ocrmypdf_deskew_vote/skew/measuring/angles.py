@@ -1,12 +1,10 @@
 """Arithmetic on skews. A quarter turn is no skew, so they live on a circle of 90°."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.floating[Any]]
+from ocrmypdf_deskew_vote.page.pixels import Floats
 
 
 def fold(angle: float, period: float = 90.0) -> float:

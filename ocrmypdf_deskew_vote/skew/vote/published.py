@@ -11,9 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ocrmypdf_deskew_vote.page.pixels import Floats
 from ocrmypdf_deskew_vote.profile import Profile
-from ocrmypdf_deskew_vote.skew.angles import Floats, fold_all
-from ocrmypdf_deskew_vote.skew.policies.base import Ask, Decision
+from ocrmypdf_deskew_vote.skew.measuring.angles import fold_all
+from ocrmypdf_deskew_vote.skew.vote.decision import Ask, Decision
 
 PAPER_DETECTORS = ("fourier", "rows", "lines")
 NOTES_DETECTORS = ("contour", "hough-median")

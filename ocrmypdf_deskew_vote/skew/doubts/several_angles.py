@@ -12,16 +12,22 @@ decides what becomes of the page:
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import distance, fold, fold_all
-from ocrmypdf_deskew_vote.skew.page import Chosen, Page
-from ocrmypdf_deskew_vote.skew.refine import Fit, fit_along, line_direction
-from ocrmypdf_deskew_vote.skew.spectrum import SKEWS
-from ocrmypdf_deskew_vote.skew.strips import Strips
-from ocrmypdf_deskew_vote.skew.support import FEWEST_LETTERS, SIGNIFICANT, Support, measure_support
+from ocrmypdf_deskew_vote.page.prepare import Chosen, Page
+from ocrmypdf_deskew_vote.skew.doubts.not_print import Doubt
+from ocrmypdf_deskew_vote.skew.measuring.angles import distance, fold, fold_all
+from ocrmypdf_deskew_vote.skew.measuring.direction import Fit, fit_along, line_direction
+from ocrmypdf_deskew_vote.skew.measuring.spectrum import SKEWS, ray_contrast
+from ocrmypdf_deskew_vote.skew.measuring.strips import Strips
+from ocrmypdf_deskew_vote.skew.measuring.support import (
+    FEWEST_LETTERS,
+    SIGNIFICANT,
+    Support,
+    measure_support,
+)
 
 LEAST_GAP = 1.2
 """Degrees. The two pages of an open book, or pasted-up columns, may differ by less."""
@@ -48,24 +54,19 @@ BENT_SHARE = 0.6
 """Of the second part's letters. With this many at the angle in between, the page is bent."""
 
 
-@dataclass(frozen=True)
-class Conflict:
-    skew: float
-    """Of the ink that does not follow the winner."""
-    stamp: Chosen | None = None
-    """The winner's ink, if that is only a stamp or a header."""
-
-
-def find_conflict(page: Page, winner: Support) -> Conflict | None:
+def several_angles(page: Page, winner: Support) -> Doubt | None:
     for fit in _other_fits(page, winner.direction):
         if distance(fit.direction, winner.direction) < LEAST_GAP:
             continue
         rival = measure_support(page, fit.strips, fit.direction)
         own = rival.follows & (rival.match > CLEARLY * winner.match)
+        angles = f"{fold(winner.direction):+z.1f}° and {fold(fit.direction):+z.1f}°"
+        reason = f"parts of the page lie at different angles, {angles}"
         if _is_equal_part(page, winner, rival, own):
-            return Conflict(fold(fit.direction))
+            return Doubt(reason)
         if _is_stamp_on(winner, rival, own):
-            return Conflict(fold(fit.direction), winner.follows & (winner.match > rival.match))
+            stamp = winner.follows & (winner.match > rival.match)
+            return Doubt(reason, (partial(page.without, stamp),))
     return None
 
 
@@ -79,7 +80,7 @@ def _other_fits(page: Page, direction: float) -> Iterator[Fit]:
 
 
 def _other_rays(page: Page, direction: float) -> list[float]:
-    rays = page.rays
+    rays = ray_contrast(page)
     peak = (rays > np.roll(rays, 1)) & (rays >= np.roll(rays, -1))
     apart = np.abs(fold_all(SKEWS - direction)) >= LEAST_GAP
     found = np.flatnonzero(peak & apart & (rays >= RAY_SHARE * rays.max()))

@@ -1,4 +1,4 @@
-"""Reasons to leave a page alone, however well the detectors agree.
+"""Pages that are not print on paper: blank sheets, scribbles and photographs.
 
 Detectors find the direction of whatever is there, and may all agree on a horizon or on the edge of
 an empty sheet. So the ink at the winning angle must also look like a document: lines that stand
@@ -13,12 +13,10 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, fold
-from ocrmypdf_deskew_vote.skew.ink import dark_on_light, shrink
-from ocrmypdf_deskew_vote.skew.page import WORD_LENGTH, Page, inset
-from ocrmypdf_deskew_vote.skew.parts import find_conflict
-from ocrmypdf_deskew_vote.skew.pixels import Grey
-from ocrmypdf_deskew_vote.skew.support import FEWEST_LETTERS, SIGNIFICANT, Support
+from ocrmypdf_deskew_vote.page.ink import dark_on_light, shrink
+from ocrmypdf_deskew_vote.page.pixels import Floats, Grey
+from ocrmypdf_deskew_vote.page.prepare import WORD_LENGTH, Page, inset
+from ocrmypdf_deskew_vote.skew.measuring.support import FEWEST_LETTERS, SIGNIFICANT, Support
 
 BLANK = "the sheet is blank"
 NO_LINES = "too little on the page lies in lines"
@@ -55,25 +53,13 @@ class Doubt:
     """Each makes another view of the page, in which the doubt may not arise."""
 
 
-def find_doubt(page: Page, support: Support) -> Doubt | None:
-    """Why the supported angle is not the skew of a document, if it is not."""
-    if doubt := _unlike_print(page, support):
-        return doubt
-    conflict = find_conflict(page, support)
-    if conflict is None:
-        return None
-    angles = f"{fold(support.direction):+z.1f}° and {conflict.skew:+z.1f}°"
-    unstamped = () if conflict.stamp is None else (partial(page.without, conflict.stamp),)
-    return Doubt(f"parts of the page lie at different angles, {angles}", unstamped)
-
-
 def lack_of_lines(page: Page) -> Doubt:
     if not _is_flat(page):
         return Doubt(PICTURE)
     return Doubt(NO_LINES if _has_content(page) else BLANK, (partial(_from_afar, page, FAR),))
 
 
-def _unlike_print(page: Page, support: Support) -> Doubt | None:
+def unlike_print(page: Page, support: Support) -> Doubt | None:
     flat = _is_flat(page)
     if flat and _is_a_few_clean_words(page, support):
         return None

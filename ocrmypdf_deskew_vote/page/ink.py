@@ -10,7 +10,7 @@ import math
 import cv2
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.pixels import Grey
+from ocrmypdf_deskew_vote.page.pixels import Grey
 
 WORKING_PIXELS = 1_600_000
 """A4 at 130 dpi: small print still has separate lines, and one pass takes about a millisecond."""
@@ -62,13 +62,9 @@ def dark_on_light(grey: Grey) -> Grey:
     return ~grey if above > below else grey
 
 
-def bare_paper(grey: Grey) -> Grey:
-    """The image with its strokes painted over."""
-    return np.asarray(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, WINDOW), np.uint8)
-
-
-def find_ink(grey: Grey, paper: Grey) -> Grey:
-    """The contrast of each pixel of a dark stroke, and 0 elsewhere."""
+def paper_and_ink(grey: Grey) -> tuple[Grey, Grey]:
+    """The image with its strokes painted over, and the contrast of those strokes on 0."""
+    paper = np.asarray(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, WINDOW), np.uint8)
     contrast = paper - grey
     noise = _noise(contrast)
     ink = cv2.subtract(contrast, noise)  # type: ignore[call-overload]
@@ -76,7 +72,7 @@ def find_ink(grey: Grey, paper: Grey) -> Grey:
     floor = max(FAINTEST, round(noise * (NOISE_FACTOR - 1)))
     mask = np.asarray(cv2.compare(ink, cv2.max(edge, floor), cv2.CMP_GT), np.uint8)
     _wipe_streaks(mask)
-    return np.asarray(cv2.bitwise_and(ink, mask), np.uint8)
+    return paper, np.asarray(cv2.bitwise_and(ink, mask), np.uint8)
 
 
 def _noise(contrast: Grey) -> int:

@@ -12,7 +12,7 @@ from PIL import Image
 
 from ocrmypdf_deskew_vote import DeskewError, Settings, detect_skew
 from ocrmypdf_deskew_vote.names import DETECTORS
-from ocrmypdf_deskew_vote.skew.pixels import MAX_PIXELS
+from ocrmypdf_deskew_vote.page.pixels import MAX_PIXELS
 from tests.scans import SAMPLES, scan
 from tests.skew.pages import rng
 

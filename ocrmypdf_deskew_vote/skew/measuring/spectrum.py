@@ -1,10 +1,14 @@
 """The brightness of the rays through the centre of the ink's spectrum, by direction."""
 
+from weakref import WeakKeyDictionary
+
 import cv2
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, both_axes
-from ocrmypdf_deskew_vote.skew.profiles import tally
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
+from ocrmypdf_deskew_vote.skew.measuring.angles import both_axes
+from ocrmypdf_deskew_vote.skew.measuring.projections import tally
 
 SIZE = 512
 """Cells along the transform. Ink beyond it wraps round, which only samples the spectrum."""
@@ -21,11 +25,17 @@ SKEWS = np.arange(-45, 45, STEP)
 _RADIANS = np.radians(np.arange(-90, 90, STEP))
 _RAYS_X = np.outer(np.sin(_RADIANS), RADII).astype(np.float32) + SIZE // 2
 _RAYS_Y = np.outer(np.cos(_RADIANS), RADII).astype(np.float32)
+_MEASURED: WeakKeyDictionary[Page, Floats] = WeakKeyDictionary()
 
 
-def ray_contrast(x: Floats, y: Floats, weight: Floats) -> Floats:
+def ray_contrast(page: Page) -> Floats:
     """For each of `SKEWS`, how much brighter its two rays are than those nearby, in ring means."""
-    magnitudes = _magnitudes(x, y, weight)
+    if page not in _MEASURED:  # A detector and a doubt both ask.
+        _MEASURED[page] = _contrast(_magnitudes(page.x, page.y, page.weight))
+    return _MEASURED[page]
+
+
+def _contrast(magnitudes: Floats) -> Floats:
     rays = np.asarray(cv2.remap(magnitudes, _RAYS_X, _RAYS_Y, cv2.INTER_LINEAR), np.float32)
     brightness = np.minimum(rays / (rays.mean(axis=0) + 1e-9), SPIKE).mean(axis=1)
     reach = round(NEARBY / STEP / 2)

@@ -8,8 +8,8 @@ from ocrmypdf_deskew_vote import Settings, Vote, detect_skew
 from ocrmypdf_deskew_vote.evaluation.looks import turn
 from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
 from ocrmypdf_deskew_vote.profile import PolicyTuning, Profile
-from ocrmypdf_deskew_vote.skew.angles import distance
-from ocrmypdf_deskew_vote.skew.policies import BY_NAME
+from ocrmypdf_deskew_vote.skew.measuring.angles import distance
+from ocrmypdf_deskew_vote.skew.vote import BY_NAME
 from tests.skew.pages import page
 
 PAPER = {"fourier": (1, 0.9), "rows": (2, 0.6), "lines": (9, 0.3)}

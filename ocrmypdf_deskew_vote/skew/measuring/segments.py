@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, fold_all
-from ocrmypdf_deskew_vote.skew.page import Page
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
+from ocrmypdf_deskew_vote.skew.measuring.angles import fold_all
 
 BLUR = 1.3
 """Pixels at half size. Letters run together, so a word's outline has a straight top and foot."""

@@ -18,6 +18,7 @@ from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.files import is_pdf
 
 Grey = NDArray[np.uint8]
+Floats = NDArray[np.floating[Any]]
 Source = NDArray[Any] | Image.Image | str | os.PathLike[str]
 
 MAX_PIXELS = 700_000_000

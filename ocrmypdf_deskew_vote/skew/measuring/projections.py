@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import Floats
+from ocrmypdf_deskew_vote.page.pixels import Floats
 
 HALF_TURN = np.arange(-90.0, 90.0)
 """Every direction that a line can have, in whole degrees."""

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from ocrmypdf_deskew_vote.skew.policies import consensus, published
-from ocrmypdf_deskew_vote.skew.policies.base import Policy
+from ocrmypdf_deskew_vote.skew.vote import consensus, published
+from ocrmypdf_deskew_vote.skew.vote.decision import Policy
 
 BY_NAME: dict[str, Policy] = {
     "consensus": consensus.decide,

@@ -7,9 +7,9 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.skew.angles import Floats
-from ocrmypdf_deskew_vote.skew.page import MARGIN, WORD_LENGTH, Chosen, Page, inset
-from ocrmypdf_deskew_vote.skew.strips import BAND, Strips, by_band, turned
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import MARGIN, WORD_LENGTH, Chosen, Page, inset
+from ocrmypdf_deskew_vote.skew.measuring.strips import BAND, Strips, by_band, turned
 
 SIGNIFICANT = 3.6
 """About a dozen words in line. One word reaches 2, and so does noise."""

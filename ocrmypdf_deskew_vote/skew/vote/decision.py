@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 from ocrmypdf_deskew_vote.profile import Profile
 from ocrmypdf_deskew_vote.verdict import Vote
@@ -22,6 +21,5 @@ class Decision:
     """Why the angle must not be trusted, whatever the confidence."""
 
 
-class Policy(Protocol):
-    def __call__(self, ask: Ask, detectors: Sequence[str] | None, profile: Profile) -> Decision:
-        """Decide among the named detectors, or with None among the policy's own choice."""
+Policy = Callable[[Ask, Sequence[str] | None, Profile], Decision]
+"""Decides among the named detectors, or with None among the policy's own choice."""

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.angles import Floats, around, summit
-from ocrmypdf_deskew_vote.skew.page import Page
-from ocrmypdf_deskew_vote.skew.profiles import smoothed, tally
-from ocrmypdf_deskew_vote.skew.strips import NEIGHBOURS, SNAP, WIDTH, Strips, turned
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.page.prepare import Page
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, summit
+from ocrmypdf_deskew_vote.skew.measuring.projections import smoothed, tally
+from ocrmypdf_deskew_vote.skew.measuring.strips import NEIGHBOURS, SNAP, WIDTH, Strips, turned
 
 REACH = 1.4
 """Degrees on each side of the vote that are searched: a little more than votes may differ."""

@@ -1,0 +1,1 @@
+"""Pixels, prepared once for all that looks at a page."""

@@ -1,0 +1,1 @@
+"""Reasons to leave a page alone, however well the detectors agree."""
