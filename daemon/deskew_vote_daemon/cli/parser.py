@@ -23,11 +23,13 @@ _EXAMPLES = {
     "watch": [
         "watch ~/Scans ~/Documents",
         "watch inbox outbox --once --language eng+deu",
+        "watch inbox outbox --drop-blanks --split",
         "watch inbox outbox --web 127.0.0.1:8080",
         "watch --config /etc/deskew-vote/config.toml",
     ],
     "status": ["status", "status --json --state /var/lib/deskew-vote"],
     "retry": ["retry", "retry 17 letters/scan.pdf"],
+    "separator": ["separator separator.pdf"],
     "worker": [
         "worker --broker redis://queue --root /srv/scans",
         "worker --broker redis://queue --root /srv/scans=/mnt/scans --cores 4",
@@ -54,6 +56,7 @@ def build_parser() -> argparse.ArgumentParser:
         "watch": ("turn what is dropped into INBOX into PDFs in OUTBOX", _add_watch),
         "status": ("show the queue, the failures and the unsure pages", _add_status),
         "retry": ("queue failed documents again", _add_retry),
+        "separator": ("write a separator sheet to print, for watch --split", _add_separator),
         "worker": ("do the jobs of a watcher on another machine", _add_worker),
     }
     for name, (summary, add_flags) in summaries.items():
@@ -87,6 +90,7 @@ def _add_watch(parser: argparse.ArgumentParser) -> None:
     add("--check", action="store_true", help="check the settings, print them, and exit")
     _add_ledger(parser)
     _add_inbox(parser.add_argument_group("for each inbox (these override the configuration)"))
+    _add_stack(parser.add_argument_group("stacks (for each inbox, likewise)"))
     add = parser.add_argument_group("review page").add_argument
     add("--web", metavar="HOST:PORT", help="serve the review page")
     add(
@@ -125,6 +129,29 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
         default=None,
         help="deliver a document only when its unsure pages have been reviewed",
     )
+
+
+def _add_stack(group: argparse._ActionsContainer) -> None:
+    add = group.add_argument
+    switch = partial(add, action="store_true", default=None)
+    switch("--drop-blanks", help="leave blank pages out")
+    switch("--split", help="end a document at each separator sheet, and leave the sheet out")
+    add(
+        "--first-page-barcode",
+        metavar="PATTERN",
+        help="a page with such a barcode, as in 'ASN*', starts a document and names it",
+    )
+    switch("--duplex", help="take two files in a row as the fronts, and the backs in reverse")
+    add(
+        "--merge",
+        type=float,
+        metavar="SECONDS",
+        help="join the files that reach a folder within this long of each other",
+    )
+
+
+def _add_separator(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=_path, metavar="FILE", help="the PDF to write")
 
 
 def _add_ledger(parser: argparse.ArgumentParser) -> None:

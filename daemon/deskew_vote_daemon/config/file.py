@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from deskew_vote_daemon.config.model import Config, Inbox, Limits, Web
+from deskew_vote_daemon.config.model import Config, Inbox, Limits, Stack, Web
 from deskew_vote_daemon.system.errors import StartupError, describe
 from ocrmypdf_deskew_vote import Settings
 
@@ -25,7 +25,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_TABLES: dict[object, type[BaseModel]] = {"deskew": Settings, "limits": Limits, "web": Web}
+_TABLES: dict[object, type[BaseModel]] = {
+    "deskew": Settings,
+    "limits": Limits,
+    "stack": Stack,
+    "web": Web,
+}
 _FILE_KEYS = (("deskew", "profile"), ("ocr", "user_words"), ("ocr", "user_patterns"))
 
 

@@ -16,11 +16,13 @@ from pydantic import (
 )
 
 from ocrmypdf_deskew_vote import Settings
+from ocrmypdf_deskew_vote.stack.rules import Rules
 
 MOST_CORES = 256
 """OCRmyPDF takes no more."""
 DONE = "_done"
 FAILED = "_failed"
+DROPPED = "_dropped"
 _EXCHANGE = ".deskew-vote-work"
 
 
@@ -77,6 +79,18 @@ class Limits(_Table):
         return self.seconds + self.seconds_per_page * pages
 
 
+class Stack(Rules):
+    """How files and pages become documents. All is off by default."""
+
+    duplex: bool = False
+    duplex_wait: Seconds = 1800
+    merge: Seconds = 0
+
+    @property
+    def groups_files(self) -> bool:
+        return self.duplex or self.merge > 0
+
+
 class Inbox(_Table):
     """One hot folder."""
 
@@ -91,9 +105,11 @@ class Inbox(_Table):
     events: bool = True
     patterns: tuple[str, ...] = ()
     hold_for_review: bool = False
+    keep_time: bool = False
     exchange: Location | None = None
     ocr: dict[str, Any] = {}
     deskew: Settings = Settings()
+    stack: Stack = Stack()
     limits: Limits = Limits()
 
     def patience_for(self, *, once: bool) -> float:
@@ -101,6 +117,14 @@ class Inbox(_Table):
         if self.patience is not None:
             return max(self.patience, self.settle)
         return max(5, 12 * self.settle) if once else max(30, 120 * self.settle)
+
+    @property
+    def orients(self) -> bool:
+        """On, unless either of its two switches is set to off."""
+        switched_off = (
+            "orient" in self.deskew.model_fields_set and not self.deskew.model_dump()["orient"]
+        )
+        return not switched_off and bool(self.ocr.get("rotate_pages", True))
 
     @property
     def exchange_folder(self) -> Path:

@@ -1,0 +1,1 @@
+"""Facts about pages in, a plan of documents out. It is pure: no pixel, PDF or file."""

@@ -1,0 +1,71 @@
+"""A plan: which pages of a scan, in which order, turned how, in which document.
+
+Pages are numbered from 1 as they lie in the scan's files, one file after the other. No edit of a
+plan changes a page's number.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict
+
+Dropped = Literal["", "blank", "separator", "separator's back", "by hand"]
+
+
+class _Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class PlannedPage(_Frozen):
+    page: int
+    dropped: Dropped = ""
+    """Why it is left out. A dropped page stays in its place, so that it can be restored."""
+    skew: float | None = None
+    rotation: int | None = None
+    """A person's answers. None leaves the question to the vote."""
+
+
+class PlannedDocument(_Frozen):
+    pages: tuple[PlannedPage, ...]
+    barcode: str = ""
+    """Names it. This is users' text."""
+
+    @property
+    def kept(self) -> tuple[PlannedPage, ...]:
+        return tuple(page for page in self.pages if not page.dropped)
+
+
+class Doubt(_Frozen):
+    """Something for a person to look at."""
+
+    page: int
+    kind: Literal["skew", "rotation", "blank", "collation"]
+    reason: str
+
+
+class Plan(_Frozen):
+    documents: tuple[PlannedDocument, ...]
+
+    @classmethod
+    def whole(cls, order: Iterable[int]) -> Self:
+        """One document that keeps every page."""
+        pages = tuple(PlannedPage(page=number) for number in order)
+        return cls(documents=(PlannedDocument(pages=pages),))
+
+    @property
+    def pages(self) -> Iterator[PlannedPage]:
+        return (page for document in self.documents for page in document.pages)
+
+    @property
+    def delivered(self) -> tuple[PlannedDocument, ...]:
+        """The documents that keep a page."""
+        return tuple(document for document in self.documents if document.kept)
+
+    def with_pages(self, changed: Iterable[PlannedPage]) -> "Plan":
+        """Each of `changed` takes the place of the page of its number."""
+        new = {page.page: page for page in changed}
+        documents = (
+            document.model_copy(update={"pages": tuple(new.get(p.page, p) for p in document.pages)})
+            for document in self.documents
+        )
+        return Plan(documents=tuple(documents))

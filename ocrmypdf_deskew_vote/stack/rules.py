@@ -1,0 +1,48 @@
+"""What makes a page a blank, a separator or a first page."""
+
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+SEPARATOR_TEXT = "PATCHT"
+"""The barcode that paperless-ngx's and many scanners' separator sheets carry."""
+
+
+class Rules(BaseModel):
+    """Barcodes are compared without regard to letter case or to spaces around them."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    drop_blanks: bool = False
+    split: bool = False
+    separator_text: tuple[str, ...] = ()
+    first_page_barcode: str | None = Field(default=None, min_length=1)
+
+    @property
+    def need_barcodes(self) -> bool:
+        return self.split or self.first_page_barcode is not None
+
+    @property
+    def need_pixels(self) -> bool:
+        return self.drop_blanks or self.need_barcodes
+
+    def is_separator(self, barcodes: Iterable[str]) -> bool:
+        known = set(map(_plain, (SEPARATOR_TEXT, *self.separator_text)))
+        return self.split and not known.isdisjoint(map(_plain, barcodes))
+
+    def name_among(self, barcodes: Iterable[str]) -> str:
+        """The first barcode that starts a document, or else nothing."""
+        if self.first_page_barcode is None:
+            return ""
+        pattern = _plain(self.first_page_barcode)
+        return next((text.strip() for text in barcodes if fnmatchcase(_plain(text), pattern)), "")
+
+    @field_validator("separator_text", mode="before")
+    @classmethod
+    def _one_or_several(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
+
+
+def _plain(text: str) -> str:
+    return text.strip().casefold()
