@@ -15,12 +15,12 @@ from ocrmypdf_deskew_vote.plugin.hooks import (  # noqa: F401
 )
 
 if TYPE_CHECKING:
+    from ocrmypdf_deskew_vote.detect import detect_skew
     from ocrmypdf_deskew_vote.errors import DeskewError
     from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
     from ocrmypdf_deskew_vote.raster.deskew import deskew_image
     from ocrmypdf_deskew_vote.report import PageReport, Report
     from ocrmypdf_deskew_vote.settings import Settings
-    from ocrmypdf_deskew_vote.skew.detect import detect_skew
     from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
 __all__ = [
@@ -44,7 +44,7 @@ _HOMES = {
     "Vote": "verdict",
     "deskew_image": "raster.deskew",
     "deskew_pdf": "pdf.document",
-    "detect_skew": "skew.detect",
+    "detect_skew": "detect",
 }
 
 

@@ -14,10 +14,11 @@ _METAVARS = {
     "max_angle": "DEGREES",
     "min_angle": "DEGREES",
     "min_confidence": "LEVEL",
-    "canvas": "fit|keep|expand",
+    "canvas": "fit|keep|expand|sheet",
     "angle": "[PAGES:]SKEW",
     "profile": "FILE",
     "report": "FILE",
+    "rotation": "[PAGES:]DEGREES",
 }
 
 
@@ -26,17 +27,22 @@ def flag(name: str, prefix: str = "") -> str:
 
 
 def add_flags(group: argparse._ActionsContainer, names: Iterable[str], prefix: str = "") -> None:
-    """Add flags that take any text.
+    """Add flags that take any text, or nothing for a setting that is on or off.
 
     The model does all the checking. argparse would exit with 2, which to OCRmyPDF's callers
     means a bad input file.
     """
     for name in names:
         field = Settings.model_fields[name]
+        if field.annotation is bool:
+            group.add_argument(
+                flag(name, prefix), action="store_const", const=True, help=field.description
+            )
+            continue
         default = "" if field.default in (None, ()) else f" (default: {field.default})"
         group.add_argument(
             flag(name, prefix),
-            action="append" if name == "angle" else "store",
+            action="append" if field.default == () else "store",
             metavar=_METAVARS[name],
             help=f"{field.description}{default}",
         )

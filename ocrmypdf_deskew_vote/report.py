@@ -1,9 +1,9 @@
 """What was done to each page of a document, and the JSON file that says so."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from ocrmypdf_deskew_vote.files import replacing
 from ocrmypdf_deskew_vote.settings import Settings
@@ -11,6 +11,7 @@ from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
 Action = Literal["turned", "straight", "unsure", "blank", "digital", "skipped", "error"]
 Matrix = tuple[float, float, float, float, float, float]
+Rotation = Annotated[int, Field(ge=0, lt=360, multiple_of=90)]
 
 
 class PageReport(BaseModel):
@@ -31,11 +32,22 @@ class PageReport(BaseModel):
     """True where a person's angle stood in for the vote."""
     reason: str = ""
     """Why the page was left alone, where the action does not say it all."""
+    rotation: Rotation = 0
+    """The clockwise quarter turn, found or given, that makes the page upright; else 0."""
+    rotation_doubt: str = ""
+    """Why the page may be the wrong way round though it is left alone, in words for a person."""
+    rotation_guess: Rotation = 0
+    """With a doubt, the likeliest rotation."""
 
     def __str__(self) -> str:
         source = "given" if self.manual else f"confidence {self.confidence:.2f}"
         reason = f" ({self.reason})" if self.reason else ""
-        return f"page {self.page}: skew {self.angle:+z.2f}°, {source}, {self.action}{reason}"
+        text = f"page {self.page}: skew {self.angle:+z.2f}°, {source}, {self.action}{reason}"
+        if self.rotation:
+            return f"{text}; rotation {self.rotation}° clockwise"
+        if self.rotation_doubt:
+            return f"{text}; not rotated ({self.rotation_doubt})"
+        return text
 
 
 class Report(BaseModel):
@@ -64,7 +76,7 @@ def page_from_verdict(page: int, verdict: Verdict, settings: Settings) -> PageRe
         action = "straight"
     else:
         action = "turned"
-    return PageReport(
+    report = PageReport(
         page=page,
         action=action,
         angle=verdict.angle,
@@ -72,6 +84,12 @@ def page_from_verdict(page: int, verdict: Verdict, settings: Settings) -> PageRe
         votes=verdict.votes,
         reason=verdict.reason if action == "unsure" else "",
     )
+    return with_rotation_of(verdict, report)
+
+
+def with_rotation_of(verdict: Verdict, report: PageReport) -> PageReport:
+    names = ("rotation", "rotation_doubt", "rotation_guess")
+    return report.model_copy(update={name: getattr(verdict, name) for name in names})
 
 
 def page_from_answer(page: int, skew: float) -> PageReport:

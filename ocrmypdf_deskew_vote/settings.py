@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
-from ocrmypdf_deskew_vote.answers import parse_answer
+from ocrmypdf_deskew_vote.answers import parse_rotation, parse_skew
 from ocrmypdf_deskew_vote.names import DEFAULT_POLICY, DETECTORS, POLICIES
 from ocrmypdf_deskew_vote.profile import load_profile
 
 OCR_PREFIX = "deskew_vote_"
-Canvas = Literal["fit", "keep", "expand"]
+Canvas = Literal["fit", "keep", "expand", "sheet"]
 
 
 class Settings(BaseModel):
-    """How to detect skew and what to do about it. A bad value raises `ValueError`."""
+    """How to detect skew and orientation, and what to do. A bad value raises `ValueError`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -42,7 +42,8 @@ class Settings(BaseModel):
     canvas: Canvas = Field(
         default="fit",
         description="fit keeps the page size and shifts or shrinks as far as the content needs; "
-        "expand grows the page; keep only turns, and may cut corners off",
+        "expand grows the page; keep only turns, and may cut corners off; "
+        "sheet crops to the sheet where it lies on a dark or grey bed, else as fit",
     )
     angle: tuple[str, ...] = Field(
         default=(),
@@ -54,6 +55,14 @@ class Settings(BaseModel):
     )
     report: Path | None = Field(
         default=None, description="write what was done to each page to this JSON file"
+    )
+    orient: bool = Field(
+        default=False, description="turn sideways and upside-down scans upright, by vote"
+    )
+    rotation: tuple[str, ...] = Field(
+        default=(),
+        description="a known clockwise turn that makes the page upright, 0, 90, 180 or 270, "
+        "in place of the vote, such as 2,5-7:180; repeatable",
     )
 
     @property
@@ -92,14 +101,15 @@ class Settings(BaseModel):
             raise ValueError(f"name at least one of {', '.join(DETECTORS)}")
         return tuple(dict.fromkeys(_known(_name(name), DETECTORS, "detector") for name in value))
 
-    @field_validator("angle", mode="before")
+    @field_validator("angle", "rotation", mode="before")
     @classmethod
-    def _as_texts(cls, value: object) -> tuple[str, ...]:
+    def _as_texts(cls, value: object, info: ValidationInfo) -> tuple[str, ...]:
         if isinstance(value, dict):
-            value = [f"{pages}:{skew}" for pages, skew in value.items()]
+            value = [f"{pages}:{degrees}" for pages, degrees in value.items()]
         texts = tuple(map(str, value if isinstance(value, list | tuple) else [value]))
+        parse = parse_skew if info.field_name == "angle" else parse_rotation
         for text in texts:
-            parse_answer(text)
+            parse(text)
         return texts
 
     @field_validator("profile")

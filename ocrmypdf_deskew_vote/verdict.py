@@ -27,3 +27,12 @@ class Verdict:
     """True for a sheet with nothing on it, which is never trusted."""
     reason: str = ""
     """Why the verdict is not trusted, in words for a person."""
+    rotation: int = 0
+    """The clockwise turn that makes the page upright: 0, 90, 180 or 270. 0 if unsure or not asked.
+
+    It has a vote of its own, so it holds whether or not the skew is trusted.
+    """
+    rotation_doubt: str = ""
+    """Why the page may be the wrong way round though it is left alone, in words for a person."""
+    rotation_guess: int = 0
+    """With a doubt, the likeliest rotation."""

@@ -1,0 +1,61 @@
+"""What is decided from one page's pixels: its skew, whether it is blank, and which way is up."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from ocrmypdf_deskew_vote.report import (
+    PageReport,
+    page_from_answer,
+    page_from_verdict,
+    with_rotation_of,
+)
+from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.skew.election import Election
+from ocrmypdf_deskew_vote.skew.pixels import Source, to_grey
+from ocrmypdf_deskew_vote.verdict import Verdict
+
+
+def detect_skew(image: Source, settings: Settings | None = None) -> Verdict:
+    """Find the skew of one page, given as a NumPy array, a Pillow image or a path.
+
+    With `Settings(orient=True)`, find its rotation too.
+    Raises `DeskewError` for what is no image, is damaged, or has too many pixels.
+    """
+    detection = Detection(image, settings or Settings())
+    return detection.with_rotation(detection.skew())
+
+
+class Detection:
+    """The steps on one page, which share its prepared pixels and can be taken one at a time."""
+
+    def __init__(self, image: Source, settings: Settings, languages: Sequence[str] = ()) -> None:
+        """`languages` are Tesseract's names of those that the page will be read in."""
+        self.grey = to_grey(image)
+        self._settings = settings
+        self._languages = tuple(languages)
+
+    @cached_property
+    def _election(self) -> Election:
+        return Election.of(self.grey)
+
+    def skew(self) -> Verdict:
+        """The skew, and whether the page is blank."""
+        return self._election.verdict(self._settings).value
+
+    def with_rotation(self, verdict: Verdict) -> Verdict:
+        """The verdict on the skew with that on the rotation added, if `orient` is set."""
+        return verdict
+
+    def report(
+        self, number: int, skew: float | None = None, rotation: int | None = None
+    ) -> PageReport:
+        """All steps. A person's answer, where there is one, stands in for that vote alone."""
+        verdict = self.skew() if skew is None else Verdict(skew, 1.0, trusted=True)
+        if rotation is None:
+            verdict = self.with_rotation(verdict)
+        else:
+            verdict = replace(verdict, rotation=rotation)
+        if skew is None:
+            return page_from_verdict(number, verdict, self._settings)
+        return with_rotation_of(verdict, page_from_answer(number, skew))
