@@ -1,0 +1,147 @@
+"""Barcodes and QR codes, read by zxing-cpp.
+
+zxing-cpp finds square codes at any angle, but reads bars only along rows and columns. So each patch
+of parallel stripes is also cut out, turned level by its own angle, and read. That costs less than
+turning the page, and reads a crooked sticker, or a sheet that has too little on it for the vote.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+import zxingcpp
+from zxingcpp import BarcodeFormat
+
+from ocrmypdf_deskew_vote.sheets.scale import MM_PER_INCH, Grey, cut_out, likely_dpi, shrink
+
+SQUARE = (BarcodeFormat.QRCode, BarcodeFormat.DataMatrix, BarcodeFormat.Aztec)
+CHECKED_BARS = (BarcodeFormat.Code39, BarcodeFormat.Code93, BarcodeFormat.Code128)
+"""Their start and stop patterns are too long for text to mimic, so whole pages are searched."""
+ALL_BARS = (BarcodeFormat.AllLinear, BarcodeFormat.PDF417)
+
+CELL_MM = 1.3
+"""Stripes are looked for in squares of three by three such cells."""
+MIN_STEP = 16
+"""Grey levels from one pixel to the next, at the edge of a bar."""
+MIN_EDGE_SHARE = 0.25
+"""Of the pixels among bars, those at an edge. A table's rule has fewer."""
+MIN_COHERENCE = 0.8
+"""1 where all edges are parallel. Text has under 0.6."""
+MIN_CELLS = 14
+"""A code of 12 by 2 mm."""
+MAX_PATCHES = 40
+"""The largest are read. Music and hatching have many."""
+COARSE = 4
+"""Stripes are also looked for at this reduction, for codes that fill the sheet."""
+FINE_DPI = 250
+"""Below this a narrow bar may be under two pixels wide, and reads better enlarged."""
+
+
+class _Code(NamedTuple):
+    text: str
+    x: float
+    y: float
+    radius: float
+
+
+class _Patch(NamedTuple):
+    centre: tuple[float, float]
+    angle: float
+    width: float
+    height: float
+
+
+def read_barcodes(grey: Grey, dpi: float | None, skew: float = 0.0) -> tuple[str, ...]:
+    """The text of every code on the page, from the top of the straightened page down."""
+    dpi = likely_dpi(grey, dpi)
+    grey = np.ascontiguousarray(grey)
+    cell = max(4, round(CELL_MM * dpi / MM_PER_INCH))
+    codes = _read(grey, SQUARE + CHECKED_BARS)
+    for factor in (1, COARSE):
+        for patch in _striped_patches(grey, cell, factor):
+            zoom = 1 / 2 if factor > 1 else 2 if dpi < FINE_DPI else 1
+            codes += _read_patch(grey, patch, zoom)
+    distinct: list[_Code] = []
+    for code in codes:
+        if not any(_same(code, other) for other in distinct):
+            distinct.append(code)
+    sin, cos = math.sin(math.radians(skew)), math.cos(math.radians(skew))
+    distinct.sort(key=lambda code: (code.x * sin + code.y * cos, code.x))
+    return tuple(code.text for code in distinct)
+
+
+def _same(one: _Code, other: _Code) -> bool:
+    apart = math.hypot(one.x - other.x, one.y - other.y)
+    return one.text == other.text and apart < max(one.radius, other.radius)
+
+
+def _read(grey: Grey, formats: tuple[BarcodeFormat, ...], whole_page: bool = True) -> list[_Code]:
+    codes = []
+    for found in zxingcpp.read_barcodes(
+        grey,
+        zxingcpp.BarcodeFormats(formats),
+        try_rotate=whole_page,
+        try_downscale=not whole_page,
+        try_invert=False,
+        text_mode=zxingcpp.TextMode.Plain,
+    ):
+        one, other = found.position.top_left, found.position.bottom_right
+        radius = math.hypot(one.x - other.x, one.y - other.y) / 2
+        if found.text:
+            codes.append(_Code(found.text, (one.x + other.x) / 2, (one.y + other.y) / 2, radius))
+    return codes
+
+
+def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[_Code]:
+    size = (round(patch.width * zoom), round(patch.height * zoom))
+    level = cut_out(grey, patch.centre, patch.angle, size, zoom)
+    # Averaging along the bars takes out specks and the steps of a 1-bit scan.
+    codes = _read(np.asarray(cv2.blur(level, (1, 9)), np.uint8), ALL_BARS, whole_page=False)
+    codes = codes or _read(level, ALL_BARS, whole_page=False)
+    turn = complex(math.cos(patch.angle), math.sin(patch.angle)) / zoom
+    placed = []
+    for code in codes:
+        at = complex(*patch.centre) + turn * complex(code.x - size[0] / 2, code.y - size[1] / 2)
+        placed.append(_Code(code.text, at.real, at.imag, code.radius / zoom))
+    return placed
+
+
+def _striped_patches(grey: Grey, cell: int, factor: int) -> Iterator[_Patch]:
+    """Where many edges run one way, with room around for a code's quiet zones."""
+    grey = shrink(grey, factor)
+    if min(grey.shape) < 3 * cell:
+        return
+    stride = max(1, cell // 3)
+    rows, columns = (side // (3 * stride) for side in grey.shape)
+    right, down = (
+        cv2.Scharr(grey, cv2.CV_16S, *order)[::stride, ::stride][: 3 * rows, : 3 * columns].astype(
+            np.float32
+        )
+        for order in ((1, 0), (0, 1))
+    )
+    energy = right * right + down * down
+    at_edge = (energy > (32 * MIN_STEP) ** 2).astype(np.float32)  # Scharr's gain is 32.
+    # Doubling each gradient's angle makes the two sides of a bar agree.
+    share, total, cos2, sin2 = (
+        cv2.blur(cv2.resize(plane, (columns, rows), interpolation=cv2.INTER_AREA), (3, 3))
+        for plane in (at_edge, energy, right * right - down * down, 2 * right * down)
+    )
+    striped = (share > MIN_EDGE_SHARE) & (np.hypot(cos2, sin2) > MIN_COHERENCE * total)
+    joined = cv2.morphologyEx(striped.astype(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(joined)
+    areas = stats[1:, cv2.CC_STAT_AREA]
+    pitch = 3 * stride * factor
+    for label in 1 + np.argsort(-areas)[: min(MAX_PATCHES, int((areas >= MIN_CELLS).sum()))]:
+        y, x = np.nonzero(labels == label)
+        angle = math.atan2(sin2[y, x].sum(), cos2[y, x].sum()) / 2
+        turn = complex(math.cos(angle), math.sin(angle))
+        cells = (x + 0.5 + 1j * (y + 0.5)) * pitch / turn
+        width, height = float(np.ptp(cells.real)), float(np.ptp(cells.imag))
+        if width < 6 * pitch or height > 3 * width:
+            continue
+        centre = complex(cells.real.min() + width / 2, cells.imag.min() + height / 2) * turn
+        yield _Patch(
+            (centre.real, centre.imag), angle, 1.3 * width + 14 * pitch, height + 3 * pitch
+        )
