@@ -36,9 +36,8 @@ MARGIN = 5
 
 def content_outline(grey: NDArray[np.uint8]) -> Points:
     """Points around the content, in the unit square with y up; none for an empty page."""
-    shrink = min(1.0, math.sqrt(WORK_PIXELS / grey.size))
-    height, width = (max(1, round(side * shrink)) for side in grey.shape)
-    small = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
+    small = shrunk(grey, WORK_PIXELS)
+    height, width = small.shape
     mask = _content(np.asarray(cv2.GaussianBlur(small, (0, 0), 1), np.uint8))
     if not mask.any():
         return np.empty((0, 2))
@@ -49,13 +48,19 @@ def content_outline(grey: NDArray[np.uint8]) -> Points:
     return np.column_stack([x / width, 1 - y / height])
 
 
+def shrunk(grey: NDArray[np.uint8], pixels: int) -> NDArray[np.uint8]:
+    shrink = min(1.0, math.sqrt(pixels / grey.size))
+    height, width = (max(1, round(side * shrink)) for side in grey.shape)
+    return np.asarray(cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA), np.uint8)
+
+
 def _content(smooth: NDArray[np.uint8]) -> Mask:
     contrast = np.asarray(cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)))
     level = max(MIN_CONTRAST, NOISE_FACTOR * float(np.percentile(contrast[::3, ::3], 10)))
     paper = int(np.median(smooth[::3, ::3]))
     ink = np.abs(smooth.astype(np.int16) - paper) > level
 
-    labels, stats = _components(ink)
+    labels, stats = components(ink)
     height, width = ink.shape
     x, y, across, down, area = stats.T
     on_rim = (x == 0) | (y == 0) | (x + across == width) | (y + down == height)
@@ -64,11 +69,11 @@ def _content(smooth: NDArray[np.uint8]) -> Mask:
 
     # Within the surround only detail counts: the paper's edge, or print on a dark ground.
     detail = _without_bars((contrast > level) & ink & surround[labels])
-    labels, stats = _components(detail)
+    labels, stats = components(detail)
     return np.asarray(marks | (detail & (stats[:, cv2.CC_STAT_AREA] > SPECK_AREA)[labels]))
 
 
-def _components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
     return np.asarray(labels, np.int32), np.asarray(stats, np.int32)
 

@@ -105,6 +105,9 @@ class Box(NamedTuple):
     def __and__(self, other: "Box") -> "Box":
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
+    def __or__(self, other: "Box") -> "Box":
+        return Box(*map(min, self[:2], other[:2]), *map(max, self[2:], other[2:]))
+
     def from_unit(self) -> Affine:
         """The map of the unit square onto this box."""
         return Affine(self.width, 0, 0, self.height, self.x0, self.y0)

@@ -43,7 +43,7 @@ class AnnotationTurner:
         for item, changes in plans:
             if changes and (not item.is_indirect or self._uses[item.objgen] > 1):
                 self._uses[item.objgen] -= 1
-                item = self._pdf.make_indirect(item.copy())
+                item = self._pdf.make_indirect(objects.shallow_copy(item))
                 item.P = page.obj
             for key, value in changes.items():
                 item[key] = value

@@ -47,6 +47,11 @@ def entry(container: Any, *keys: Name) -> Any:
     return container
 
 
+def shallow_copy(dictionary: Object) -> Dictionary:
+    """`Object.copy` is missing in pikepdf 10.2."""
+    return Dictionary(dict(dictionary.items()))
+
+
 def visible_box(page: Page) -> Box:
     """The part of a page that a viewer shows."""
     media = box(page.obj.get(Name.MediaBox))

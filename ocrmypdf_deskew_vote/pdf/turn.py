@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from pikepdf import (
     Array,
     Dictionary,
@@ -33,12 +34,11 @@ class PageTurner:
     def turn(self, page: Page, placement: Placement) -> None:
         """All or nothing: the page changes only once nothing more can fail."""
         old = objects.visible_box(page)
-        changes = {
-            "/Contents": self._contents(page, old, placement.matrix),
-            **self._patterns(page, placement.matrix),
-            **_boxes(page, old, placement),
-        }
-        self._annotations.turn(page, old, placement)
+        changes = _boxes(page, old, placement)
+        if placement.matrix != Affine():  # Else the page is only cropped.
+            changes["/Contents"] = self._contents(page, old, placement.matrix)
+            changes |= self._patterns(page, placement.matrix)
+            self._annotations.turn(page, old, placement)
         for key, value in changes.items():
             page.obj[key] = value
         if Name.Thumb in page.obj:
@@ -71,12 +71,12 @@ class PageTurner:
                 for key in pattern.keys() - {"/Length"}:
                     twin[key] = pattern[key]
             elif isinstance(pattern, Dictionary):
-                twin = self._pdf.make_indirect(pattern.copy())
+                twin = self._pdf.make_indirect(objects.shallow_copy(pattern))
             else:
                 continue
             twin.Matrix = Array((objects.matrix(pattern.get(Name.Matrix)) @ matrix).rounded())
             turned[name] = twin
-        resources = page.obj.Resources.copy()
+        resources = objects.shallow_copy(page.obj.Resources)
         resources.Pattern = turned
         return {"/Resources": resources}
 
@@ -85,6 +85,10 @@ def _boxes(page: Page, old: Box, placement: Placement) -> dict[str, Any]:
     if placement.box == old:
         return {}
     boxes = {"/MediaBox": placement.box}
+    if not np.allclose(old.through(placement.matrix), placement.box):
+        # Cropped to the sheet. The bed stays on the medium, for whoever wants it back.
+        media = objects.box(page.obj.get(Name.MediaBox)) or old
+        boxes = {"/MediaBox": media | placement.box, "/CropBox": placement.box}
     for key in ("/CropBox", "/BleedBox", "/TrimBox", "/ArtBox"):
         if (box := objects.box(page.obj.get(key))) is not None:
             inner = (box & old).through(placement.matrix) & placement.box
