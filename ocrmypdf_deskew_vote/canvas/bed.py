@@ -1,8 +1,8 @@
-"""Telling the scanner's bed from the paper that lies on it.
+"""What may be the scanner's bed.
 
 Print is wiped off the page by a grey closing. What is still dark then, is long and reaches the
-rim may be bed, and the rest falls into pieces of paper. Whether it is bed, and not a band or a
-picture that was printed up to the edge, is for `sheet.py` to say.
+rim may be bed. Whether it is, and not a band or a picture that was printed up to the edge, is
+for `paper.py` and `sheet.py` to say.
 """
 
 from collections.abc import Iterator
@@ -24,8 +24,6 @@ RIM = 0.03
 """Share of the long side. A photocopy has a white rim of up to this width around its bed."""
 MIN_LENGTH = 0.2
 """Share of the short side. A dark area at the rim that is shorter is a logo or a hole."""
-MARK_CONTRAST = 14
-"""Grey levels: below pencil, above the grain of paper."""
 
 
 class Bed(NamedTuple):
@@ -74,12 +72,6 @@ def _along_rim(dark: Mask, rim: int) -> Mask:
     for source, target in zip(from_each_side(behind_rim), from_each_side(area), strict=True):
         target[:rim] |= np.logical_or.accumulate(source[rim - 1 :: -1])[::-1]
     return np.asarray(area)
-
-
-def marks(grey: Grey, *, light: bool, contrast: float = MARK_CONTRAST) -> Mask:
-    """Strokes that are lighter, or darker, than the ground around them."""
-    operation = cv2.MORPH_TOPHAT if light else cv2.MORPH_BLACKHAT
-    return np.asarray(cv2.morphologyEx(grey, operation, square(2 * STROKE + 1)) > contrast)
 
 
 def from_each_side(image: NDArray[Any]) -> list[NDArray[Any]]:

@@ -18,28 +18,21 @@ from ocrmypdf_deskew_vote.canvas.bed import (
     STROKE,
     Bed,
     Grey,
-    dilated,
-    eroded,
     from_each_side,
-    marks,
     possible_beds,
-    square,
     without_print,
 )
-from ocrmypdf_deskew_vote.canvas.content import Mask, components, shrunk
+from ocrmypdf_deskew_vote.canvas.content import Mask, shrunk
 from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box, Points
+from ocrmypdf_deskew_vote.canvas.paper import find_paper
 
 WORK_PIXELS = 500_000
 """An A4 sheet at 72 dpi, where small print still shows as marks."""
 MIN_SIDE = 64
 """Pixels. A smaller picture has no edge to speak of."""
-MIN_WIDTH = 0.1
-"""Share of the short side. A narrower piece of paper is a slip: a ruler or a label."""
-MIN_FILL = 0.8
-"""Of its smallest rectangle, by the largest piece of paper."""
-MIN_DEPTH = 0.008
-"""Share of the long side. Unless some side has this much bed, it is the usual edge shadow."""
-MIN_EDGE = 0.3
+MIN_DEPTH = 0.014
+"""Share of the long side, over all sides together. Less bed is the usual shadow of an edge."""
+MIN_EDGE = 0.25
 """Share of a side of the sheet that must show bed; the rest may run off the scan."""
 RAGGED = 0.015
 """Share of the long side by which a torn edge may stray from its line."""
@@ -49,10 +42,6 @@ MAX_SLOPE = 0.1
 """Of an edge against the print, about 6°."""
 MAX_UNEVEN = 0.3
 """Spread of a bed's shades, as a share of its contrast, above `MIN_CONTRAST`."""
-LETTER_AREA = 10
-"""Work pixels: more than dust."""
-MIN_LETTERS = 60
-"""Work pixels of marks that stand close together: a short word, or a large digit."""
 
 
 class _View(NamedTuple):
@@ -99,15 +88,9 @@ def sheet_corners(grey: Grey, skew: float) -> Points | None:
 
 def _view(grey: Grey, plain: Grey, bed: Bed, level: Affine, size: tuple[int, int]) -> _View | None:
     """None unless there is a sheet, and the bed bears no print."""
-    solid = cv2.morphologyEx((~bed.area).view(np.uint8), cv2.MORPH_OPEN, square(2 * STROKE + 1)) > 0
-    labels, stats = components(solid)
-    wide = np.unique(labels[eroded(solid, round(MIN_WIDTH * min(grey.shape)))])
-    if not wide.size or not _is_oblong(labels == wide[stats[wide, cv2.CC_STAT_AREA].argmax()]):
+    found = find_paper(grey, bed)
+    if found is None:
         return None
-    paper = np.isin(labels, wide)
-    if _bears_print(grey, bed, solid, paper):
-        return None
-    ink = marks(grey, light=False) & eroded(solid, STROKE)
     a, b, c, d, e, f = Affine.shift(0.5, 0.5) @ level @ Affine.shift(-0.5, -0.5)
 
     def turned(layer: NDArray[Any]) -> NDArray[Any]:
@@ -115,37 +98,8 @@ def _view(grey: Grey, plain: Grey, bed: Bed, level: Affine, size: tuple[int, int
         moved = cv2.warpAffine(layer.view(np.uint8), matrix, size, flags=cv2.INTER_NEAREST)
         return moved.view(layer.dtype)
 
-    layers = plain, np.ones_like(paper), bed.area, paper, ink & paper, ink & ~paper
+    layers = plain, np.ones_like(bed.area), bed.area, *found
     return _View(*map(turned, layers))
-
-
-def _is_oblong(piece: Mask) -> bool:
-    outlines, _ = cv2.findContours(piece.view(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    _, (width, height), _ = cv2.minAreaRect(np.vstack(outlines))
-    return bool(piece.sum() >= MIN_FILL * width * height)
-
-
-def _bears_print(grey: Grey, bed: Bed, solid: Mask, paper: Mask) -> bool:
-    contrast = max(2 * MIN_CONTRAST, bed.contrast / 5)
-    strokes = marks(grey, light=True, contrast=contrast) | marks(
-        grey, light=False, contrast=contrast
-    )
-    # Large light letters are pieces of their own, which unlike a slip are not convex.
-    labels, stats = components(~bed.area)
-    for label in np.flatnonzero(stats[1:, cv2.CC_STAT_AREA] > MIN_LETTERS) + 1:
-        x, y, across, down, _ = stats[label]
-        within = np.s_[y : y + down, x : x + across]
-        piece = labels[within] == label
-        if not paper[within][piece].any() and not _is_oblong(piece):
-            strokes[within] |= piece
-    labels, stats = components(strokes)
-    x, y, across, down, area = stats.T
-    inner = (x > 0) & (y > 0) & (x + across < grey.shape[1]) & (y + down < grey.shape[0])
-    short = np.maximum(across, down) < min(grey.shape) / 2
-    letters = strokes & (inner & short & (area >= LETTER_AREA))[labels]
-    letters &= ~dilated(paper, 4 * STROKE)
-    labels, _ = components(dilated(letters, 2 * STROKE))
-    return bool((np.bincount(labels[letters]) >= MIN_LETTERS).any())
 
 
 def _crop(view: _View, bed: Bed, length: float) -> Box | None:
@@ -154,8 +108,8 @@ def _crop(view: _View, bed: Bed, length: float) -> Box | None:
     if not all(edges):
         # Only on a bed that surrounds the sheet is a slip sure to be no part of it.
         edges = [None if edge is None or edge.hides_slip else edge for edge in edges]
-    deep = [edge is not None and edge.depth >= MIN_DEPTH * length for edge in edges]
-    if not any(deep) or (edges[0] and not any(edges[1:])):  # The latter is a header band.
+    is_header_band = not any(edges[1:])
+    if is_header_band or sum(edge.depth for edge in edges if edge) < MIN_DEPTH * length:
         return None
     kept = view.scanned.copy()
     for edge, side in zip(edges, from_each_side(kept), strict=True):
@@ -174,31 +128,37 @@ def _edge(side: _View, bed: Bed, length: float) -> _Edge | None:
         if rows[run].min() == outermost:
             x, y = columns[run], rows[run]
     on_bed = side.bed[np.maximum(y - 2, 0), x] & (y > 0)
-    if on_bed.mean() < MIN_EDGE:
+    if on_bed.sum() < STROKE or on_bed.mean() < MIN_EDGE:
         return None
-    x, y = x[on_bed], y[on_bed]
+    rim = side.scanned.argmax(axis=0)
+    others, x, y = x[~on_bed], x[on_bed], y[on_bed]
     half = len(x) // 2
     slope = float(np.median((y[half:][:half] - y[:half]) / (x[half:][:half] - x[:half])))
     offsets = y - slope * x
     straight = np.abs(offsets - np.median(offsets)) <= ragged
     reach = np.arange(STROKE)[:, None]
     inside = side.plain[np.minimum(y + reach, len(side.plain) - 1), x].max(axis=0)
-    outside = side.plain[np.maximum(y - reach, side.scanned.argmax(axis=0)[x]), x].min(axis=0)
+    outside = side.plain[np.maximum(y - reach, rim[x]), x].min(axis=0)
     sharp = inside.astype(int) - outside >= bed.contrast / 2
-    if abs(slope) > MAX_SLOPE or (straight & sharp).mean() < MIN_STRAIGHT:
+    missing = np.median(offsets) + slope * others > rim[others] + STROKE / 2
+    plain = (straight & sharp).sum() / (x.size + missing.sum())
+    if abs(slope) > MAX_SLOPE or plain < MIN_STRAIGHT:
         return None
     # Blank teeth and corners may go, so that little bed shows between them. No mark may.
     cut = min(int(np.median(y[straight])), outermost + round(ragged))
     if side.ink[:cut].any():
-        cut = max(outermost, int(side.ink.any(axis=1).argmax()) - STROKE // 2)
+        first = int(side.ink.any(axis=1).argmax())
+        cut = max(min(first, outermost), first - STROKE)
+    if not side.bed[:cut].any():
+        return None
     if not _is_even(side.plain[:cut][side.bed[:cut]], bed) or _is_own_margin(side, cut, ragged):
         return None
-    depth = np.mean(y - side.scanned.argmax(axis=0)[x])
-    return _Edge(cut, float(depth), int(side.slip_ink[:cut].sum()) >= LETTER_AREA)
+    depth = np.mean(y - rim[x])
+    return _Edge(cut, float(depth), bool(side.slip_ink[:cut].any()))
 
 
 def _is_even(shades: Grey, bed: Bed) -> bool:
-    low, high = np.percentile(shades, (10, 90)) if shades.size else (0, 0)
+    low, high = np.percentile(shades, (10, 90))
     return bool(high - low <= MIN_CONTRAST + MAX_UNEVEN * bed.contrast)
 
 
