@@ -15,6 +15,8 @@ ROOT = Path(__file__).parents[1]
 SAMPLES = ROOT / "samples"
 SKEWSET = ROOT.parent / "shared" / "skewset" / "pages"
 needs_skewset = pytest.mark.skipif(not SKEWSET.is_dir(), reason="the skew set is not here")
+STACKSET = ROOT.parent / "shared" / "stackset" / "pages"
+needs_stackset = pytest.mark.skipif(not STACKSET.is_dir(), reason="the stack set is not here")
 
 WIDTH, HEIGHT = 288, 360
 """Of every page here, in points."""
@@ -42,6 +44,16 @@ def scan(skew=0.0, mode="L", dpi=200):
     image = _sheet(dpi).rotate(skew, Image.Resampling.BICUBIC, fillcolor=255)
     image = image.convert(mode, dither=Image.Dither.NONE)
     image.info["dpi"] = (dpi, dpi)
+    return image
+
+
+def on_bed(sheet, skew, shade, size, offset=(0, 0)):
+    """A sheet that lies crooked on a scanner's bed, `offset` pixels from the middle."""
+    paper = sheet.convert("LA").rotate(skew, Image.Resampling.BICUBIC, expand=True)
+    image = Image.new("L", size, shade)
+    corner = [(size[axis] - paper.size[axis]) // 2 + offset[axis] for axis in (0, 1)]
+    image.paste(paper.getchannel("L"), corner, paper.getchannel("A"))
+    image.info["dpi"] = sheet.info["dpi"]
     return image
 
 

@@ -23,7 +23,7 @@ MIN_CONTRAST = 18
 RIM = 0.03
 """Share of the long side. A photocopy has a white rim of up to this width around its bed."""
 MIN_LENGTH = 0.2
-"""Share of the short side. A dark area at the rim that is shorter is a logo or a hole."""
+"""Share of the short side. A shorter dark area at the rim, unless a sliver, is a logo."""
 
 
 class Bed(NamedTuple):
@@ -64,10 +64,11 @@ def _along_rim(dark: Mask, rim: int) -> Mask:
     height, width = dark.shape
     gap = np.minimum.reduce([x, y, width - x - across, height - y - down])
     long = np.maximum(across, down) >= MIN_LENGTH * min(dark.shape)
+    sliver = np.minimum(across, down) <= rim
     # Behind a white rim, only what is wider than that rim and runs along most of a side counts.
     deep = np.bincount(labels[eroded(dark, rim)], minlength=len(stats)) > 0
     framed = (gap <= rim) & deep & ((across > width - 4 * rim) | (down > height - 4 * rim))
-    area = dark & ((long & (gap == 0)) | framed)[labels]
+    area = dark & (((long | sliver) & (gap == 0)) | framed)[labels]
     behind_rim = dark & (framed & (gap > 0))[labels]
     for source, target in zip(from_each_side(behind_rim), from_each_side(area), strict=True):
         target[:rim] |= np.logical_or.accumulate(source[rim - 1 :: -1])[::-1]

@@ -22,16 +22,20 @@ from ocrmypdf_deskew_vote.canvas.content import Mask, components
 
 WIDE_STROKE = 2 * STROKE + 1
 """Work pixels, 5 mm on A4. No stroke of a heading is wider."""
+SHADE = 8 * STROKE
+"""Work pixels, astride an edge, in which the rim of a book may be as dark as the bed."""
 MIN_WIDTH = 0.1
 """Share of the short side. A narrower piece of paper is a slip."""
 MIN_FILL = 0.8
 """Of its smallest rectangle, by a piece of paper."""
-MIN_LIGHT = 0.75
+MIN_LIGHT = 0.6
 """Share of a slip that is light. A line of light print, run together, has less."""
 MARK_CONTRAST = 14
 """Grey levels: below pencil, above the grain of paper."""
 SPECK_AREA = 6
 """Work pixels. A smaller mark is dust."""
+DIGIT_AREA = 20
+"""Work pixels of a page number."""
 WORD_AREA = 60
 """Work pixels of marks that stand close together: a short word, or a large digit."""
 MIN_LARGE_LETTERS = 3
@@ -43,6 +47,7 @@ class Paper(NamedTuple):
     ink: Mask
     """On the sheets, or in the shade at their edges."""
     slip_ink: Mask
+    """On the slips, or astray on the bed."""
 
 
 def find_paper(grey: Grey, bed: Bed) -> Paper | None:
@@ -61,19 +66,25 @@ def find_paper(grey: Grey, bed: Bed) -> Paper | None:
         cv2.morphologyEx(grey, operation, square(WIDE_STROKE))
         for operation in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
     )
-    dark_print, light_print = _letters(darker > bold), _letters(lighter > bold)
-    shade = dilated(sheets, 8 * STROKE)
-    on_ground = (dark_print & ~shade) | (light_print & ~_touching(light, eroded(sheets, STROKE)))
-    on_ground &= ~dilated(slips, WIDE_STROKE) & ~dilated(sheets, STROKE)
-    words, _ = components(dilated(on_ground, WIDE_STROKE))
-    if large_letters >= MIN_LARGE_LETTERS or (np.bincount(words[on_ground]) >= WORD_AREA).any():
+    dark_print = _letters(darker > bold) & (grey < bed.level - MARK_CONTRAST)
+    light_print = _letters((lighter > bold) & (grey > bed.level + bold))
+    light_print &= ~dilated(_touching(light, eroded(sheets, SHADE // 2)), STROKE)
+    on_ground = (dark_print & bed.area) | (light_print & dilated(bed.area, WIDE_STROKE))
+    on_ground &= ~dilated(slips, WIDE_STROKE)
+    shade = dilated(sheets, SHADE)
+    apart = on_ground & ~shade
+    words, _ = components(dilated(apart, WIDE_STROKE))
+    areas = np.bincount(words[apart], minlength=words.max() + 1)
+    if large_letters >= MIN_LARGE_LETTERS or (areas >= WORD_AREA).any():
         return None
 
     # The gaps between the teeth of a torn edge are dark strokes too.
-    gaps = _touching(dilated(~light, 3), bed.area) & ~eroded(solid, WIDE_STROKE)
-    ink = _without_specks((darker > MARK_CONTRAST) & ~gaps & ~bed.area)
-    beside = (dark_print & bed.area & shade & ~dilated(slips, WIDE_STROKE)) | on_ground
-    return Paper(sheets, (ink & sheets) | (beside & shade), (ink | dark_print) & slips)
+    marks = darker > MARK_CONTRAST
+    outside = np.pad(bed.area[1:-1, 1:-1], 1, constant_values=True)
+    gaps = _touching(marks | ~light, outside) & dilated(outside | ~solid, 3 * STROKE)
+    ink = _without_specks(marks & ~gaps & ~bed.area)
+    stray = apart & (areas >= DIGIT_AREA)[words]
+    return Paper(sheets, (ink & sheets) | (on_ground & shade), (ink & slips) | stray)
 
 
 def _loose_pieces(pieces: Mask, sheets: Mask, light: Mask) -> tuple[Mask, int]:

@@ -14,21 +14,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.canvas.bed import (
-    MIN_CONTRAST,
     STROKE,
     Bed,
     Grey,
+    eroded,
     from_each_side,
     possible_beds,
     without_print,
 )
 from ocrmypdf_deskew_vote.canvas.content import Mask, shrunk
 from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box, Points
-from ocrmypdf_deskew_vote.canvas.paper import find_paper
+from ocrmypdf_deskew_vote.canvas.paper import WORD_AREA, find_paper
 
 WORK_PIXELS = 500_000
 """An A4 sheet at 72 dpi, where small print still shows as marks."""
-MIN_SIDE = 64
+MIN_SIDE = 100
 """Pixels. A smaller picture has no edge to speak of."""
 MIN_DEPTH = 0.014
 """Share of the long side, over all sides together. Less bed is the usual shadow of an edge."""
@@ -40,8 +40,11 @@ MIN_STRAIGHT = 0.7
 """Share of an edge that must keep to its line, and be sharp."""
 MAX_SLOPE = 0.1
 """Of an edge against the print, about 6°."""
-MAX_UNEVEN = 0.3
-"""Spread of a bed's shades, as a share of its contrast, above `MIN_CONTRAST`."""
+EVEN_LEVELS = 12
+"""Grey levels by which an even bed varies, plus `EVEN_SHARE` of its contrast."""
+EVEN_SHARE = 0.025
+MIN_EVEN = 0.6
+"""Share of the bed that is even. The rest is shadow, or a colour chart."""
 
 
 class _View(NamedTuple):
@@ -60,8 +63,10 @@ class _Edge(NamedTuple):
     cut: int
     """Rows to cut off."""
     depth: float
-    """Of the bed, on average."""
+    """Of what is cut off, on average."""
     hides_slip: bool
+    bears_print: bool
+    """On the dark ground beside the paper: a book's edge, or else a printed band."""
 
 
 def sheet_corners(grey: Grey, skew: float) -> Points | None:
@@ -105,11 +110,13 @@ def _view(grey: Grey, plain: Grey, bed: Bed, level: Affine, size: tuple[int, int
 def _crop(view: _View, bed: Bed, length: float) -> Box | None:
     sides = [_View(*layers) for layers in zip(*map(from_each_side, view), strict=True)]
     edges = [_edge(side, bed, length) for side in sides]
-    if not all(edges):
-        # Only on a bed that surrounds the sheet is a slip sure to be no part of it.
+    if not all(edges):  # Only a ground that surrounds the sheet is sure to be no part of it.
+        if any(edge.bears_print for edge in edges if edge):
+            return None
         edges = [None if edge is None or edge.hides_slip else edge for edge in edges]
     is_header_band = not any(edges[1:])
-    if is_header_band or sum(edge.depth for edge in edges if edge) < MIN_DEPTH * length:
+    depth = sum(edge.depth for edge in edges if edge)
+    if is_header_band or depth < max(STROKE, MIN_DEPTH * length):
         return None
     kept = view.scanned.copy()
     for edge, side in zip(edges, from_each_side(kept), strict=True):
@@ -146,20 +153,27 @@ def _edge(side: _View, bed: Bed, length: float) -> _Edge | None:
         return None
     # Blank teeth and corners may go, so that little bed shows between them. No mark may.
     cut = min(int(np.median(y[straight])), outermost + round(ragged))
+    ink_y, ink_x = np.nonzero(side.ink[: y.max()])
+    bears_print = (ink_y < np.median(offsets) + slope * ink_x).sum() >= WORD_AREA
     if side.ink[:cut].any():
         first = int(side.ink.any(axis=1).argmax())
         cut = max(min(first, outermost), first - STROKE)
     if not side.bed[:cut].any():
         return None
-    if not _is_even(side.plain[:cut][side.bed[:cut]], bed) or _is_own_margin(side, cut, ragged):
+    if not _is_even(side, cut, bed) or _is_own_margin(side, cut, ragged):
         return None
-    depth = np.mean(y - rim[x])
-    return _Edge(cut, float(depth), bool(side.slip_ink[:cut].any()))
+    depth = np.maximum(cut - rim[x], 0).mean()
+    return _Edge(cut, float(depth), bool(side.slip_ink[:cut].any()), bool(bears_print))
 
 
-def _is_even(shades: Grey, bed: Bed) -> bool:
-    low, high = np.percentile(shades, (10, 90))
-    return bool(high - low <= MIN_CONTRAST + MAX_UNEVEN * bed.contrast)
+def _is_even(side: _View, cut: int, bed: Bed) -> bool:
+    """A picture that was printed up to the edge is not."""
+    away_from_paper = eroded(np.ascontiguousarray(side.bed | ~side.scanned), STROKE) & side.bed
+    shades = side.plain[:cut][away_from_paper[:cut]]
+    if shades.size < STROKE * len(side.plain[0]):
+        return True
+    even = np.abs(shades - np.median(shades)) <= EVEN_LEVELS + EVEN_SHARE * bed.contrast
+    return bool(even.mean() >= MIN_EVEN)
 
 
 def _is_own_margin(side: _View, cut: int, slack: float) -> bool:
