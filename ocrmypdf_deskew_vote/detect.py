@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ocrmypdf_deskew_vote.page.pixels import Source, to_grey
+from ocrmypdf_deskew_vote.page.prepare import prepare
 from ocrmypdf_deskew_vote.report import (
     PageReport,
     page_from_answer,
@@ -11,8 +13,7 @@ from ocrmypdf_deskew_vote.report import (
     with_rotation_of,
 )
 from ocrmypdf_deskew_vote.settings import Settings
-from ocrmypdf_deskew_vote.skew.election import Election
-from ocrmypdf_deskew_vote.skew.pixels import Source, to_grey
+from ocrmypdf_deskew_vote.skew.detect import Election
 from ocrmypdf_deskew_vote.verdict import Verdict
 
 
@@ -37,11 +38,11 @@ class Detection:
 
     @cached_property
     def _election(self) -> Election:
-        return Election.of(self.grey)
+        return Election(prepare(self.grey))
 
     def skew(self) -> Verdict:
         """The skew, and whether the page is blank."""
-        return self._election.verdict(self._settings).value
+        return self._election.verdict(self._settings)
 
     def with_rotation(self, verdict: Verdict) -> Verdict:
         """The verdict on the skew with that on the rotation added, if `orient` is set."""
