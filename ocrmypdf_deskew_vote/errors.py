@@ -7,3 +7,15 @@ class DeskewError(ValueError):
 
 class UsageError(DeskewError):
     """A request that makes no sense, whatever is on the pages."""
+
+
+class ScanError(DeskewError):
+    """A file that cannot be read, however often it is tried. Both parts are whole sentences."""
+
+    def __init__(self, cause: str, cure: str) -> None:
+        super().__init__(cause, cure)
+        self.cause = cause
+        self.cure = cure
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.cure}"

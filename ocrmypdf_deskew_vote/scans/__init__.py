@@ -1,0 +1,1 @@
+"""Whatever a scanner wrote in, sound pages out. `reading.py` is the way in."""
