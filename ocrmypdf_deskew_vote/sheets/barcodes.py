@@ -14,7 +14,8 @@ import numpy as np
 import zxingcpp
 from zxingcpp import BarcodeFormat
 
-from ocrmypdf_deskew_vote.sheets.scale import MM_PER_INCH, Grey, cut_out, likely_dpi, shrink
+from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.sheets.scale import MM_PER_INCH, cut_out, likely_dpi, reduce
 
 SQUARE = (BarcodeFormat.QRCode, BarcodeFormat.DataMatrix, BarcodeFormat.Aztec)
 CHECKED_BARS = (BarcodeFormat.Code39, BarcodeFormat.Code93, BarcodeFormat.Code128)
@@ -110,7 +111,7 @@ def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[_Code]:
 
 def _striped_patches(grey: Grey, cell: int, factor: int) -> Iterator[_Patch]:
     """Where many edges run one way, with room around for a code's quiet zones."""
-    grey = shrink(grey, factor)
+    grey = reduce(grey, factor)
     if min(grey.shape) < 3 * cell:
         return
     stride = max(1, cell // 3)

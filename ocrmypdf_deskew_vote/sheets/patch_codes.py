@@ -16,7 +16,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.sheets.scale import USUAL_INCHES, Grey, cut_out, likely_dpi, shrink
+from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.sheets.scale import USUAL_INCHES, cut_out, likely_dpi, reduce
 
 NARROW_INCHES = 0.08
 WIDE = 2.5
@@ -61,7 +62,7 @@ def find_patch_code(grey: Grey, dpi: float | None, skew: float = 0.0) -> str | N
     dpi = likely_dpi(grey, dpi)
     dpis = (dpi, max(grey.shape) / USUAL_INCHES)
     factor = max(1, int(min(dpis) / WORKING_DPI))
-    small = shrink(grey, factor)
+    small = reduce(grey, factor)
     black, white = np.percentile(small[::4, ::4], (0.2, 90))
     if white - black < MIN_CONTRAST:
         return None

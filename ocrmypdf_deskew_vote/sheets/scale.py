@@ -2,9 +2,8 @@
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
 
-Grey = NDArray[np.uint8]
+from ocrmypdf_deskew_vote.page.pixels import Grey
 
 MM_PER_INCH = 25.4
 USUAL_INCHES = 11.3
@@ -24,7 +23,7 @@ def likely_dpi(grey: Grey, dpi: float | None) -> float:
     return dpi if believable and dpi >= min(LOWEST_TRUE_DPI, 0.75 * usual) else usual
 
 
-def shrink(grey: Grey, factor: int) -> Grey:
+def reduce(grey: Grey, factor: int) -> Grey:
     """The mean of each whole square of pixels, which OpenCV takes much faster than other sizes."""
     factor = min(factor, *grey.shape)
     if factor <= 1:
@@ -47,3 +46,8 @@ def cut_out(
     flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_CUBIC if zoom > 1 else cv2.INTER_LINEAR)
     matrix = np.column_stack([turn, shift])
     return np.asarray(cv2.warpAffine(grey, matrix, size, flags=flags, borderValue=255), np.uint8)
+
+
+def square(side: float) -> Grey:
+    """A kernel for morphology. Its side is odd, so that it shifts nothing."""
+    return np.ones((2 * max(1, int(side / 2)) + 1,) * 2, np.uint8)

@@ -1,0 +1,108 @@
+"""What is too wide to be a stroke: pictures, highlighter, filled shapes. Lengths are millimetres."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrmypdf_deskew_vote.page.pixels import Floats
+from ocrmypdf_deskew_vote.sheets.dirt import fits_hole
+from ocrmypdf_deskew_vote.sheets.paper import Paper
+from ocrmypdf_deskew_vote.sheets.scale import square
+
+MARGIN = 5.0
+"""A sheet curls and casts shadows this far from its edge."""
+PATCH_LEVELS = 11
+"""Yellow highlighter is 15 to 30 grey levels darker than the paper."""
+PATCH_WIDTH = 2.5
+"""Wider than a row of small letters that show through."""
+PATCH_AREA = 18.0
+"""Larger than a blot."""
+PATCH_BLUR = 2.0
+"""The distance in which a patch's edge rises, at most. A wave in the paper takes longer."""
+PICTURE_LEVELS = 8
+PICTURE_AREA = 250.0
+PICTURE_SMOOTHING = 6.0
+"""Evens out rows of show-through."""
+BAND_WIDTH = 15.0
+"""What is narrower and runs from edge to edge is a fold's shadow, or the end of a short sheet."""
+BED_DEPTH = 10.0
+BED_LEVELS = 30
+"""A bed is more even than this. A picture that runs off the sheet is not."""
+
+
+def solid_holes(paper: Paper) -> list[tuple[Floats, float]]:
+    """The centres and radii of punch holes through which the bed shows."""
+    holes = []
+    for outline in _outlines(np.abs(paper.tone - np.float32(paper.level)) > PATCH_LEVELS):
+        points = outline.astype(np.float32) * np.float32(paper.cell / paper.mm)
+        (x, y), radius = cv2.minEnclosingCircle(points)
+        centre = np.array([x, y], np.float32) + np.float32(paper.cell / paper.mm / 2)
+        filled = cv2.contourArea(points) / (np.pi * radius**2 + 1e-6)
+        cut = paper.from_edge(points).min() < 1
+        if filled > (0.4 if cut else 0.75) and fits_hole(centre, radius, paper):
+            holes.append((centre, radius))
+    return holes
+
+
+def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]]) -> float:
+    """By how many grey levels the clearest picture or patch differs from the paper, or 0."""
+    per_mm = paper.mm / paper.cell
+    inside = (paper.sheet & (paper.to_edge > MARGIN)).astype(np.uint8)
+    for centre, radius in holes:
+        x, y = (centre * per_mm).round().astype(int)
+        cv2.circle(inside, (int(x), int(y)), round((radius + 2) * per_mm), (0,), cv2.FILLED)
+    shade = _without_streaks(paper) * inside
+    found = [_uneven_bed(paper)]
+
+    size = np.abs(shade)
+    wide = cv2.morphologyEx(size, cv2.MORPH_OPEN, square(PATCH_WIDTH * per_mm))
+    for outline, depth in _regions(np.asarray(wide), PATCH_LEVELS, PATCH_AREA, paper):
+        x, y = outline.T
+        rise = cv2.morphologyEx(paper.tone, cv2.MORPH_GRADIENT, square(3))[y, x] * per_mm / 2
+        if np.percentile(rise, 60) * PATCH_BLUR > depth:
+            found.append(depth)
+
+    broad = np.abs(cv2.blur(shade, square(PICTURE_SMOOTHING * per_mm).shape))
+    found += [depth for _, depth in _regions(broad, PICTURE_LEVELS, PICTURE_AREA, paper)]
+    return max(found)
+
+
+def _without_streaks(paper: Paper) -> Floats:
+    """Darkness, less what a whole column or row shares: the lamp, the sensor and the rollers."""
+    shade = np.float32(paper.level) - paper.tone
+    shade[~paper.sheet] = 0
+    for _ in range(2):
+        shade = (shade - np.median(shade[::8], axis=0).clip(-BED_LEVELS, BED_LEVELS)).T
+    return np.ascontiguousarray(shade, np.float32)
+
+
+def _regions(
+    depths: Floats, levels: float, area: float, paper: Paper
+) -> Iterator[tuple[NDArray[np.int32], float]]:
+    """The outline and depth of each region that is so deep and so large, and is no band."""
+    per_mm = paper.mm / paper.cell
+    for outline in _outlines(depths > levels):
+        if cv2.contourArea(outline) < area * per_mm**2:
+            continue
+        box = cv2.minAreaRect(outline.astype(np.float32) / np.float32(per_mm))
+        ends = paper.from_edge(np.asarray(cv2.boxPoints(box), np.float32))
+        narrow, long = sorted(box[1])
+        if narrow < BAND_WIDTH and long > 8 * narrow and ends.max() < 2 * MARGIN:
+            continue
+        left, top, width, height = cv2.boundingRect(outline)
+        yield outline, float(depths[top : top + height, left : left + width].max())
+
+
+def _uneven_bed(paper: Paper) -> float:
+    bed = paper.tone[~paper.sheet & (paper.to_edge > BED_DEPTH / 2)]
+    if bed.size < PICTURE_AREA * (paper.mm / paper.cell) ** 2:
+        return 0.0
+    spread = float(np.ptp(np.percentile(bed, (3, 97))))
+    return spread if spread > BED_LEVELS else 0.0
+
+
+def _outlines(mask: NDArray[np.bool_]) -> list[NDArray[np.int32]]:
+    outlines, _ = cv2.findContours(mask.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)
+    return [np.asarray(outline[:, 0], np.int32) for outline in outlines]
