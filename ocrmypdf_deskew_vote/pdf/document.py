@@ -2,20 +2,19 @@
 
 import shutil
 from collections.abc import Callable, Container, Iterable
-from functools import partial
 from pathlib import Path
 
-from pikepdf import Name, Pdf
+from pikepdf import Pdf
 
 from ocrmypdf_deskew_vote.answers import Answers
 from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.files import StrPath, check_target, replacing
-from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.plan import Decision, Question, examine, triage
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf
-from ocrmypdf_deskew_vote.pdf.render import render_page
+from ocrmypdf_deskew_vote.pdf.survey import quarter_turns
 from ocrmypdf_deskew_vote.pdf.turn import PageTurner
 from ocrmypdf_deskew_vote.report import PageReport, Report, page_from_error, write_report
+from ocrmypdf_deskew_vote.scans.signatures import is_signed
 from ocrmypdf_deskew_vote.settings import Settings
 
 Examiner = Callable[[list[Question]], Iterable[Decision]]
@@ -33,16 +32,17 @@ def deskew_pdf(source: StrPath, output: StrPath, settings: Settings | None = Non
     if settings.report:
         check_target(settings.report, source, output, settings.profile)
     with replacing(output) as draft, open_pdf(source) as pdf:
-        report = apply(pdf, decide(pdf, settings, _one_by_one(source, settings)))
-        if not any(page.action == "turned" for page in report.pages):
+        done = apply(pdf, decide(pdf, settings, _one_by_one(source, settings)))
+        if not any(decision.changes_page for decision in done):
             shutil.copyfile(source, draft)
-        elif _is_signed(pdf):
+        elif is_signed(pdf):
             raise DeskewError(
                 f"{source} is digitally signed, and turning a page would break the signature; "
                 "to accept that, use the plugin with --invalidate-digital-signatures"
             )
         else:
             save_pdf(pdf, draft)
+    report = report_of(done)
     write_report(report, settings.report)
     return report
 
@@ -50,17 +50,28 @@ def deskew_pdf(source: StrPath, output: StrPath, settings: Settings | None = Non
 def inspect_pdf(source: Path, settings: Settings) -> Report:
     """What `deskew_pdf` would do."""
     with open_pdf(source) as pdf:
-        decisions = decide(pdf, settings, _one_by_one(source, settings))
+        return report_of(decide(pdf, settings, _one_by_one(source, settings)))
+
+
+def report_of(decisions: Iterable[Decision]) -> Report:
     return Report(pages=tuple(decision.report for decision in decisions))
 
 
 def decide(
-    pdf: Pdf, settings: Settings, examiner: Examiner, only: Container[int] | None = None
+    pdf: Pdf,
+    settings: Settings,
+    examiner: Examiner,
+    only: Container[int] | None = None,
+    *,
+    every_page: bool = False,
 ) -> list[Decision]:
-    """One decision for each page, in order. `examiner` may answer in any order."""
-    answers = Answers(settings.angle, len(pdf.pages))
+    """One decision for each page, in order. `examiner` may answer in any order.
+
+    With `every_page` it is also asked about pages that are no scans, for an `Inspector`'s sake.
+    """
+    answers = Answers(settings.angle, len(pdf.pages), settings.rotation)
     steps = [
-        triage(page, number, answers)
+        triage(page, number, answers, every_page)
         if only is None or number in only
         else Decision(PageReport(page=number, action="skipped"))
         for number, page in enumerate(pdf.pages, 1)
@@ -70,24 +81,22 @@ def decide(
     return sorted(decisions, key=lambda decision: decision.report.page)
 
 
-def apply(pdf: Pdf, decisions: list[Decision]) -> Report:
+def apply(pdf: Pdf, decisions: list[Decision]) -> list[Decision]:
+    """Returns what was done: a page that cannot be turned is left as it was, with an error."""
     turner = PageTurner(pdf)
-    pages = []
-    for page, (report, placement) in zip(pdf.pages, decisions, strict=True):
+    done = []
+    for page, decision in zip(pdf.pages, decisions, strict=True):
         try:
-            if placement is not None:
-                turner.turn(page, placement)
-            pages.append(report)
+            if decision.placement is not None:
+                turner.turn(page, decision.placement)
+            if decision.report.rotation:
+                page.obj.Rotate = (90 * quarter_turns(page) + decision.report.rotation) % 360
+            done.append(decision)
         except Exception as error:  # One page's fault must not cost the document.
-            pages.append(page_from_error(report.page, error))
-    return Report(pages=tuple(pages))
+            failed = page_from_error(decision.report.page, error)
+            done.append(decision._replace(report=failed, placement=None))
+    return done
 
 
 def _one_by_one(source: Path, settings: Settings) -> Examiner:
-    render = partial(render_page, source)
-    return lambda questions: [examine(question, render, settings) for question in questions]
-
-
-def _is_signed(pdf: Pdf) -> bool:
-    flags = objects.number(objects.entry(pdf.Root, Name.AcroForm, Name.SigFlags), 0)
-    return bool(int(flags) & 1) or objects.entry(pdf.Root, Name.Perms, Name.DocMDP) is not None
+    return lambda questions: [examine(question, source, settings) for question in questions]

@@ -1,252 +1,168 @@
-"""Is this page a scan? Its content stream tells, without decoding an image.
+"""Is this page a scan? Mostly its content stream tells.
 
-The page is divided into cells. Images claim the cells under them; visible text and vector
-shapes leave their weight in the cell where they start, and lose it to an opaque image that is
-drawn later, which is how some OCR programs hide their text. A scan is a page of images with at
-most a stamp, a page number or a few boxes on top.
+A scan is a page of images with at most a few boxes on top. Where there is real text too, and no
+more than a scan might carry, the page is `mixed`: then what the image holds decides.
 """
 
 import math
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
-from pikepdf import Array, Name, Object, Page, Stream, String, parse_content_stream
+from pikepdf import Array, Name, Page, Stream
 
-from ocrmypdf_deskew_vote.canvas.geometry import UNIT, Affine, Box
+from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box
 from ocrmypdf_deskew_vote.pdf import objects
-from ocrmypdf_deskew_vote.pdf.objects import entry, number, numbers
+from ocrmypdf_deskew_vote.pdf.content_stream import CELLS, Contents, DrawnImage
+from ocrmypdf_deskew_vote.pdf.content_stream import MARK as MARK
 
-MARK = "/DeskewVote"
-"""The marked point that stands before our matrix in a page that we turned."""
-
-CELLS = 48
-"""Along each side."""
 FULL_COVER = 0.9
 """Share of the page. An A4 scan fitted onto Letter paper covers 0.91."""
+MOST_COVER = 0.75
+"""A scan that was shrunk to make room for a stamp. Within a report's margins 0.65 is the most."""
 MIN_COVER = 0.08
-"""Share of the page for an image that is alone on it: a receipt, but not a logo."""
-STAMP_TEXT = 0.02
-"""Share of the page. A court's header and a Bates number fill 0.015; a title or three lines
-of a paragraph fill more."""
+"""For an image that is alone on the page: a receipt, but not a logo."""
+DENSE_LETTERS = 3000
+"""A full page of print. No image behind so much real text holds more."""
+STAMP_LETTERS = 400
+"""Five lines."""
+FOOTER_LETTERS = 120
+"""A line at the head and one at the foot."""
+MARGIN_CELLS = CELLS // 10
+"""From the rim: where a footer stands, and a caption or a paragraph does not."""
 STAMP_SHAPES = 200
-"""Subpaths on a full-page image: redaction boxes or a signature, but not outlined text."""
+"""Subpaths on a large image: redaction boxes or a signature, but not outlined text."""
 FRAME_SHAPES = 12
 """Subpaths beside a smaller image: a background, a frame, a few boxes."""
-GLYPH_AREA = 0.5
-"""Of the em square, for an average letter."""
-MAX_FORM_DEPTH = 16
 
-_PAINTING = frozenset({"S", "s", "f", "F", "f*", "B", "B*", "b", "b*"})
-_SHOWING = frozenset({"Tj", "TJ", "'", '"'})
-_OPERATORS = " ".join(
-    [*_PAINTING, *_SHOWING, "q Q cm gs Do BI ID EI MP sh m l c v y re W W* n BT Tf Tr Tm Td TD"]
-)
+Kind = Literal["scan", "mixed", "digital", "blank"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What it takes to render a page without opening it with pikepdf again."""
+
+    box: Box
+    quarter_turns: int
+    grid: Affine | None = None
+    """From the pixels of a scan's main image, y down, to user space."""
+    only_jpeg: bool = False
+    """The page shows one JPEG, just as it decodes, and nothing else."""
+
+    def from_view(self) -> Affine:
+        """From the unit square as a reader sees it to user space; /Rotate turns clockwise."""
+        upright = Affine.shift(-0.5, -0.5) @ Affine.turn(90 * self.quarter_turns)
+        return upright @ Affine.shift(0.5, 0.5) @ self.box.from_unit()
 
 
 @dataclass(frozen=True)
 class Survey:
-    kind: Literal["scan", "digital", "blank"]
+    kind: Kind
+    reason: str
+    """Why a page is `digital`."""
+    layout: Layout
     resolution: float
     """Pixels per user unit of the finest image."""
     pixels: float
     """Of the largest image."""
+    letters: float
+    """Of real text that shows, or would if it were not white."""
+    white_letters: float
+    has_ocr_layer: bool
+    annotated: bool
     turned_before: bool
 
 
 def survey(page: Page) -> Survey:
-    box = objects.visible_box(page)
-    walk = _Walk(box)
-    walk.read(page, page.obj.get(Name.Resources), _State(Affine(), box), ())
-    return Survey(walk.kind(), walk.resolution, walk.pixels, walk.marked)
+    contents = Contents(page)
+    annotations = page.obj.get(Name.Annots)
+    annotated = isinstance(annotations, Array) and len(annotations) > 0
+    kind, reason = _kind(contents, annotated)
+    if kind == "blank":
+        _check_readable(page)
+    images = contents.images
+    main = max(images, key=lambda each: each.width * each.height, default=None)
+    grid = _grid(main) if main and kind != "digital" else None
+    alone = len(images) == 1 and contents.only_images and not annotated
+    return Survey(
+        kind=kind,
+        reason=reason,
+        layout=Layout(
+            box=contents.box,
+            quarter_turns=quarter_turns(page),
+            grid=grid,
+            only_jpeg=grid is not None and alone and _is_plain_jpeg(images[0]),
+        ),
+        resolution=max(map(_resolution, images), default=0),
+        pixels=main.width * main.height if main else 0,
+        letters=float(contents.letters.sum()),
+        white_letters=float(contents.white_letters.sum()),
+        has_ocr_layer=bool(contents.hidden_letters),
+        annotated=annotated,
+        turned_before=contents.marked,
+    )
 
 
-@dataclass(frozen=True)
-class _State:
-    """What `q` saves, as far as it matters here."""
-
-    matrix: Affine
-    clip: Box
-    font: Object | None = None
-    font_size: float = 1.0
-    text_mode: float = 0
-    alpha: float = 1.0
-    blended: bool = False
-    in_sheer_form: bool = False
-
-    @property
-    def opaque(self) -> bool:
-        return self.alpha >= 1 and not self.blended and not self.in_sheer_form
-
-    @property
-    def hides_text(self) -> bool:
-        return self.text_mode in (3, 7) or (self.alpha == 0 and self.text_mode == 0)
+def quarter_turns(page: Page) -> int:
+    """Clockwise, by /Rotate."""
+    return int(objects.number(page.obj.get(Name.Rotate), 0) / 90) % 4
 
 
-class _Walk:
-    def __init__(self, box: Box) -> None:
-        self.box = box
-        steps = (np.arange(CELLS) + 0.5) / CELLS
-        self.centres = box.from_unit().points(np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2))
-        self.imaged = np.zeros(CELLS**2, bool)
-        self.level_text, self.slanted_text, self.shapes = np.zeros((3, CELLS**2))
-        self.resolution = self.pixels = 0.0
-        self.marked = False
-
-    def kind(self) -> Literal["scan", "digital", "blank"]:
-        cover, shapes = self.imaged.mean(), self.shapes.sum()
-        has_text = self.level_text.any() or self.slanted_text.any()
-        if cover >= FULL_COVER:
-            # Slanted text is a watermark, and says nothing of what lies beneath it.
-            is_scan = self.level_text.sum() <= STAMP_TEXT and shapes <= STAMP_SHAPES
-        else:
-            is_scan = cover >= MIN_COVER and not has_text and shapes <= FRAME_SHAPES
-        if is_scan:
-            return "scan"
-        return "digital" if self.pixels or has_text or shapes else "blank"
-
-    def read(
-        self, content: Page | Stream, resources: Any, state: _State, forms: tuple[Any, ...]
-    ) -> None:
-        stack: list[_State] = []
-        line = Affine()
-        path = _Path()
-        for instruction in parse_content_stream(content, _OPERATORS):
-            operator = str(instruction.operator)
-            args: list[Any] = list(instruction.operands)
-            match operator, args:
-                case "q", _:
-                    stack.append(state)
-                case "Q", _:
-                    state = stack.pop() if stack else state
-                case "cm", _:
-                    state = replace(state, matrix=objects.matrix(args) @ state.matrix)
-                case "gs", [Name() as name]:
-                    state = _with_parameters(state, entry(resources, Name.ExtGState, name))
-                case "Do", [Name() as name]:
-                    self._xobject(entry(resources, Name.XObject, name), resources, state, forms)
-                case "INLINE IMAGE", [image]:
-                    self._image(image.obj, state)
-                case "MP", [Name() as name]:
-                    self.marked |= name == MARK and _is_level(state.matrix)
-                case "sh", _:
-                    self._weigh(self.shapes, state.clip.centre, 1)
-                case "BT" | "Tm", _:
-                    line = objects.matrix(args)
-                case "Td" | "TD", _ if offset := numbers(args, 2):
-                    line = Affine.shift(*offset) @ line
-                case "Tf", [Name() as name, size]:
-                    font = entry(resources, Name.Font, name)
-                    state = replace(state, font=font, font_size=number(size, 1))
-                case "Tr", [mode]:
-                    state = replace(state, text_mode=number(mode, 0))
-                case _, [*_, text] if operator in _SHOWING:
-                    self._text(text, line @ state.matrix, state)
-                case _ if operator in _PAINTING or operator == "n":
-                    state, path = self._end_path(path, state, operator != "n"), _Path()
-                case _:
-                    path.add(operator, numbers(args))
-
-    def _xobject(self, item: Any, resources: Any, state: _State, forms: tuple[Any, ...]) -> None:
-        if not isinstance(item, Stream):
-            return
-        if item.get(Name.Subtype) == Name.Image:
-            self._image(item, state)
-        elif item.objgen not in forms and len(forms) < MAX_FORM_DEPTH:
-            matrix = objects.matrix(item.get(Name.Matrix)) @ state.matrix
-            bounds = objects.box(item.get(Name.BBox))
-            inner = replace(
-                state,
-                matrix=matrix,
-                clip=state.clip & bounds.through(matrix) if bounds else state.clip,
-                in_sheer_form=not state.opaque or Name.OC in item,
-            )
-            self.read(item, item.get(Name.Resources, resources), inner, (*forms, item.objgen))
-
-    def _image(self, image: Object, state: _State) -> None:
-        matrix = state.matrix
-        if not matrix.area or (UNIT.through(matrix) & state.clip).empty:
-            return
-        width, height = (number(image.get(key), 1) for key in (Name.Width, Name.Height))
-        for mask in (image.get(Name.Mask), image.get(Name.SMask)):
-            width = max(width, number(entry(mask, Name.Width), 0))
-            height = max(height, number(entry(mask, Name.Height), 0))
-        self.pixels = max(self.pixels, width * height)
-        self.resolution = max(
-            self.resolution,
-            width / math.hypot(matrix.a, matrix.b),
-            height / math.hypot(matrix.c, matrix.d),
+def _kind(contents: Contents, annotated: bool) -> tuple[Kind, str]:
+    cover, letters, shapes = contents.imaged.mean(), contents.letters.sum(), contents.shapes.sum()
+    if not contents.images:
+        if letters or contents.hidden_letters:
+            return "digital", "it has real text and no image"
+        if shapes:
+            return "digital", "it has vector shapes and no image"
+        return ("digital", "it has only annotations") if annotated else ("blank", "")
+    if cover < MIN_COVER:
+        return "digital", f"images cover only {cover:.0%} of it"
+    if shapes > (STAMP_SHAPES if cover >= MOST_COVER else FRAME_SHAPES):
+        return "digital", f"it has {shapes:,.0f} vector shapes besides its images"
+    if not letters:
+        return "mixed" if cover < FULL_COVER and shapes > FRAME_SHAPES else "scan", ""
+    if cover >= FULL_COVER:
+        fits = letters - contents.white_letters.sum() <= DENSE_LETTERS
+    elif cover >= MOST_COVER:
+        fits = letters <= STAMP_LETTERS
+    else:
+        inner = slice(MARGIN_CELLS, -MARGIN_CELLS)
+        fits = letters <= FOOTER_LETTERS and not np.any(
+            contents.letters.reshape(CELLS, CELLS)[inner, inner]
         )
-        inside = matrix.inverse().points(self.centres)
-        under = ((inside >= 0) & (inside <= 1)).all(axis=1)
-        under &= ((self.centres >= state.clip[:2]) & (self.centres <= state.clip[2:])).all(axis=1)
-        self.imaged |= under
-        has_holes = entry(image, Name.ImageMask) is True or any(
-            key in image for key in (Name.Mask, Name.SMask, Name.SMaskInData, Name.OC)
-        )
-        if state.opaque and not has_holes:
-            self.level_text[under] = self.slanted_text[under] = self.shapes[under] = 0
-
-    def _text(self, text: Any, matrix: Affine, state: _State) -> None:
-        font_name = entry(state.font, Name.BaseFont)
-        if state.hides_text or (isinstance(font_name, Name) and b"GlyphLess" in bytes(font_name)):
-            return
-        glyphs: float = sum(len(part.strip()) for part in _strings(text))
-        if entry(state.font, Name.Subtype) == Name.Type0:
-            glyphs /= 2
-        area = glyphs * GLYPH_AREA * state.font_size**2 * matrix.area
-        cells = self.level_text if _is_level(matrix) else self.slanted_text
-        self._weigh(cells, (matrix.e, matrix.f), area / (self.box.width * self.box.height))
-
-    def _end_path(self, path: "_Path", state: _State, painted: bool) -> _State:
-        if not path.points:
-            return state
-        if painted:
-            self._weigh(self.shapes, state.matrix.point(*path.points[:2]), path.subpaths)
-        if not path.clips:
-            return state
-        bounds = Box.around(state.matrix.points(np.reshape(path.points, (-1, 2))))
-        return replace(state, clip=state.clip & bounds)
-
-    def _weigh(self, cells: Any, at: tuple[float, float], weight: float) -> None:
-        """What starts off the page may run onto it, so it counts for the nearest cell."""
-        column = min(max((at[0] - self.box.x0) / self.box.width * CELLS, 0), CELLS - 1)
-        row = min(max((at[1] - self.box.y0) / self.box.height * CELLS, 0), CELLS - 1)
-        cells[int(row) * CELLS + int(column)] += weight
+    if fits:
+        return "mixed", ""
+    return "digital", f"it has {letters:,.0f} letters of real text, and images on {cover:.0%} of it"
 
 
-class _Path:
-    """The path under construction."""
-
-    def __init__(self) -> None:
-        self.points: list[float] = []
-        self.subpaths = 0
-        self.clips = False
-
-    def add(self, operator: str, values: list[float]) -> None:
-        self.clips |= operator in ("W", "W*")
-        self.subpaths += operator in ("m", "re")
-        if operator == "re" and len(values) == 4:
-            x, y, width, height = values
-            self.points += [x, y, x + width, y, x + width, y + height, x, y + height]
-        elif operator in ("m", "l", "c", "v", "y") and len(values) % 2 == 0:
-            self.points += values
+def _check_readable(page: Page) -> None:
+    """qpdf parses a stream that it cannot decode as an empty one. Reading it raises."""
+    contents = page.obj.get(Name.Contents)
+    for stream in contents if isinstance(contents, Array) else [contents]:
+        if isinstance(stream, Stream):
+            stream.read_bytes()
 
 
-def _with_parameters(state: _State, parameters: Any) -> _State:
-    blend, mask = entry(parameters, Name.BM), entry(parameters, Name.SMask)
-    blends = blend not in (None, Name.Normal) or mask not in (None, Name("/None"))
-    alpha = number(entry(parameters, Name.ca), state.alpha)
-    return replace(state, alpha=alpha, blended=state.blended or blends)
+def _grid(drawn: DrawnImage) -> Affine:
+    return Affine(1 / drawn.width, 0, 0, -1 / drawn.height, 0, 1) @ drawn.matrix
 
 
-def _strings(text: Any) -> list[bytes]:
-    if isinstance(text, String):
-        return [bytes(text)]
-    return [bytes(p) for p in text if isinstance(p, String)] if isinstance(text, Array) else []
+def _resolution(drawn: DrawnImage) -> float:
+    a, b, c, d, _, _ = drawn.matrix
+    return max(drawn.width / math.hypot(a, b), drawn.height / math.hypot(c, d))
 
 
-def _is_level(matrix: Affine) -> bool:
-    """Whether the x axis stays along a side of the page."""
-    short, long = sorted((abs(matrix.a), abs(matrix.b)))
-    return short <= 1e-4 * long
+def _is_plain_jpeg(drawn: DrawnImage) -> bool:
+    image = drawn.image
+    filters, space = image.get(Name.Filter), image.get(Name.ColorSpace)
+    if isinstance(space, Array) and len(space):
+        space = space[0]
+    return (
+        drawn.as_it_is
+        and isinstance(image, Stream)
+        and (list(filters) if isinstance(filters, Array) else [filters]) == [Name.DCTDecode]
+        and space in (Name.DeviceGray, Name.DeviceRGB, Name.ICCBased)
+        and objects.numbers(image.get(Name.Decode)) in ([], [0, 1], [0, 1] * 3)
+        and Name.DecodeParms not in image
+    )

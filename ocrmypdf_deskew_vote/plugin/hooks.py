@@ -32,9 +32,7 @@ class _Validator:
     def validate(self, pdfinfo: PdfInfo, options: OcrOptions) -> None:
         from ocrmypdf_deskew_vote.plugin.straighten import straighten_work_copy
 
-        hook = self._manager.hook
-        executor = hook.get_executor(progressbar_class=hook.get_progressbar_class())
-        straighten_work_copy(pdfinfo, options, executor)
+        straighten_work_copy(pdfinfo, options, self._manager)
 
 
 @hookimpl
@@ -52,14 +50,13 @@ def add_options(parser: ArgumentParser) -> None:
 
 @hookimpl
 def check_options(options: OcrOptions) -> None:
-    from ocrmypdf_deskew_vote.plugin.options import check_report_path, settings_of
+    from ocrmypdf_deskew_vote.plugin.options import check_report_path, settings_of, take_over
 
     check_report_path(settings_of(options), options)
-    # Left on, it would run Tesseract's deskew and re-encode every page.
-    options.deskew = False
+    take_over(options)
 
 
-@hookimpl
+@hookimpl(tryfirst=True)
 def rasterize_pdf_page(
     input_file: Path,
     output_file: Path,
@@ -73,16 +70,13 @@ def rasterize_pdf_page(
     options: OcrOptions | None,
     use_cropbox: bool,
 ) -> Path | None:
-    """Keep a turned 1-bit page from being dithered. All other pages are not our business."""
-    from ocrmypdf_deskew_vote.plugin.options import tilted_pages
-    from ocrmypdf_deskew_vote.plugin.rasters import ONE_BIT_DEVICES, rasterize_smoothly
+    """Draw scans, or have the chosen rasterizer draw them. Other pages are not our business."""
+    from ocrmypdf_deskew_vote.plugin.rasters import rasterize
 
-    if not options or raster_device not in ONE_BIT_DEVICES or pageno not in tilted_pages(options):
-        return None
-    return rasterize_smoothly(
-        one_bit=not options.lossless_reconstruction,
+    return rasterize(
         input_file=input_file,
         output_file=output_file,
+        raster_device=raster_device,
         raster_dpi=raster_dpi,
         pageno=pageno,
         page_dpi=page_dpi,

@@ -10,7 +10,10 @@ from ocrmypdf_deskew_vote.files import check_target
 from ocrmypdf_deskew_vote.flags import add_flags, flag, read_flags
 from ocrmypdf_deskew_vote.settings import OCR_PREFIX, Settings
 
-_TILTED = "_deskew_vote_tilted_pages"
+DECISIONS = "_deskew_vote_decisions"
+"""A private keyword argument: a ready `Decision` for each page, in place of the vote."""
+OCR_UNDER_TEXT = "_deskew_vote_ocr_under_text"
+"""Another: in the mode `skip`, read a scan whose only text is a stamp or a footer."""
 
 
 def add_our_flags(parser: ArgumentParser) -> None:
@@ -46,12 +49,11 @@ def check_report_path(settings: Settings, options: OcrOptions) -> None:
         raise BadArgsError(f"{flag('report', OCR_PREFIX)}: {error}") from None
 
 
-def tilted_pages(options: OcrOptions) -> list[int]:
-    """The pages whose pixels no longer lie along the page's sides."""
-    pages: list[int] = options.extra_attrs.get(_TILTED, [])
-    return pages
-
-
-def set_tilted_pages(options: OcrOptions, pages: list[int]) -> None:
-    """A list, because options reach worker processes as JSON."""
-    options.extra_attrs[_TILTED] = pages
+def take_over(options: OcrOptions) -> None:
+    """Do the work of `--deskew` and `--rotate-pages`, unless the latter is asked to stay."""
+    # Left on, it would run Tesseract's deskew and re-encode every page.
+    options.deskew = False
+    settings = settings_of(options)
+    if options.rotate_pages and (settings.orient or "orient" not in settings.model_fields_set):
+        options.rotate_pages = False
+        options.extra_attrs[OCR_PREFIX + "orient"] = True

@@ -1,57 +1,71 @@
 """Turning the pages of OCRmyPDF's own copy of the input, before it rasterizes any."""
 
 import logging
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from ocrmypdf import BadArgsError, Executor, ExitCodeException, OcrOptions
 from ocrmypdf.helpers import available_cpu_count
 from ocrmypdf.pdfinfo import PdfInfo
+from pikepdf import Name, Page, Pdf
+from pluggy import PluginManager
 
 from ocrmypdf_deskew_vote.errors import UsageError
-from ocrmypdf_deskew_vote.pdf.document import apply, decide
+from ocrmypdf_deskew_vote.pdf import objects
+from ocrmypdf_deskew_vote.pdf.document import apply, decide, report_of
 from ocrmypdf_deskew_vote.pdf.plan import Decision, Question, examine
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf
-from ocrmypdf_deskew_vote.plugin.options import set_tilted_pages, settings_of
-from ocrmypdf_deskew_vote.plugin.rasters import rasterize_for_vote
-from ocrmypdf_deskew_vote.report import write_report
+from ocrmypdf_deskew_vote.pdf.real_text import remove_text
+from ocrmypdf_deskew_vote.pdf.survey import survey
+from ocrmypdf_deskew_vote.plugin.options import DECISIONS, OCR_UNDER_TEXT, settings_of
+from ocrmypdf_deskew_vote.plugin.page_info import refresh
+from ocrmypdf_deskew_vote.plugin.rasters import Note, keep_manager, leave_note, rasterizer_is_chosen
+from ocrmypdf_deskew_vote.report import PageReport, write_report
 from ocrmypdf_deskew_vote.settings import Settings
 
 # Under OCRmyPDF's logger, which is the one that its callers listen to.
 log = logging.getLogger("ocrmypdf.deskew_vote")
 
+_WITHOUT_TEXT = "deskew_vote_without_text.pdf"
 
-def straighten_work_copy(pdfinfo: PdfInfo, options: OcrOptions, executor: Executor) -> None:
+
+def straighten_work_copy(pdfinfo: PdfInfo, options: OcrOptions, manager: PluginManager) -> None:
     settings = settings_of(options)
+    ready = options.extra_attrs.pop(DECISIONS, None)  # Or every worker would be sent them all.
     chosen = _chosen_pages(pdfinfo, options)
     if options.mode == "default" and any(pdfinfo[number - 1].has_text for number in chosen):
         return  # OCRmyPDF is about to refuse this file.
     source = _work_copy(pdfinfo, options)
-    asked: list[Question] = []
+    draft, without_text = source.with_name("deskew_vote.pdf"), source.with_name(_WITHOUT_TEXT)
 
-    def examiner(questions: list[Question]) -> list[Decision]:
-        asked.extend(questions)
-        return _examine_all(questions, source, settings, options, executor)
-
-    draft = source.with_name("deskew_vote.pdf")
     with open_pdf(source) as pdf:
-        try:
-            report = apply(pdf, decide(pdf, settings, examiner, chosen))
-        except UsageError as error:
-            raise BadArgsError(f"--deskew-vote-angle: {error}") from None
-        turned = [page.page for page in report.pages if page.action == "turned"]
-        if turned:
+        if ready is None:
+            decisions = _decide(pdf, source, chosen, settings, options, manager)
+        else:
+            decisions = _adopt(ready, len(pdf.pages), chosen)
+        done = apply(pdf, decisions)
+        changed = {each.report.page for each in done if each.changes_page}
+        if changed:
             save_pdf(pdf, draft)
-    if turned:
+        stamped = _stamped_scans(done, pdfinfo, options)
+        if stamped:
+            remove_text(pdf, [pdf.pages[number - 1] for number in stamped])
+            save_pdf(pdf, without_text)
+        by_others = rasterizer_is_chosen(manager, options)
+        for number, page in enumerate(pdf.pages, 1):
+            if number in chosen and (note := _note(page, number in stamped, by_others)):
+                leave_note(source.parent, number, note)
+    keep_manager(manager, options)
+    if changed:
         draft.replace(source)
-        _refresh(pdfinfo, turned, options)
+    refresh(pdfinfo, source, changed - stamped, options)
+    refresh(pdfinfo, without_text, stamped, options)
 
-    for page in report.pages:
-        log.log(logging.WARNING if page.action == "error" else logging.INFO, "%s", page)
-    set_tilted_pages(options, turned + [each.number for each in asked if each.turned_before])
+    report = report_of(done)
+    for each in report.pages:
+        log.log(logging.WARNING if each.action == "error" else logging.INFO, "%s", each)
     write_report(report, settings.report)
 
 
@@ -72,12 +86,40 @@ def _work_copy(pdfinfo: PdfInfo, options: OcrOptions) -> Path:
     return path
 
 
+def _decide(
+    pdf: Pdf,
+    source: Path,
+    chosen: set[int],
+    settings: Settings,
+    options: OcrOptions,
+    manager: PluginManager,
+) -> list[Decision]:
+    executor = manager.hook.get_executor(progressbar_class=manager.hook.get_progressbar_class())
+    examiner = partial(_examine_all, source, settings, options, executor)
+    try:
+        return decide(pdf, settings, examiner, chosen)
+    except UsageError as error:
+        name = "rotation" if str(error).startswith("a rotation") else "angle"
+        raise BadArgsError(f"--deskew-vote-{name}: {error}") from None
+
+
+def _adopt(ready: list[Decision], pages: int, chosen: set[int]) -> list[Decision]:
+    if len(ready) != pages:
+        raise BadArgsError(f"there are {len(ready)} decisions for {pages} pages")
+    return [
+        each.renumbered(number)
+        if number in chosen
+        else Decision(PageReport(page=number, action="skipped"))
+        for number, each in enumerate(ready, 1)
+    ]
+
+
 def _examine_all(
-    questions: list[Question],
     source: Path,
     settings: Settings,
     options: OcrOptions,
     executor: Executor,
+    questions: list[Question],
 ) -> list[Decision]:
     decisions: list[Decision] = []
 
@@ -96,24 +138,27 @@ def _examine_all(
             "disable": not options.progress_bar,
         },
         task=examine,
-        task_arguments=[(each, partial(_render, source), settings) for each in questions],
+        task_arguments=[(each, source, settings, tuple(options.languages)) for each in questions],
         task_finished=collect,
     )
     return decisions
 
 
-def _render(source: Path, number: int, scale: float) -> NDArray[np.uint8]:
-    return np.asarray(rasterize_for_vote(source, number, scale), np.uint8)
+def _stamped_scans(done: list[Decision], pdfinfo: PdfInfo, options: OcrOptions) -> set[int]:
+    """The scans that OCRmyPDF would skip, though their only text is a stamp or a footer."""
+    if options.mode != "skip" or not options.extra_attrs.get(OCR_UNDER_TEXT):
+        return set()
+    unread = (each.report.page for each in done if each.lacks_ocr)
+    return {number for number in unread if pdfinfo[number - 1].has_text}
 
 
-def _refresh(pdfinfo: PdfInfo, turned: list[int], options: OcrOptions) -> None:
-    """OCRmyPDF reads a page's size, resolution and text areas once, and turning changes them."""
-    indices = {number - 1 for number in turned}
-    fresh = PdfInfo(
-        Path(pdfinfo.filename),
-        detailed_analysis=options.redo_ocr,
-        max_workers=1,
-        check_pages=indices,
-    )
-    for index in indices:
-        pdfinfo.pages[index] = fresh[index]
+def _note(page: Page, stamped: bool, by_others: bool) -> Note | None:
+    with suppress(Exception):  # The report says what is wrong with it, and OCRmyPDF may cope.
+        found = survey(page)
+        media = objects.box(page.obj.get(Name.MediaBox))
+        if media is None or media.empty:
+            media = found.layout.box
+        if found.layout.grid or found.turned_before or stamped:
+            stand_in = _WITHOUT_TEXT if stamped else None
+            return Note(found.layout, media, found.turned_before, stand_in, by_others)
+    return None

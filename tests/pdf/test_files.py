@@ -77,7 +77,8 @@ def locked(path):
 
 def signed(path):
     pdf = open_scans(scan(4))
-    pdf.Root.AcroForm = Dictionary(Fields=[], SigFlags=3)
+    field = Dictionary(FT=Name.Sig, V=Dictionary(ByteRange=[0, 1, 2, 3], Contents=b"\0"))
+    pdf.Root.AcroForm = Dictionary(Fields=[pdf.make_indirect(field)], SigFlags=3)
     pdf.save(path)
 
 

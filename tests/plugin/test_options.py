@@ -12,7 +12,7 @@ import pytest
 from ocrmypdf.pdfinfo import PdfInfo
 
 from ocrmypdf_deskew_vote import Settings
-from ocrmypdf_deskew_vote.pdf import plan
+from ocrmypdf_deskew_vote.detect import Detection
 from ocrmypdf_deskew_vote.plugin.straighten import straighten_work_copy
 from tests.measure import render, tilt_of
 from tests.plugin.run import PLUGIN, command, ocr
@@ -86,14 +86,14 @@ def test_strip_mode_is_left_alone(source):
 
 
 def test_a_page_on_which_detection_fails_is_left_alone(source, monkeypatch, caplog):
-    def detect(grey, settings):
-        verdict = real(grey, settings)
+    def detect(self):
+        verdict = real(self)
         if verdict.angle > 1:
             raise MemoryError
         return verdict
 
-    real = plan.detect_skew
-    monkeypatch.setattr(plan, "detect_skew", detect)
+    real = Detection.skew
+    monkeypatch.setattr(Detection, "skew", detect)
     output, pages = ocr(source, ocr_engine="none")
     assert [page.action for page in pages] == ["error", "turned", "blank"]
     assert np.array_equal(render(output), render(source))
@@ -107,7 +107,7 @@ def test_only_a_copy_in_the_work_folder_is_ever_replaced(source, tmp_path, linke
     (link := folder / "origin.pdf").symlink_to(source)
     options = ocrmypdf.OcrOptions(input_file=source, output_file="-", work_folder=folder)
     with pytest.raises(ocrmypdf.ExitCodeException, match="does not work on a copy"):
-        straighten_work_copy(PdfInfo(link if linked else source), options, executor=None)
+        straighten_work_copy(PdfInfo(link if linked else source), options, manager=None)
 
 
 def test_the_input_may_be_the_output(source):
