@@ -1,12 +1,15 @@
 """The flags and the help."""
 
 import argparse
+import os
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
+from deskew_vote_daemon.config.paths import expand_path
+from deskew_vote_daemon.system.errors import StartupError
 from deskew_vote_daemon.system.logs import redact
 from deskew_vote_daemon.system.text import printable
 
@@ -77,9 +80,21 @@ def _epilog(examples: list[str]) -> str:
 
 
 def _path(text: str) -> Path:
-    if not text:
-        raise argparse.ArgumentTypeError("an empty text is not a path")
-    return Path(text)
+    try:
+        return expand_path(text)
+    except ValueError as error:
+        raise StartupError(str(error)) from None
+
+
+def _plugin(text: str) -> str:
+    """A module's name, or a file."""
+    return str(_path(text))
+
+
+def _root(text: str) -> str:
+    """The watcher's name for a folder may be one that does not exist here."""
+    names = [text] if os.path.isdir(text) else text.split("=", 1)
+    return "=".join(str(_path(name)) for name in names)
 
 
 def _add_watch(parser: argparse.ArgumentParser) -> None:
@@ -193,12 +208,17 @@ def _add_worker(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--root",
         action="append",
+        type=_root,
         required=True,
         metavar="[WATCHERS_DIR=]DIR",
         help="a shared folder that holds inboxes or archives, and the watcher's name for it if "
         "that differs; repeatable. Jobs elsewhere are refused",
     )
     parser.add_argument(
-        "--plugin", action="append", default=[], help="a further OCRmyPDF plugin for every job"
+        "--plugin",
+        action="append",
+        type=_plugin,
+        default=[],
+        help="a further OCRmyPDF plugin for every job",
     )
     _add_service(parser, "the Redis that the watcher uses")

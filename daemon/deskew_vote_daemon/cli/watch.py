@@ -36,5 +36,6 @@ def _check(config: Config) -> int:
     ):
         check_inboxes(runner, config.inbox, remote=config.broker is not None)
     settings = config.model_dump(exclude={"web": {"token"}})
-    print(logs.redact(json.dumps(settings, indent=2, default=str)))
+    settings["broker"] = config.broker and logs.redact(config.broker)
+    print(json.dumps(settings, indent=2, default=str))
     return 0

@@ -2,7 +2,6 @@
 
 import codecs
 import difflib
-import tomllib
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,9 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from deskew_vote_daemon.config import toml
 from deskew_vote_daemon.config.model import Config, Inbox, Limits, Stack, Web
+from deskew_vote_daemon.config.spelling import BadKeyError
 from deskew_vote_daemon.system.errors import StartupError, describe
 from ocrmypdf_deskew_vote import Settings
 
@@ -31,7 +32,6 @@ _TABLES: dict[object, type[BaseModel]] = {
     "stack": Stack,
     "web": Web,
 }
-_FILE_KEYS = (("deskew", "profile"), ("ocr", "user_words"), ("ocr", "user_patterns"))
 
 
 def read_text(path: Path) -> str:
@@ -54,9 +54,9 @@ def read_text(path: Path) -> str:
 def read_table(path: Path) -> Table:
     """The file's content in the form of the present version."""
     try:
-        table = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise StartupError(f"{path} is not valid TOML: {error}") from None
+        table = toml.parse(read_text(path))
+    except toml.MistakeError as error:
+        raise StartupError(f"{path}, line {error.line}: {error}") from None
     version = table.pop("version", None)
     if type(version) is not int or version < 1:
         raise StartupError(f"{path} must begin with the line: version = {VERSION}")
@@ -70,17 +70,7 @@ def read_table(path: Path) -> Table:
     inboxes = table.get("inbox", [])
     if not isinstance(inboxes, list) or not all(isinstance(each, dict) for each in inboxes):
         raise StartupError(f"{path}: begin each inbox with [[inbox]], in double brackets")
-    for inbox in inboxes:
-        _anchor_files(inbox, path.absolute().parent)
     return table
-
-
-def _anchor_files(inbox: Table, base: Path) -> None:
-    """Paths in tables that other programs define are relative to the file too."""
-    for name, key in _FILE_KEYS:
-        table = inbox.get(name)
-        if isinstance(table, dict) and isinstance(table.get(key), str):
-            table[key] = str(base / Path(table[key]).expanduser())
 
 
 def validate(table: Table, file: Path | None = None) -> Config:
@@ -90,8 +80,20 @@ def validate(table: Table, file: Path | None = None) -> Config:
         details = error.errors()
         # An inbox that has a mistake is also counted as absent.
         details = [each for each in details if each["type"] != "too_short"] or details
-        problems = "; ".join(_explain(each, numbered=file is not None) for each in details)
-        raise StartupError(f"{file}: {problems}" if file else problems) from None
+        text, problems = read_text(file) if file else "", []
+        for each in map(_placed, details):
+            line = toml.line_of(text, each["loc"], table)
+            problems.append(
+                (f"line {line}: " if line else "") + _explain(each, numbered=bool(file))
+            )
+        raise StartupError((f"{file}: " if file else "") + "; ".join(problems)) from None
+
+
+def _placed(error: ErrorDetails) -> ErrorDetails:
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, BadKeyError):
+        error["loc"] = (*error["loc"], cause.key)
+    return error
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -113,4 +115,9 @@ def _explain(error: ErrorDetails, *, numbered: bool) -> str:
     if error["type"] == "missing":
         return f"{prefix}{key} is missing"
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if error["type"] in ("model_type", "dict_type"):
+        message = f"this is a table; write its keys below a line [{'inbox.' * bool(prefix)}{key}]"
+    elif error["type"] == "path_type":
+        message = "it should be one path, in quotes"
+    message = message.replace("a valid tuple", "a list in square brackets")
     return f"{prefix}{key}: {message}" if key else prefix + message

@@ -1,6 +1,8 @@
 """Every setting of the daemon. The keys are those of the configuration file."""
 
 import os
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -12,9 +14,15 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationInfo,
+    field_validator,
     model_validator,
 )
 
+from deskew_vote_daemon.config import spelling
+from deskew_vote_daemon.config.broker_url import checked_url
+from deskew_vote_daemon.config.ocr_table import ocr_options
+from deskew_vote_daemon.config.paths import expand_path
+from deskew_vote_daemon.config.spelling import at_key, plain
 from ocrmypdf_deskew_vote import Settings
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
@@ -23,6 +31,7 @@ MOST_CORES = 256
 DONE = "_done"
 FAILED = "_failed"
 DROPPED = "_dropped"
+OCR_FILES = frozenset({"user_words", "user_patterns"})
 _EXCHANGE = ".deskew-vote-work"
 
 
@@ -40,30 +49,51 @@ def usable_cores() -> int:
     return max(1, min(cores or 1, MOST_CORES, round(quota / period)))
 
 
-def _named(value: object) -> object:
-    if isinstance(value, str) and (not value.strip() or "\0" in value):
-        raise ValueError("this is not a path")
-    return value
+def _expanded(value: object, info: ValidationInfo) -> object:
+    """A `Path` has been through this already."""
+    return expand_path(value, _base(info)) if isinstance(value, str) else value
 
 
 def _absolute(path: Path, info: ValidationInfo) -> Path:
-    base = (info.context or {}).get("base", "")
-    return Path(os.path.realpath(os.path.join(base, os.path.expanduser(path))))
+    return Path(os.path.realpath(os.path.join(_base(info), os.path.expanduser(path))))
+
+
+def _base(info: ValidationInfo) -> Path:
+    """Where relative paths start."""
+    return Path((info.context or {}).get("base", ""))
+
+
+def _with_files(table: dict[str, Any], keys: Iterable[str], base: Path) -> dict[str, Any]:
+    """Paths in tables that other programs define are treated as our own are."""
+    changed = dict(table)
+    for key in keys:
+        if isinstance(table.get(key), str):
+            with at_key(key):
+                changed[key] = str((base / expand_path(table[key], base)).absolute())
+    return changed
 
 
 def _word(value: object) -> object:
     if not isinstance(value, str):
         return value
-    return value.strip().lower().replace("_", "-").replace("/", "-")
+    return re.sub("[_/ ]", "-", plain(value).lower())
 
 
-Location = Annotated[Path, BeforeValidator(_named), AfterValidator(_absolute)]
+Location = Annotated[Path, BeforeValidator(_expanded), AfterValidator(_absolute)]
 Seconds = Annotated[float, Field(ge=0)]
 _Word = BeforeValidator(_word)
 
 
 class _Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_switch_for_a_number(cls, value: object, info: ValidationInfo) -> object:
+        """`merge = true` would be taken for one second."""
+        if value is True and cls.model_fields[info.field_name or ""].annotation is not bool:
+            raise ValueError("this is no switch; it takes a value, such as a number or a text")
+        return value
 
 
 class Limits(_Table):
@@ -79,7 +109,7 @@ class Limits(_Table):
         return self.seconds + self.seconds_per_page * pages
 
 
-class Stack(Rules):
+class Stack(Rules, _Table):
     """How files and pages become documents. All is off by default."""
 
     duplex: bool = False
@@ -89,6 +119,9 @@ class Stack(Rules):
     @property
     def groups_files(self) -> bool:
         return self.duplex or self.merge > 0
+
+    _separators = field_validator("separator_text", mode="before")(spelling.separator_texts)
+    _first_pages = field_validator("first_page_barcode", mode="before")(spelling.barcode_pattern)
 
 
 class Inbox(_Table):
@@ -103,12 +136,13 @@ class Inbox(_Table):
     patience: Seconds | None = None
     rescan: float = Field(default=5, gt=0)
     events: bool = True
-    patterns: tuple[str, ...] = ()
+    patterns: Annotated[tuple[str, ...], BeforeValidator(spelling.patterns)] = ()
     hold_for_review: bool = False
     keep_time: bool = False
+    skip_existing: bool = False
     exchange: Location | None = None
     ocr: dict[str, Any] = {}
-    deskew: Settings = Settings()
+    deskew: Settings = Field(default=Settings(), validate_default=True)
     stack: Stack = Stack()
     limits: Limits = Limits()
 
@@ -120,16 +154,30 @@ class Inbox(_Table):
 
     @property
     def orients(self) -> bool:
-        """On, unless either of its two switches is set to off."""
-        switched_off = (
-            "orient" in self.deskew.model_fields_set and not self.deskew.model_dump()["orient"]
-        )
-        return not switched_off and bool(self.ocr.get("rotate_pages", True))
+        return self.deskew.orient
 
     @property
     def exchange_folder(self) -> Path:
         """Where workers on other machines leave what they have made."""
         return (self.exchange or self.path) / _EXCHANGE
+
+    @field_validator("ocr")
+    @classmethod
+    def _ocr_as_typed(cls, ocr: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        return ocr_options(_with_files(ocr, OCR_FILES, _base(info)))
+
+    @field_validator("deskew", mode="before")
+    @classmethod
+    def _deskew_files(cls, table: object, info: ValidationInfo) -> object:
+        return _with_files(table, ["profile"], _base(info)) if isinstance(table, dict) else table
+
+    @field_validator("deskew")
+    @classmethod
+    def _orient_by_default(cls, deskew: Settings, info: ValidationInfo) -> Settings:
+        """On, unless either of its two switches is set to off."""
+        wanted = deskew.orient or "orient" not in deskew.model_fields_set
+        allowed = info.data.get("ocr", {}).get("rotate_pages", True)
+        return deskew.model_copy(update={"orient": wanted and bool(allowed)})
 
     @model_validator(mode="before")
     @classmethod
@@ -155,7 +203,7 @@ class Web(_Table):
     listen: str | None = None
     token: str | None = Field(default=None, repr=False)
     token_file: Location | None = None
-    hosts: tuple[str, ...] = ()
+    hosts: Annotated[tuple[str, ...], BeforeValidator(spelling.words)] = ()
 
 
 class Config(_Table):
@@ -166,5 +214,5 @@ class Config(_Table):
     cores: int = Field(default_factory=usable_cores, ge=1, le=MOST_CORES)
     log_format: Annotated[Literal["text", "json"], _Word] = "text"
     log_level: Annotated[Literal["debug", "info", "warning", "error"], _Word] = "info"
-    broker: str | None = Field(default=None, repr=False)
+    broker: Annotated[str, AfterValidator(checked_url)] | None = Field(default=None, repr=False)
     web: Web = Web()

@@ -8,6 +8,7 @@ from deskew_vote_daemon.config.environment import Environment
 from deskew_vote_daemon.config.file import Table, read_table, read_text, validate
 from deskew_vote_daemon.config.folders import check_folders
 from deskew_vote_daemon.config.model import Config, Web
+from deskew_vote_daemon.config.spelling import plain
 from deskew_vote_daemon.system.errors import StartupError
 
 _INBOX_FLAGS = (
@@ -19,7 +20,7 @@ _DAEMON_FLAGS = ("state", "cores", "log_format", "log_level", "broker")
 
 
 def broker_of(arguments: Namespace) -> str | None:
-    return arguments.broker or os.environ.get("DESKEW_VOTE_BROKER", "").strip() or None
+    return plain(arguments.broker or os.environ.get("DESKEW_VOTE_BROKER", "")) or None
 
 
 def watch_config(arguments: Namespace) -> tuple[Config, list[str]]:
@@ -38,13 +39,18 @@ def watch_config(arguments: Namespace) -> tuple[Config, list[str]]:
         _override_inbox(inbox, arguments)
     config = validate(table | _given(arguments, _DAEMON_FLAGS), arguments.config)
     check_folders(config)
-    return config.model_copy(update={"web": _web(config.web, arguments)}), environment.notices
+    notices = environment.notices + [
+        f"inbox {inbox.path}: stack.separator_text has no effect without split = true"
+        for inbox in config.inbox
+        if inbox.stack.separator_text and not inbox.stack.split
+    ]
+    return config.model_copy(update={"web": _web(config.web, arguments)}), notices
 
 
 def _given(arguments: Namespace, names: tuple[str, ...]) -> Table:
     values = {name: getattr(arguments, name) for name in names}
     return {
-        name: value.expanduser().absolute() if isinstance(value, Path) else value
+        name: value.absolute() if isinstance(value, Path) else value
         for name, value in values.items()
         if value is not None
     }

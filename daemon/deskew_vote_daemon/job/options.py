@@ -1,5 +1,6 @@
 """Which of OCRmyPDF's options an inbox may set, and the call that a job makes with them."""
 
+import inspect
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from deskew_vote_daemon.config.file import suggestion
+from deskew_vote_daemon.config.model import OCR_FILES
 from deskew_vote_daemon.system.errors import describe
 
 PLAIN = frozenset(
@@ -21,28 +23,70 @@ PLAIN = frozenset(
     tesseract_thresholding tesseract_timeout title unpaper_args""".split()  # noqa: SIM905
 )
 """These name no file and load no code, so a worker takes them from a message."""
-FILES = frozenset({"user_words", "user_patterns"})
+_TEXTS = frozenset(
+    """author color_conversion_strategy keywords language languages mode ocr_engine output_type
+    pages pdf_renderer pdfa_backend pdfa_image_compression rasterizer subject tagged_pdf_mode
+    tesseract_thresholding title unpaper_args""".split()  # noqa: SIM905
+)
+"""Options whose text is known to name no file and load no code."""
+FILES = OCR_FILES
 LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
 NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
 _OURS = {
     "deskew": "pages are always straightened; the settings for that go in [inbox.deskew]",
     "jobs": "set cores for the whole daemon",
-    "sidecar": "each document has one result",
+    **dict.fromkeys(("sidecar", "output_file", "output_folder"), "each document has one result"),
+    **dict.fromkeys(("input_file", "input_file_or_options"), "documents come from the inbox"),
+    **dict.fromkeys(("verbose", "quiet", "progress_bar"), "set log_level for the whole daemon"),
+    **dict.fromkeys(("keep_temporary_files", "work_folder"), "each job's files are cleared away"),
+    **dict.fromkeys(("use_threads", "plugin_manager", "extra_attrs"), "the daemon sets it"),
 }
+_PLUGIN_PREFIX = "deskew_vote_"
 _MODES = ("mode", "force_ocr", "redo_ocr", "skip_text")
 _PAGE_SECONDS = 3600
 """OCRmyPDF would give up on a page after 3 minutes and deliver it without text. Our time limit
 fails the document instead, where someone sees it."""
 
 
-def unknown_option(ocr: dict[str, Any], known: Collection[str]) -> str:
-    """What is wrong with the first key that is not `known`, or else nothing."""
+def unknown_option(ocr: dict[str, Any], also_known: Collection[str] = ()) -> str:
+    """What is wrong with the first key that cannot be set, or else nothing."""
+    known = _options_of_ocrmypdf(plugins_of(ocr)).union(also_known) - _OURS.keys()
     for key in ocr:
         if key in _OURS:
             return f"ocr.{key} cannot be set: {_OURS[key]}"
+        if key.startswith(_PLUGIN_PREFIX):
+            return f"ocr.{key} goes in [inbox.deskew], as {key.removeprefix(_PLUGIN_PREFIX)}"
         if key not in known:
             return f"unknown key ocr.{key}{suggestion(key, known)}"
     return ""
+
+
+def _options_of_ocrmypdf(plugins: list[str]) -> set[str]:
+    """Those that `ocr` names, and those that reach a plugin through its further keywords."""
+    import ocrmypdf  # Only a job's process has it loaded.
+    from ocrmypdf.cli import get_parser
+
+    parser = get_parser()  # type: ignore[no-untyped-call]
+    ocrmypdf.api.get_plugin_manager(plugins).add_options(parser=parser)
+    flags = vars(parser.parse_args(["in", "out"]))
+    named = inspect.signature(ocrmypdf.ocr).parameters
+    return {*flags, *named, *ocrmypdf.OcrOptions.model_fields} - {"kwargs"}
+
+
+def not_for_workers(ocr: dict[str, Any]) -> list[str]:
+    """The keys that a worker does not take from a message, since they may name a file or code.
+
+    A number or a switch names neither. A text may, so that of an option which a later OCRmyPDF adds
+    is refused. `FILES` pass, and the worker keeps them within its folders.
+    """
+    return sorted(
+        key
+        for key, value in ocr.items()
+        if key in _OURS
+        or key in LOCAL_ONLY
+        or key.startswith(_PLUGIN_PREFIX)
+        or not (key in _TEXTS or key in FILES or isinstance(value, int | float))
+    )
 
 
 def plugins_of(ocr: dict[str, Any]) -> list[str]:
@@ -82,6 +126,8 @@ def explain(error: BaseException) -> str:
         )
     text = describe(error)
     if missing := re.search(r"requested languages: (.*?) Please install", text):
+        if not re.fullmatch(r"[a-z]{3}(_\w+)?", missing[1].split()[0]):
+            return f"the language {missing[1]} {NO_LANGUAGE}; a code has three letters, as in deu"
         package = "tesseract-ocr-" + missing[1].split()[0].lower().replace("_", "-")
         return (
             f"the language {missing[1]} {NO_LANGUAGE}, "

@@ -9,7 +9,7 @@ from typing import Any
 from deskew_vote_daemon.system.text import printable
 
 log = logging.getLogger("deskew_vote_daemon")
-_URL_PASSWORD = re.compile(r"(://[^\s:/]*:)\S*@|([?&]password=)[^\s&]*")
+_URL_PASSWORD = re.compile(r"(://[^\s:/]*:)(?:\S*|[^\n\"'/]*)@|([?&]password=)[^\s&\"]*")
 _secrets: set[str] = set()
 
 
@@ -20,7 +20,7 @@ def keep_secret(*secrets: str) -> None:
 
 def redact(text: str) -> str:
     text = _URL_PASSWORD.sub(lambda hit: f"{hit[1]}***@" if hit[1] else f"{hit[2]}***", text)
-    for secret in _secrets:
+    for secret in sorted(_secrets, key=len, reverse=True):
         text = re.sub(rf"(?<![\w-]){re.escape(secret)}(?![\w-])", "***", text)
     return text
 

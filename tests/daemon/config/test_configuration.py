@@ -1,28 +1,20 @@
-"""The configuration file, the `OCR_*` variables, and what is refused at the start."""
+"""The configuration file, and what is refused at the start."""
 
-import json
+import inspect
 import sys
 from pathlib import Path
 
+import ocrmypdf
+import pikepdf
 import pytest
+from ocrmypdf.builtin_plugins.ghostscript import GhostscriptOptions
 
-from deskew_vote_daemon.cli.parser import build_parser
-from deskew_vote_daemon.config.sources import watch_config
+from deskew_vote_daemon.job.options import not_for_workers, unknown_option
 from deskew_vote_daemon.system.errors import StartupError
 from tests.daemon import scans
 from tests.daemon.office import files
 
 INBOX = 'version = 1\n[[inbox]]\npath = "in"\noutbox = "out"\n'
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(content, *flags):
-        file = tmp_path / "config.toml"
-        file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return watch_config(build_parser().parse_args(["watch", "--config", str(file), *flags]))[0]
-
-    return load
 
 
 @pytest.mark.parametrize(
@@ -68,7 +60,7 @@ def test_paths_are_relative_to_the_file_and_flags_beat_it(load, tmp_path):
     )
     (inbox,) = config.inbox
     assert (inbox.path, inbox.settle, inbox.rescan) == (tmp_path / "in", 1, 8)
-    assert inbox.ocr == {"language": "fra"}
+    assert inbox.ocr == {"language": ["fra"]}
 
 
 @pytest.mark.parametrize(
@@ -78,6 +70,8 @@ def test_paths_are_relative_to_the_file_and_flags_beat_it(load, tmp_path):
         ("langauge = 'eng'", "unknown key ocr.langauge (did you mean language?)"),
         ("deskew = true", "[inbox.deskew]"),
         ("oversample = -9", "ocr.oversample"),
+        ("language = 'de'", "a code has three letters"),
+        ("deskew_vote_max_angle = 9", "goes in [inbox.deskew], as max_angle"),
     ],
 )
 def test_ocr_options_are_tried_before_any_document_is_touched(office, option, words):
@@ -117,43 +111,44 @@ def test_each_inbox_has_its_own_ocr_and_deskew_settings(office):
     assert ["office" in scans.text(first), "office" in scans.text(second)] == [False, True]
 
 
-def test_the_variables_of_ocrmypdfs_watcher_still_work(office):
-    office.drop("sub/a.pdf", scans.pdf(skew=3))
-    variables = {
-        "OCR_INPUT_DIRECTORY": str(office.inbox),
-        "OCR_OUTPUT_DIRECTORY": str(office.outbox),
-        "OCR_ARCHIVE_DIRECTORY": str(office.root / "archive"),
-        "OCR_ON_SUCCESS_ARCHIVE": "True",
-        "OCR_DESKEW": "1",
-        "OCR_JSON_SETTINGS": json.dumps({"title": "From the watcher", "deskew": True, "jobs": 1}),
-    }
-    process = office.run("watch", "--once", "--settle", 0, env=variables)
-    assert process.returncode == 0, process.log
-    assert "on 1 core" in process.log
-    assert files(office.outbox) == files(office.root / "archive") == ["a.pdf"]
-    assert b"From the watcher" in (office.outbox / "a.pdf").read_bytes()
-    assert scans.tilt(office.outbox / "a.pdf") == pytest.approx(0, abs=0.3)
+def test_every_option_of_ocrmypdf_is_known_or_refused_with_a_reason():
+    names = {*inspect.signature(ocrmypdf.ocr).parameters, *ocrmypdf.OcrOptions.model_fields}
+    for name in names - {"kwargs", "plugins"}:
+        assert "unknown" not in unknown_option({name: 1})
+
+
+@pytest.mark.skipif(
+    "jpeg_quality" not in GhostscriptOptions.model_fields, reason="a later OCRmyPDF has it"
+)
+def test_options_that_only_a_builtin_plugin_names_take_effect(office):
+    pdfa = "output_type = 'pdfa'\npdfa_image_compression = 'jpeg'\nmode = 'force'"
+    smaller = "ghostscript_jpeg_quality = 60\nghostscript_jpeg_maxdpi = 50"
+    office.configure(f"[inbox.ocr]\nocr_engine = 'none'\n{pdfa}\n{smaller}")
+    office.drop("a.pdf", scans.pdf())
+    office.once()
+    with pikepdf.open(office.outbox / "a.pdf") as pdf:
+        streams = [each for each in pdf.objects if isinstance(each, pikepdf.Stream)]
+        (width,) = [each.Width for each in streams if "/Width" in each]
+    assert width == pytest.approx(scans.page().width * 50 / scans.DPI, abs=3)
+
+
+def test_a_worker_takes_numbers_and_known_texts_but_nothing_that_may_be_a_file():
+    harmless = {"ghostscript_jpeg_quality": 60, "clean": True, "title": "a/b", "language": ["eng"]}
+    others = {"a_later_option": "x", "plugins": 1, "sidecar": True, "deskew_vote_report": 1}
+    others |= {"work_folder": "x", "keep_temporary_files": True, "_extra_attrs": {"a": "b"}}
+    assert not_for_workers(harmless | others) == sorted(others)
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "key", "expected"),
+    ("tables", "orients"),
     [
-        ("OUTPUT_DIRECTORY_YEAR_MONTH", "yes", "layout", "year-month"),
-        ("OUTPUT_STRUCTURE", "HIERARCHY", "layout", "mirrored"),
-        ("ON_SUCCESS_DELETE", "1", "originals", "delete"),
-        ("ON_SUCCESS_DELETE", "False", "originals", "done"),
-        ("USE_POLLING", "1", "events", False),
-        ("PATTERNS", "*.pdf, scan*", "patterns", ("*.pdf", "scan*")),
-        ("POLL_NEW_FILE_SECONDS", "30", "settle", 30),
-        ("POLL_NEW_FILE_SECONDS", "1", "settle", 5),
+        ("", True),
+        ("[inbox.deskew]\nmax_angle = 9", True),
+        ("[inbox.deskew]\norient = false", False),
+        ("[inbox.ocr]\nrotate_pages = false", False),
+        ("[inbox.ocr]\nrotate_pages = 'False'", False),
     ],
 )
-def test_each_variable(monkeypatch, tmp_path, name, value, key, expected):
-    arguments = ["watch", str(tmp_path / "in"), str(tmp_path / "out")]
-    monkeypatch.setenv(f"OCR_{name}", value)
-    (inbox,) = watch_config(build_parser().parse_args(arguments))[0].inbox
-    assert getattr(inbox, key) == expected
-    if name != "PATTERNS":
-        monkeypatch.setenv(f"OCR_{name}", "perhaps")
-        with pytest.raises(StartupError, match=f"OCR_{name} is 'perhaps'"):
-            watch_config(build_parser().parse_args(arguments))
+def test_pages_are_turned_upright_unless_a_switch_is_off(load, tables, orients):
+    (inbox,) = load(INBOX + tables).inbox
+    assert inbox.orients is inbox.deskew.orient is orients

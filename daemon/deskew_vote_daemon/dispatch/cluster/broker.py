@@ -1,13 +1,12 @@
 """The Celery application, set up for jobs that may run for hours."""
 
 import os
-import ssl
-from urllib.parse import parse_qs, unquote, urlsplit
 
 from celery import Celery
 
-from deskew_vote_daemon.system.errors import StartupError
-from deskew_vote_daemon.system.logs import keep_secret
+from deskew_vote_daemon.config.broker_url import check_url
+
+__all__ = ["QUEUE", "SOCKET_SECONDS", "TASK", "check_url", "make_app"]
 
 TASK = "deskew_vote.job"
 QUEUE = "deskew-vote"
@@ -16,31 +15,12 @@ _VISIBILITY_SECONDS = 14 * 24 * 3600
 """After this long without an acknowledgement, Celery hands a message to another worker, whether or
 not the first is still at it. So it is longer than the longest job that the default limits allow.
 A dead worker is noticed far sooner, by its lease."""
-_FORM = (
-    "the broker must be redis://[:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS, "
-    "with any / ? # or @ in the password percent-encoded"
-)
-
-
-def check_url(url: str) -> str:
-    """No message quotes the URL, since a malformed one hides where its password is."""
-    try:
-        parts = urlsplit(url)
-        sound = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
-    except ValueError:
-        raise StartupError(_FORM) from None
-    database = parts.path.strip("/") or "0"
-    if not sound or not database.isdecimal() or parts.fragment or "@" in parts.query:
-        raise StartupError(_FORM)
-    password = parts.password or ""
-    keep_secret(password, unquote(password), *parse_qs(parts.query).get("password", ()))
-    return url
 
 
 def make_app(url: str) -> Celery:
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]  # Those of another application would beat our settings.
-    app = Celery("deskew_vote", broker=url, set_as_current=False)
+    app = Celery("deskew_vote", broker=check_url(url), set_as_current=False)
     app.conf.update(
         task_default_queue=QUEUE,
         task_serializer="json",
@@ -64,6 +44,4 @@ def make_app(url: str) -> Celery:
             "socket_keepalive": True,
         },
     )
-    if url.startswith("rediss:") and "ssl_" not in urlsplit(url).query:
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED}  # Celery's default is none.
     return app

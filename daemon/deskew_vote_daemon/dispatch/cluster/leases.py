@@ -6,12 +6,14 @@ worker must keep renewing. Whatever makes the key go (a dead worker, an emptied 
 cancelling) ends the job on both sides. Nothing here has to survive: the ledger is the truth.
 """
 
+import re
 from typing import Any
 
 import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from deskew_vote_daemon.config.broker_url import check_url
 from deskew_vote_daemon.dispatch.cluster.broker import QUEUE, SOCKET_SECONDS
 from deskew_vote_daemon.system.errors import StartupError, describe
 from deskew_vote_daemon.system.logs import redact
@@ -21,6 +23,7 @@ LEASE_SECONDS = 10
 _KEPT_SECONDS = 7 * 24 * 3600
 """For a job that waits for a worker, and an outcome that waits for its watcher."""
 _WORKERS = "deskew-vote:workers"
+_WRONG_URL = re.compile("DB index is out of range|certificate verify failed|PEM lib|no certificate")
 _TAKE = """
 if redis.call('GET', KEYS[1]) ~= ARGV[1] then return false end
 return redis.call('SET', KEYS[1], ARGV[2], 'EX', ARGV[3])"""
@@ -40,7 +43,7 @@ class Leases:
     def __init__(self, url: str) -> None:
         try:
             self._redis: Any = redis.Redis.from_url(
-                url,
+                check_url(url),
                 socket_timeout=SOCKET_SECONDS,
                 socket_connect_timeout=SOCKET_SECONDS,
                 retry=Retry(NoBackoff(), 1),
@@ -48,8 +51,9 @@ class Leases:
             self._redis.ping()
         except redis.AuthenticationError:
             raise StartupError("the broker refuses the password, or needs one") from None
-        except redis.RedisError:
-            pass  # It may only be starting too.
+        except redis.RedisError as error:
+            if _WRONG_URL.search(str(error)):  # Or else it may only be starting too.
+                raise StartupError(broker_fault(error)) from None
         except (TypeError, ValueError) as error:
             raise StartupError(broker_fault(error)) from None
 
