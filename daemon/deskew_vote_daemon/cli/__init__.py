@@ -14,10 +14,19 @@ from deskew_vote_daemon.system.text import printable
 
 __all__ = ["main"]
 
+_PORTABLE_COMMANDS = {"separator"}
+_NEEDS_LINUX = "the hot folder needs Linux, WSL or the container; deskew-vote and the plugin do not"
+"""Windows has no `fork` or `fcntl`. On macOS, forking a loaded process is unsafe, and `fsync` does
+not reach the disk."""
+_SIGPIPE = 13
+"""Windows has no name for it."""
+
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
     try:
+        arguments = build_parser().parse_args(argv)
+        if sys.platform != "linux" and arguments.command not in _PORTABLE_COMMANDS:
+            raise StartupError(_NEEDS_LINUX)
         code: int = import_module(f"{__name__}.{arguments.command}").run(arguments)
         sys.stdout.flush()
     except StartupError as error:
@@ -26,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _refuse(f"the ledger cannot be used: {describe(error)}")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return 128 + _SIGPIPE
     except OSError as error:
         return _refuse(describe(error))
     except KeyboardInterrupt:
