@@ -17,6 +17,12 @@ from tests.scans import encode
 
 SMALL = 100
 REQUESTS = 30
+COPIED = {
+    "originals": "inbox_id, path, claimed, fingerprint, sha256, pages, location",
+    "results": "number, name, pages, path, sha256",
+    "plans": "wanted, applied",
+    "reports": "report",
+}
 
 
 def routes(documents: int) -> dict[str, str]:
@@ -39,13 +45,17 @@ def multiply(state: Path, documents: int) -> None:
         for n in range(2, documents + 1):
             name = f"accounts/2026/scan-{n:06}.pdf"
             ledger.run(
-                "INSERT INTO documents (id, inbox_id, path, search, claimed, fingerprint, sha256, "
-                "state, pages, found_at, finished_at, changed_at, original, result) "
-                "SELECT ?1, inbox_id, ?2, ?3, 0, fingerprint, sha256, ?4, pages, found_at, "
-                "finished_at, changed_at - ?1, original, result FROM documents WHERE id = 1",
+                "INSERT INTO documents (id, inbox_id, path, search, state, pages, found_at, "
+                "finished_at, changed_at) SELECT ?1, inbox_id, ?2, ?3, ?4, pages, found_at, "
+                "finished_at, changed_at - ?1 FROM documents WHERE id = 1",
                 *(n, Path(name), name, "done" if n % 100 != 7 else "failed"),
             )
-            ledger.run("INSERT INTO reports SELECT ?, report FROM reports WHERE document_id = 1", n)
+            for table, columns in COPIED.items():
+                ledger.run(
+                    f"INSERT INTO {table} (document_id, {columns}) "
+                    f"SELECT ?, {columns} FROM {table} WHERE document_id = 1",
+                    n,
+                )
             if n % 10 == 0:
                 ledger.run(
                     "INSERT INTO reviews (document_id, page, inbox_id, confidence, report, "

@@ -23,11 +23,14 @@ class Facts:
     def is_blank(self) -> bool:
         return self.blank == "blank" and not self.barcodes and not self.patch_code
 
+    def name(self, rules: Rules) -> str:
+        """The barcode with which it starts a document, or else nothing."""
+        return rules.name_among(text for text in self.barcodes if not rules.is_separator([text]))
+
     def is_separator(self, rules: Rules) -> bool:
         """A page that names a document is kept, whatever else is on it."""
         marked = (rules.split and self.patch_code is not None) or rules.is_separator(self.barcodes)
-        names = rules.name_among(text for text in self.barcodes if not rules.is_separator([text]))
-        return marked and not names
+        return marked and not self.name(rules)
 
     def will_be_dropped(self, rules: Rules) -> bool:
         """Unless all around it is dropped too."""
@@ -42,13 +45,16 @@ def plan_documents(
     order = duplex.order if duplex else list(known)
     dropped = _separators(order, known, rules, duplex)
     documents = []
-    for barcode, numbers in _cut(order, known, rules, dropped):
+    for numbers in _cut(order, known, rules, dropped):
         blanks = [n for n in numbers if n not in dropped and known[n].is_blank]
         all_blank = all(n in dropped or known[n].is_blank for n in numbers)
         if rules.drop_blanks and not all_blank:
             dropped |= dict.fromkeys(blanks, "blank")
-        pages = tuple(PlannedPage(page=n, dropped=dropped.get(n, "")) for n in numbers)
-        documents.append(PlannedDocument(pages=pages, barcode=barcode))
+        pages = (
+            PlannedPage(page=n, dropped=dropped.get(n, ""), barcode=known[n].name(rules))
+            for n in numbers
+        )
+        documents.append(PlannedDocument(pages=tuple(pages)))
     plan = Plan(documents=tuple(documents))
     return plan if plan.delivered else Plan.whole(order), _doubts(known, rules, duplex, dropped)
 
@@ -72,24 +78,22 @@ def _separators(
 
 def _cut(
     order: list[int], known: Mapping[int, Facts], rules: Rules, dropped: Mapping[int, Dropped]
-) -> list[tuple[str, list[int]]]:
+) -> list[list[int]]:
     """A separator stays with the document that it ends, and leading ones with the first."""
-    documents: list[tuple[str, list[int]]] = [("", [])]
+    documents: list[list[int]] = [[]]
     ended = False
     for number in order:
         if number in dropped:
             ended |= dropped[number] == "separator"
         else:
-            name = rules.name_among(known[number].barcodes)
-            before = [n for n in documents[-1][1] if n not in dropped]
+            name = known[number].name(rules)
+            before = [n for n in documents[-1] if n not in dropped]
             if name and rules.drop_blanks and not ended:
                 before = [n for n in before if not known[n].is_blank]
             if before and (ended or name):
-                documents.append((name, []))
-            elif name:
-                documents[-1] = name, documents[-1][1]
+                documents.append([])
             ended = False
-        documents[-1][1].append(number)
+        documents[-1].append(number)
     return documents
 
 

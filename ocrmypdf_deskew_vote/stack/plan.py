@@ -23,12 +23,17 @@ class PlannedPage(_Frozen):
     skew: float | None = None
     rotation: int | None = None
     """A person's answers. None leaves the question to the vote."""
+    barcode: str = ""
+    """The first-page barcode on it. This is users' text."""
 
 
 class PlannedDocument(_Frozen):
     pages: tuple[PlannedPage, ...]
-    barcode: str = ""
-    """Names it. This is users' text."""
+
+    @property
+    def barcode(self) -> str:
+        """Names it."""
+        return next((page.barcode for page in self.kept if page.barcode), "")
 
     @property
     def kept(self) -> tuple[PlannedPage, ...]:

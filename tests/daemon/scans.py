@@ -1,12 +1,14 @@
 """Small scans that are quick to read, and ways to look at what became of them."""
 
 import io
+import re
 import subprocess
 
 import img2pdf
 import numpy as np
 import pikepdf
 import pypdfium2
+import zxingcpp
 from PIL import Image, ImageDraw, ImageFont
 
 DPI = 150
@@ -56,6 +58,56 @@ def signed(mark="", pages=1):
     field = pikepdf.Dictionary(FT=pikepdf.Name.Sig, T="Signature", V=signature)
     document.Root.AcroForm = pikepdf.Dictionary(SigFlags=3, Fields=[document.make_indirect(field)])
     return saved(document, static_id=True)
+
+
+def typed(*texts):
+    """Born-digital pages, which need no OCR. An empty text gives a page with nothing on it."""
+    document = pikepdf.new()
+    font = pikepdf.Dictionary(
+        Type=pikepdf.Name.Font, Subtype=pikepdf.Name.Type1, BaseFont=pikepdf.Name.Helvetica
+    )
+    for words in texts:
+        sheet = document.add_blank_page(page_size=(200, 100))
+        if words:
+            sheet.Resources = pikepdf.Dictionary(Font=pikepdf.Dictionary(F=font))
+            sheet.Contents = document.make_stream(
+                b"BT /F 12 Tf 20 50 Td (%b) Tj ET" % words.encode()
+            )
+    return saved(document, static_id=True)
+
+
+def barcode(words, skew=0.0, text_too=None):
+    """A page with a Code 128, alone or under some text."""
+    sheet = Image.new("L", (680, 560), 255)
+    if text_too:
+        sheet.paste(page(text_too))
+    code = zxingcpp.create_barcode(words, zxingcpp.BarcodeFormat.Code128).to_image(scale=2)
+    bars = Image.fromarray(np.asarray(code))
+    sheet.paste(bars.resize((bars.width, 90)), (80, 380))
+    return sheet.rotate(skew, Image.Resampling.BICUBIC, fillcolor=255)
+
+
+def blank():
+    sheet = Image.new("L", (1240, 1754), 250)
+    ImageDraw.Draw(sheet).point([(90, 300), (700, 1200)], fill=60)
+    return sheet
+
+
+def stack(*sheets):
+    """A word stands for a page of text."""
+    images = [page(each) if isinstance(each, str) else each for each in sheets]
+    return img2pdf.convert([encoded(image, "PNG") for image in images], nodate=True)
+
+
+def texts(path):
+    """Of each page."""
+    done = subprocess.run(["pdftotext", "-", "-"], input=path.read_bytes(), capture_output=True)
+    return [" ".join(each.split()) for each in done.stdout.decode().split("\f")[:-1]]
+
+
+def words(path):
+    """The word that each page was drawn with, or nothing for a page without one."""
+    return [(re.findall(r"This is the (\w+)", each) or [""])[0] for each in texts(path)]
 
 
 def encrypted():

@@ -35,5 +35,6 @@ def run(arguments: Namespace) -> int:
 
 
 def _answers_to(record: Record, word: str) -> bool:
-    names = (str(record.id), str(record.path), printable(record.path), record.path.name)
-    return word in names or Path(word).resolve() == record.original
+    paths = [record.path, *(each.path for each in record.originals)]
+    names = {str(record.id), *(name for p in paths for name in (str(p), printable(p), p.name))}
+    return word in names or Path(word).resolve() in {each.location for each in record.originals}

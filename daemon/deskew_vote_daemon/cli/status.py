@@ -49,10 +49,12 @@ def open_ledger(arguments: Namespace) -> tuple[Ledger, Queries, dict[int, Path]]
 def _as_data(queries: Queries, limit: int) -> dict[str, object]:
     lists: dict[str, tuple[Any, ...]] = {
         "in_progress": queries.in_progress(limit),
+        "waiting": queries.documents("waiting", limit=limit).items,
         "queue": queries.documents("queued", limit=limit).items,
         "held": queries.documents("held", limit=limit).items,
         "failures": queries.documents("failed", limit=limit).items,
         "unsure_pages": queries.review_queue(limit=limit).items,
+        "superseding": queries.superseding(limit),
         "recent": queries.documents("done", limit=min(limit, _ROWS)).items,
     }
     return {
@@ -74,6 +76,7 @@ def _show(queries: Queries, limit: int) -> None:
     working = map(_waiting_row, queries.in_progress(limit))
     _table(console, "In progress", counts["working"] + counts["delivering"], waiting, working)
     for title, listing in (
+        ("Waiting", queries.documents("waiting", limit=limit)),
         ("Queue", queries.documents("queued", limit=limit)),
         ("Held for review", queries.documents("held", limit=limit)),
     ):
@@ -81,12 +84,27 @@ def _show(queries: Queries, limit: int) -> None:
     failed = queries.documents("failed", limit=limit)
     rows = ((each.id, each.name, each.cause, each.cure) for each in failed.items)
     _table(console, "Failures", failed.total, ("Id", "Document", "Cause", "Cure"), rows)
+    again = queries.superseding(limit)
+    results = ((d.id, d.name, ", ".join(d.results) or d.state, d.supersedes) for d in again)
+    title, columns = (
+        "Done again, as the original changed",
+        ("Id", "Document", "Result", "Supersedes"),
+    )
+    _table(console, title, len(again), columns, results)
     unsure = queries.review_queue(limit=limit)
     pages = (
-        (p.document_id, p.name, p.page, f"{p.angle:+z.2f}°", f"{p.confidence:.2f}", p.action)
+        (
+            p.document_id,
+            p.name,
+            p.page,
+            f"{p.angle:+z.2f}°",
+            f"{p.confidence:.2f}",
+            p.action,
+            "; ".join(each.reason for each in p.doubts),
+        )
         for p in unsure.items
     )
-    headings = ("Id", "Document", "Page", "Skew", "Confidence", "Action")
+    headings = ("Id", "Document", "Page", "Skew", "Confidence", "Action", "Reason")
     _table(console, "Unsure pages", unsure.total, headings, pages)
 
 
@@ -111,7 +129,13 @@ def _show_inbox(console: Console, inbox: InboxStatus) -> None:
 
 def _waiting_row(document: Document) -> tuple[object, ...]:
     since = clock(document.changed_at)
-    return document.id, document.name, document.pages or "", since, document.cause
+    return (
+        document.id,
+        document.name,
+        document.pages or "",
+        since,
+        document.cause.removeprefix("waiting for "),
+    )
 
 
 def _table(

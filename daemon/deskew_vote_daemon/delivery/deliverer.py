@@ -1,16 +1,16 @@
 """The thread that delivers one inbox's outcomes. It alone writes to the outbox."""
 
-import os
+import glob
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 from deskew_vote_daemon.delivery.outbox import Outbox
 from deskew_vote_daemon.delivery.steps import Delivery
-from deskew_vote_daemon.job.messages import made_file
+from deskew_vote_daemon.job.messages import remove_made_files
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
 from deskew_vote_daemon.system.errors import describe
+from deskew_vote_daemon.system.identity import fingerprint
 from deskew_vote_daemon.system.logs import log
 from deskew_vote_daemon.system.text import printable
 from deskew_vote_daemon.system.threads import Loop
@@ -69,11 +69,10 @@ class Deliverer(Loop):
         """Remove what jobs made for nobody: cancelled ones, and those of a daemon that died."""
         self._swept_at = time.monotonic()
         folder = self._hot_folder.made_folder
-        files = set(folder.glob(made_file(folder, "*").name))
-        needed = {made_file(folder, token) for token in self._documents.tokens(self._hot_folder.id)}
-        for file in files - needed:
-            with suppress(OSError):
-                file.unlink()
+        files = list(folder.glob("*.made"))
+        needed = self._documents.tokens(self._hot_folder.id)
+        for token in {file.stem.partition("-")[0] for file in files} - needed:
+            remove_made_files(folder, glob.escape(token))
 
     def _check_folders(self) -> None:
         was_ready = self._ready
@@ -95,16 +94,22 @@ class Deliverer(Loop):
         try:
             if fault := Delivery(self._hot_folder, record).run():
                 self._delivery_fault.set(fault)
-            if self._documents.claim(self._hot_folder.id, record.path) is None and os.path.lexists(
-                self._hot_folder.inbox.path / record.path
-            ):
-                self._rescan()  # The file has changed, and is a new document.
+            if self._has_left_work(record):
+                self._rescan()
         except Exception as error:
             log.debug("delivering %s failed", record.path, exc_info=True)
             self._postpone(record, error)
         finally:
             self.busy = False
             self._progress()
+
+    def _has_left_work(self, before: Record) -> bool:
+        """For intake: an original has changed, and must settle again or is a new document."""
+        record, inbox = self._documents.get(before.id), self._hot_folder.inbox.path
+        if record is None or record.state == "waiting":
+            return True
+        found = ((each, fingerprint(inbox / each.path)) for each in record.originals)
+        return any(now not in (None, each.fingerprint) for each, now in found)
 
     def _postpone(self, before: Record, error: Exception) -> None:
         record = self._documents.get(before.id) or before

@@ -15,15 +15,26 @@ from deskew_vote_daemon.system.text import plural, printable
 def delivered(hot_folder: HotFolder, record: Record, outcome: Outcome, *, remake: bool) -> None:
     actions = Counter(page.action for page in outcome.report.pages) if outcome.report else Counter()
     seconds = round(max(0, time.time() - (record.started_at or time.time())), 1)
-    event, result = "remade" if remake else "done", printable(record.result or "")
-    details = [plural(record.pages or 0, "page"), *(f"{n} {name}" for name, n in actions.items())]
-    text = f"{event}, {', '.join(details)}, {seconds} s -> {result}"
-    extra = _about(hot_folder, record, event, result=result, actions=actions, seconds=seconds)
-    log.info("%s: %s%s", record.path, text, f" ({record.note})" if record.note else "", extra=extra)
+    event, results = "remade" if remake else "done", [printable(r.path) for r in record.delivered]
+    dropped = sum(bool(page.dropped) for page in outcome.plan.pages) if outcome.plan else 0
+    rotated = sum(bool(page.rotation) for page in outcome.report.pages) if outcome.report else 0
+    counts = actions + Counter({"set upright": rotated, "left out": dropped})
+    details = [plural(record.pages or 0, "page"), *(f"{n} {name}" for name, n in counts.items())]
+    if len(record.originals) > 1:
+        details[0] += f" in {len(record.originals):,} files"
+    names = ", ".join([results[0], *(printable(r.path.name) for r in record.delivered[1:])])
+    text = f"{event}, {', '.join(details)}, {seconds} s -> {names}"
+    more = {"result": results[0], "results": results, "actions": actions, "dropped": dropped}
+    if record.supersedes:
+        more["supersedes"] = record.supersedes
+    extra = _about(hot_folder, record, event, seconds=seconds, **more)
+    log.info(
+        "%s: %s%s", record.path, text, f" ({record.notes})" if record.notes else "", extra=extra
+    )
 
 
 def failed(hot_folder: HotFolder, record: Record) -> None:
-    original = printable(record.original or "")
+    original = printable(record.originals[0].location or "")
     extra = _about(
         hot_folder, record, "failed", cause=record.cause, cure=record.cure, original=original
     )

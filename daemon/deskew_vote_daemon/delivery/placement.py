@@ -15,7 +15,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from deskew_vote_daemon.ledger.documents import Documents, Record
+from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.identity import sha256
 
@@ -27,14 +28,18 @@ class WrongContentError(Exception):
 
 
 class Journal:
-    """One document's row, as the log of its delivery."""
+    """One document's row, as the log of its delivery. Its files are placed one at a time."""
 
-    def __init__(self, documents: Documents, record: Record) -> None:
-        self._documents = documents
+    def __init__(self, ledger: Ledger, record: Record) -> None:
+        self.ledger = ledger
         self.record = record
 
     def note(self, **changes: object) -> None:
-        self.record = self._documents.update(self.record, **changes)
+        self.record = self.ledger.documents.update(self.record, **changes)
+
+    def reload(self) -> Record:
+        self.record = self.ledger.documents.get(self.record.id) or self.record
+        return self.record
 
     def placed_earlier(self, digest: str | None) -> Path | None:
         """The name that an interrupted delivery has already given to the file, if it has."""
@@ -45,7 +50,7 @@ class Journal:
             staged = stage / _STAGED
             # Where a rename is a link and an unlink, the crash may have come between the two.
             return target if not staged.exists() or staged.stat().st_nlink > 1 else None
-        return target if sha256(target) == digest else None
+        return target if digest and sha256(target) == digest else None
 
     def clear_stage(self) -> None:
         """Forget the target first, since taking the copy away would look like step 4."""

@@ -4,46 +4,67 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
-from deskew_vote_daemon.delivery import notes
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
-from deskew_vote_daemon.system import durable, naming
+from deskew_vote_daemon.ledger.originals import Original
+from deskew_vote_daemon.system import durable, naming, notes
 from deskew_vote_daemon.system.errors import RefusedError, describe
 from deskew_vote_daemon.system.identity import fingerprint
 from deskew_vote_daemon.system.text import printable
 
 
-def retry(ledger: Ledger, inbox: Path, record: Record) -> None:
-    """Move whatever is now under the document's name in `_failed` back into the inbox.
+def retry(ledger: Ledger, inbox: Path, record: Record, *, keep_plan: bool = False) -> None:
+    """Move whatever is now under the originals' names in `_failed` back into the inbox.
 
-    A crash half way leaves the file in the inbox, where it is found as any other.
+    A group goes on without a file that someone has taken out. A crash half way leaves files in
+    the inbox, where they are found as any other.
     """
-    name, failed = printable(record.path), record.original
-    if record.state != "failed" or failed is None:
+    name = printable(record.path)
+    if record.state not in ("failed", "dismissed"):
         raise RefusedError(f"{name} has not failed")
     try:
-        if inbox.is_dir() and fingerprint(failed) is None:
-            notes.forget_orphan(failed)
-            _drop_if_failed(ledger, record)
-            raise RefusedError(f"{name} is no longer at {printable(failed)}, so it is off the list")
-        back = failed if record.claimed else _move_back(failed, inbox, record.path)
-        found = fingerprint(back)
+        back = {each: path for each in record.originals if (path := _move_back(each, inbox))}
+        found = {each: fingerprint(path) or each.fingerprint for each, path in back.items()}
     except OSError as error:
         raise RefusedError(f"{name} cannot be moved back: {describe(error)}") from None
+    if not back:
+        _drop_if_failed(ledger, record)
+        where = printable(record.originals[0].location or inbox)
+        raise RefusedError(f"{name} is no longer at {where}, so it is off the list")
     try:
-        ledger.states.retry(
-            record,
-            path=back.relative_to(inbox),
-            original=back,
-            claimed=True,
-            fingerprint=found or record.fingerprint,
-        )
-    except sqlite3.IntegrityError:  # The daemon has seen it already.
+        with ledger.transaction():
+            for original in record.originals:
+                if original not in back:
+                    ledger.originals.drop(original)
+                    continue
+                ledger.originals.update(
+                    original,
+                    path=back[original].relative_to(inbox),
+                    location=back[original],
+                    claimed=True,
+                    put_away=False,
+                    fingerprint=found[original],
+                    sha256=original.sha256 if keep_plan else None,
+                )
+            if not keep_plan:
+                ledger.plans.forget(record.id)
+            first = next(iter(back.values())).relative_to(inbox)
+            ledger.states.begin_anew(record, "queued", path=first)
+    except sqlite3.IntegrityError:  # The daemon has seen them already.
         _drop_if_failed(ledger, record)
 
 
-def _move_back(failed: Path, inbox: Path, path: Path) -> Path:
-    back = naming.free_path(naming.make_folders(inbox, path.parent), path.name)
+def _move_back(original: Original, inbox: Path) -> Path | None:
+    """None if it has gone."""
+    failed = original.location
+    if failed is None:
+        return None
+    if inbox.is_dir() and fingerprint(failed) is None:
+        notes.forget_orphan(failed)
+        return None
+    if original.claimed:
+        return failed
+    back = naming.free_path(naming.make_folders(inbox, original.path.parent), original.path.name)
     durable.rename_new(failed, back)
     with suppress(OSError):
         notes.forget_orphan(failed)
@@ -51,4 +72,5 @@ def _move_back(failed: Path, inbox: Path, path: Path) -> Path:
 
 
 def _drop_if_failed(ledger: Ledger, record: Record) -> None:
-    ledger.write("DELETE FROM documents WHERE id = ? AND state = 'failed'", record.id)
+    sql = "DELETE FROM documents WHERE id = ? AND state IN ('failed', 'dismissed')"
+    ledger.write(sql, record.id)

@@ -1,20 +1,23 @@
 """The delivery of one job's outcome, from whichever step it had reached."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import zip_longest
 from logging import WARNING
 from pathlib import Path
 
-from deskew_vote_daemon.delivery import log_lines, notes, originals
-from deskew_vote_daemon.delivery.outbox import subfolder
+from deskew_vote_daemon.delivery import log_lines
+from deskew_vote_daemon.delivery.originals import Mover, ReplacedError, VanishedError
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
-from deskew_vote_daemon.job.messages import Outcome, made_file
+from deskew_vote_daemon.delivery.results import Publisher
+from deskew_vote_daemon.job.messages import Outcome, remove_made_files
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
-from deskew_vote_daemon.ledger.reviews import needs_review
+from deskew_vote_daemon.ledger.reviews import doubts_in
 from deskew_vote_daemon.ledger.states import State
-from deskew_vote_daemon.system import naming
+from deskew_vote_daemon.system import notes
 from deskew_vote_daemon.system.holders import is_locked
 from deskew_vote_daemon.system.identity import fingerprint, open_regular, sha256
 
@@ -31,12 +34,12 @@ class Delivery:
 
     def __init__(self, hot_folder: HotFolder, record: Record) -> None:
         self._hot_folder = hot_folder
+        self._inbox = hot_folder.inbox
         self._ledger = hot_folder.ledger
-        self._documents = hot_folder.ledger.documents
-        self._journal = Journal(self._documents, record)
-        self._source = hot_folder.inbox.path / record.path
-        self._outcome = Outcome.model_validate_json(record.outcome or "")
-        self._made = made_file(hot_folder.made_folder, self._outcome.token)
+        self._journal = Journal(self._ledger, record)
+        self._outcome = outcome = Outcome.model_validate_json(record.outcome or "")
+        voted = doubts_in(outcome.report, self._inbox.deskew.threshold) if outcome.report else ()
+        self._doubts = (*outcome.doubts, *voted)
 
     @property
     def _record(self) -> Record:
@@ -54,155 +57,184 @@ class Delivery:
                 self._give_up_remake()
             elif self._record.step == "failure":
                 self._fail()
-        except (originals.ReplacedError, originals.VanishedError):
-            self._journal.clear_stage()
-            self._documents.drop(self._record)
-            log_lines.tell(self._hot_folder, self._record, "changed", _CHANGED)
+        except ReplacedError:
+            self._settle_again()
         except _RedoError as error:
+            fault = str(error)
             self._journal.clear_stage()
             with self._ledger.transaction():
-                self._documents.postpone(self._ledger.states.requeue(self._record), str(error))
-            fault = str(error)
-        with suppress(OSError):
-            self._made.unlink()
+                self._ledger.documents.postpone(self._ledger.states.requeue(self._record), fault)
+        remove_made_files(self._hot_folder.made_folder, self._outcome.token)
         return fault
 
     def _publish(self) -> None:
-        result = self._journal.placed_earlier(self._outcome.made_sha256)
-        if result is None:
-            if self._needs_holding():
-                return self._hold()
-            result = self._place_result()
-        with self._ledger.transaction():
-            self._keep_report()
-            self._journal.note(
-                step="original",
-                target=None,
-                result=result,
-                result_sha256=self._outcome.made_sha256,
-                sha256=self._outcome.sha256,
-                note=self._outcome.note,
-            )
-        return None
-
-    def _place_result(self) -> Path:
-        record, inbox = self._record, self._hot_folder.inbox
-        earlier = record.result if record.is_remake else None
-        if earlier and earlier.is_relative_to(inbox.outbox) and earlier.parent.is_dir():
-            folder = earlier.parent
-        else:
-            folder = naming.make_folders(inbox.outbox, subfolder(inbox, record))
-        try:
-            if fingerprint(self._made) is None:
-                raise WrongContentError
-            staged = self._journal.stage_copy(self._made, self._outcome.made_sha256, folder)
-        except WrongContentError:
-            raise _RedoError(
-                f"the job's result was missing or damaged in {self._made.parent}"
-            ) from None
-        if earlier is None:
+        if self._needs_holding():
             self._require_current()
-        elif earlier.parent == folder and sha256(earlier) == record.result_sha256:
-            return self._journal.replace(staged, earlier)
-        name = record.path.stem + ".pdf"
-        return self._journal.move(staged, name, partial(naming.free_path, folder))
-
-    def _require_current(self) -> None:
-        """The file in the inbox is still the one that settled, and the one that the job read."""
-        found = fingerprint(self._source)
-        if found is None or not found.looks_like(self._record.fingerprint):
-            raise originals.ReplacedError
-        with open_regular(self._source) as file:
-            if is_locked(file):
-                raise originals.ReplacedError
-        read = self._outcome.sha256
-        if self._outcome.kind == "changed" or (read and read != sha256(self._source)):
-            untouched = found == self._record.fingerprint
-            raise _RedoError(_UNSEEN) if untouched else originals.ReplacedError
+            with self._ledger.transaction():
+                self._keep_findings()
+                self._ledger.plans.set_applied(self._record.id, self._outcome.plan)
+                self._end("held")
+            log_lines.tell(self._hot_folder, self._record, "held", "held until it is reviewed")
+            return
+        try:
+            publisher = Publisher(self._hot_folder, self._journal, self._outcome)
+            publisher.publish(before_first=self._require_current, with_first=self._keep_findings)
+        except WrongContentError:
+            folder = self._hot_folder.made_folder
+            raise _RedoError(f"the job's result was missing or damaged in {folder}") from None
+        with self._ledger.transaction():
+            self._keep_findings()
+            self._ledger.plans.set_applied(self._record.id, self._outcome.plan)
+            record = self._journal.reload()
+            names = [each.path.name for each in record.originals[1:]]
+            names += [each.path.name for each in record.delivered]
+            stem = record.path.stem
+            self._ledger.documents.add_search_words(
+                record, [n for n in names if not n.startswith(stem)]
+            )
+            self._journal.note(step="original", note=self._outcome.note)
 
     def _needs_holding(self) -> bool:
         """Only the first time: a held document comes back here once it is released."""
-        inbox, report = self._hot_folder.inbox, self._outcome.report
-        return (
-            inbox.hold_for_review
-            and report is not None
-            and any(needs_review(page, inbox.deskew.threshold) for page in report.pages)
-            and not self._record.is_remake
-            and not self._ledger.reviews.count(self._record.id)
-        )
+        record = self._record
+        begun = record.results or record.target or self._ledger.reviews.count(record.id)
+        return self._inbox.hold_for_review and bool(self._doubts) and not begun
 
-    def _hold(self) -> None:
-        self._require_current()
+    def _require_current(self) -> None:
+        """Each file in the inbox is still the one that settled, and the one that the job read."""
+        hashes = (digest for digest, _ in self._outcome.read)
+        unseen = self._outcome.kind == "changed"
+        touched = False
+        for original, read in zip_longest(self._record.originals, hashes):
+            source = self._inbox.path / original.path
+            found = fingerprint(source)
+            if found is None or not found.looks_like(original.fingerprint):
+                raise ReplacedError
+            with open_regular(source) as file:
+                if is_locked(file):
+                    raise ReplacedError
+            unseen = unseen or bool(read and read != sha256(source))
+            touched = touched or found != original.fingerprint
+        if unseen:
+            raise ReplacedError if touched else _RedoError(_UNSEEN)
+
+    def _keep_findings(self) -> None:
+        record, outcome = self._record, self._outcome
+        for original, (digest, pages) in zip(record.originals, outcome.read, strict=False):
+            self._ledger.originals.update(original, sha256=digest, pages=pages)
+        if outcome.plan:
+            self._ledger.plans.propose(record.id, outcome.plan)
+        if outcome.report:
+            self._ledger.reviews.record(record.id, record.inbox_id, outcome.report, self._doubts)
+
+    def _settle_again(self) -> None:
+        """The document keeps its group, and waits for those originals that are still there."""
+        self._journal.clear_stage()
+        record, originals = self._journal.reload(), self._ledger.originals
+        there = [each for each in record.originals if fingerprint(self._inbox.path / each.path)]
         with self._ledger.transaction():
-            self._keep_report()
-            self._end("held", sha256=self._outcome.sha256)
-        log_lines.tell(self._hot_folder, self._record, "held", "held until it is reviewed")
-
-    def _keep_report(self) -> None:
-        if self._outcome.report:
-            threshold = self._hot_folder.inbox.deskew.threshold
-            self._ledger.reviews.record(self._record, self._outcome.report, threshold)
+            for original in record.originals:
+                if original in there:
+                    originals.update(original, settled=False, sha256=None, pages=None)
+                else:
+                    originals.drop(original)
+            self._ledger.plans.forget(record.id)
+            self._ledger.states.begin_anew(record, "waiting", supersedes=record.to_supersede)
+            if not there:
+                self._ledger.documents.drop(record)
+        log_lines.tell(self._hot_folder, record, "changed", _CHANGED)
 
     def _finish(self) -> None:
-        remake = self._record.is_remake
+        remake, changes = self._record.is_remake, {}
         if self._record.target is None:
             self._journal.remove_stage()
-        changes = {} if remake else self._put_original_away()
+        if not remake:
+            changes = self._put_originals_away(Mover.put_away)
         with self._ledger.transaction():
             self._tally("remade" if remake else "done")
             self._end("done", finished_at=time.time(), **changes)
-            if self._ledger.reviews.unapplied(self._record.id):
+            if self._ledger.plans.is_pending(self._record.id):
                 self._ledger.states.requeue(self._record)
         log_lines.delivered(self._hot_folder, self._record, self._outcome, remake=remake)
         self._forget_earlier_failures()
 
-    def _put_original_away(self) -> dict[str, object]:
-        try:
-            original = originals.put_away(self._journal, self._hot_folder.inbox)
-        except originals.ReplacedError:
-            self._journal.clear_stage()
-            return {"original": None, "claimed": False}
-        except originals.VanishedError:
-            # The claim and the step stay, so that it is not done twice should it come back.
-            return {"original": None, "step": "original", "outcome": self._record.outcome}
-        return {"original": original, "claimed": original == self._source}
+    def _put_originals_away(self, put: Callable[[Mover], Path | None]) -> dict[str, object]:
+        """Returns the changes to the document's row."""
+        changes: dict[str, object] = {}
+        for original in (each for each in self._journal.reload().originals if not each.put_away):
+            mover, source = (
+                Mover(self._journal, self._inbox, original),
+                self._inbox.path / original.path,
+            )
+            try:
+                location, away = put(mover), True
+            except ReplacedError:
+                # If it is the same file, it stays ours and is seen to have changed late.
+                self._journal.clear_stage()
+                found = fingerprint(source)
+                same = found and found.inode == original.fingerprint.inode
+                location, away = source if same else None, True
+            except VanishedError:
+                # The claim and the step stay, so that it is not done twice should it come back.
+                location, away = None, False
+                changes = {"step": self._record.step, "outcome": self._record.outcome}
+            with self._ledger.transaction():
+                self._journal.note(target=None)
+                self._ledger.originals.update(
+                    original,
+                    put_away=away,
+                    location=location,
+                    claimed=location == source or not away,
+                    fingerprint=mover.original.fingerprint,
+                )
+        self._journal.reload()
+        return changes | {"put_away_at": time.time()}
 
     def _fail(self) -> None:
-        outcome = self._outcome
-        if self._record.target is None:
+        outcome, record = self._outcome, self._record
+        if record.target is None and not any(each.put_away for each in record.originals):
             self._require_current()
-            self._journal.note(sha256=outcome.sha256 or sha256(self._source))
-        inbox = self._hot_folder.inbox
-        original = originals.put_with_failures(self._journal, inbox, outcome.cause, outcome.cure)
-        self._forget_earlier_failures(replaced=original)
-        where = {"original": original, "claimed": original == self._source}
-        why = {"cause": outcome.cause, "cure": outcome.cure}
+            with self._ledger.transaction():
+                self._keep_findings()
+        changes = self._put_originals_away(
+            lambda m: m.put_with_failures(outcome.cause, outcome.cure)
+        )
+        self._forget_earlier_failures()
         with self._ledger.transaction():
             self._tally("failed")
-            self._end("failed", finished_at=time.time(), **where, **why)
+            why = {"cause": outcome.cause, "cure": outcome.cure}
+            self._end("failed", finished_at=time.time(), put_away_at=changes["put_away_at"], **why)
         log_lines.failed(self._hot_folder, self._record)
 
     def _give_up_remake(self) -> None:
-        """The earlier result stands, and the pages go back into the review queue."""
-        record, why = self._record, self._outcome.cause
+        """The earlier results stand, and the pages go back into the review queue."""
+        record, why, plans = self._record, self._outcome.cause, self._ledger.plans
         if self._outcome.kind == "changed":
-            if record.original and sha256(record.original) == record.sha256:
+            if all(o.location and sha256(o.location) == o.sha256 for o in record.originals):
                 raise _RedoError(_UNSEEN)
             why = "The original has gone or changed."
         with self._ledger.transaction():
-            self._ledger.reviews.reopen(record.id)
+            wanted, applied = plans.wanted(record.id), plans.applied(record.id)
+            if wanted and applied:
+                undone = set(wanted.pages) - set(applied.pages)
+                self._ledger.reviews.reopen(record.id, (page.page for page in undone))
+                plans.want(record.id, applied)
             self._end("done", note=f"could not be made again: {why}")
         log_lines.tell(self._hot_folder, self._record, "not-remade", self._record.note, WARNING)
 
-    def _forget_earlier_failures(self, replaced: Path | None = None) -> None:
-        """Of this same file, which someone has since moved back into the inbox by hand."""
-        for earlier in self._documents.failed_at(self._hot_folder.id, self._record.path):
+    def _forget_earlier_failures(self) -> None:
+        """Of these same files, which someone has since moved back into the inbox by hand."""
+        documents, ours = self._ledger.documents, self._record.originals
+        taken = {each.location for each in ours}
+        failures = {f.id: f for o in ours for f in documents.failed_at(self._hot_folder.id, o.path)}
+        for earlier in failures.values():
             with suppress(OSError):
-                if earlier.original == replaced:
-                    self._documents.drop(earlier)
-                elif earlier.original and not earlier.original.exists():
-                    notes.forget_orphan(earlier.original)
-                    self._documents.drop(earlier)
+                places = [each.location for each in earlier.originals if each.location]
+                gone = [place for place in places if place in taken or not place.exists()]
+                for place in gone:
+                    notes.forget_orphan(place)
+                if gone == places:
+                    documents.drop(earlier)
 
     def _end(self, state: State, **changes: object) -> None:
         self._journal.record = self._ledger.states.end_delivery(self._record, state, **changes)

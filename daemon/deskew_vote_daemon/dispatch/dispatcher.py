@@ -3,13 +3,13 @@
 This touches only the ledger and the runner, never a share.
 """
 
-import json
 from collections import deque
 from dataclasses import dataclass
 
+from deskew_vote_daemon.dispatch.jobs import job_for
 from deskew_vote_daemon.dispatch.queue import Queue
 from deskew_vote_daemon.dispatch.runner import SMALL_PAGES, Runner
-from deskew_vote_daemon.job.messages import Counted, Job, News, Outcome, new_token
+from deskew_vote_daemon.job.messages import Counted, News, Outcome, new_token
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.system.logs import log
@@ -93,28 +93,14 @@ class Dispatcher:
         return False
 
     def _start(self, queue: Queue, record: Record) -> None:
-        inbox, token = queue.hot_folder.inbox, new_token()
+        token = new_token()
         with self._ledger.transaction():
             if self._documents.get(record.id) != record:
                 return
-            decisions = self._ledger.reviews.decisions(record.id)
-            record = self._states.start_job(record, token=token, decisions=json.dumps(decisions))
-        deskew = inbox.deskew.model_dump(mode="json", exclude_defaults=True)
-        deskew["angle"] = [*inbox.deskew.angle, *(f"{n}:{skew}" for n, skew in decisions.items())]
+            job = job_for(queue.hot_folder, record, token)
+            record = self._states.start_job(record, token=token)
         self._active[token] = _Active(queue, record)
-        self._runner.start(
-            Job(
-                token=token,
-                source=record.original or inbox.path / record.path,
-                folder=queue.hot_folder.made_folder,
-                size=record.fingerprint.size,
-                sha256=record.sha256,
-                pages=record.pages,
-                ocr=inbox.ocr,
-                deskew=deskew,
-                limits=inbox.limits,
-            )
-        )
+        self._runner.start(job)
 
     def _counted(self, active: _Active, news: Counted) -> None:
         """Only a job may open a document, so only now do we know which kind it is."""

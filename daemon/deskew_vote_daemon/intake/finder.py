@@ -6,11 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from deskew_vote_daemon.intake.events import Hints
+from deskew_vote_daemon.intake.late_changes import LateChanges
 from deskew_vote_daemon.intake.listing import is_document, matches, scan
 from deskew_vote_daemon.intake.ownership import Ownership
 from deskew_vote_daemon.intake.settling import Settling
+from deskew_vote_daemon.intake.waiting import Waiting
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
+from deskew_vote_daemon.ledger.originals import Claim, Original
 from deskew_vote_daemon.ledger.states import AT_REST
 from deskew_vote_daemon.system.errors import SurroundingsError
 from deskew_vote_daemon.system.identity import Fingerprint, sha256
@@ -37,12 +40,25 @@ class Finder(Loop):
         super().__init__(f"finding in {hot_folder.name}", self.fault.set)
         self._hot_folder = hot_folder
         self._inbox = hot_folder.inbox
+        self._ledger = hot_folder.ledger
         self._documents = hot_folder.ledger.documents
         self._ownership = ownership
         self._queued = queued
         self._once = once
         patience = hot_folder.inbox.patience_for(once=once)
-        self._settling = Settling(hot_folder.inbox.path, hot_folder.inbox.settle, patience)
+        self._settling = Settling(
+            hot_folder.inbox.path,
+            hot_folder.inbox.settle,
+            patience,
+            hot_folder.inbox.limits.megabytes * 1e6,
+        )
+        self._waiting = Waiting(hot_folder)
+        self._late_changes = LateChanges(hot_folder, patience)
+        self._check_every = min(
+            _LONGEST_PAUSE, self._inbox.rescan, max(patience, 0.5), 0.5 if once else _LONGEST_PAUSE
+        )
+        self._checked_at = -float("inf")
+        self._listed_at = 0.0
         self._hints: Hints | None = None
         self._hinted = True
         self._scanned_at = self._scan_cost = 0.0
@@ -61,24 +77,49 @@ class Finder(Loop):
     @property
     def idle(self) -> bool:
         """All that was seen is queued, or is beyond hope."""
-        return not self._hinted and self._settled
+        return not self._late_changes.deletes_soon and self._settled and not self._hinted
 
     def stop(self, seconds: float) -> None:
         super().stop(seconds)
         self._listen(False)
 
     def turn(self) -> float:
-        if time.monotonic() >= self._next_scan() or self.fault.cause:
+        group_is_due = self._listed_at < self._waiting.next_due <= time.time()
+        if time.monotonic() >= self._next_scan() or self.fault.cause or group_is_due:
             self._scan()
-        if ready := self._settling.take_ready(time.monotonic(), _BATCH):
-            self._admit(ready)
-        self._show()
+        seen = self._settling.hopeful(time.monotonic())
+        ready = self._settling.take_ready(time.monotonic(), _BATCH)
+        self._watch_originals(at_once=any(self._claim(path) for path, _ in ready))
+        if ready:
+            self._admit(
+                [
+                    (Path(path), found, seen[path].began_ns if path in seen else found.ctime_ns)
+                    for path, found in ready
+                ]
+            )
         now = time.monotonic()
-        overdue = self._settling.overdue(now)
-        self.gave_up = bool(overdue)
-        self._settled = len(overdue) == len(self._settling)
-        pause = min(self._next_scan(), self._settling.next_due()) - now
-        return 0 if len(ready) == _BATCH else min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+        hopeful = self._settling.hopeful(now)
+        closing = self._once and not hopeful and not self._hinted
+        if self._waiting.release(hopeful, self._listed_at, closing=closing) or ready:
+            self._queued()
+        self._show()
+        self.gave_up = len(hopeful) < len(self._settling)
+        self._settled = not hopeful
+        pause = (
+            min(self._next_scan(), self._settling.next_due(), self._checked_at + self._check_every)
+            - now
+        )
+        pause = min(pause, self._waiting.next_due - time.time())
+        return 0 if len(ready) == _BATCH else max(pause, _SHORTEST_PAUSE)
+
+    def _watch_originals(self, *, at_once: bool) -> None:
+        if at_once or time.monotonic() >= self._checked_at + self._check_every:
+            self._checked_at, settled, self._settled = time.monotonic(), self._settled, False
+            if returned := self._late_changes.check():
+                self._hinted = True
+                if self._first_seen is not None:
+                    self._first_seen.update(returned)
+            self._settled = settled
 
     def _next_scan(self) -> float:
         if self._hinted:
@@ -87,7 +128,7 @@ class Finder(Loop):
 
     def _scan(self) -> None:
         self._settled = self._hinted = False
-        began, strangers = time.thread_time(), {}
+        began, listed_at, strangers = time.thread_time(), time.time(), {}
 
         def trouble(path: str, error: OSError) -> None:
             strangers[path] = f"it cannot be read: {error.strerror}"
@@ -101,7 +142,7 @@ class Finder(Loop):
                     continue
                 if not is_document(path):
                     if len(strangers) < _NAMES_SHOWN:
-                        strangers[path] = "its name does not end in .pdf, .tif, .jpg or .png"
+                        strangers[path] = "its name does not end like a PDF's or an image's"
                 elif self._is_new(path, found):
                     new.append((path, found))
         except OSError as error:
@@ -109,7 +150,7 @@ class Finder(Loop):
         self._scanned_at, self._scan_cost = time.monotonic(), time.thread_time() - began
         for path, found in self._of_this_run(new):
             self._settling.see(path, found, self._scanned_at)
-        self._strangers = strangers
+        self._strangers, self._listed_at = strangers, listed_at
 
     def _listen(self, wanted: bool) -> None:
         if self._hints:
@@ -125,48 +166,77 @@ class Finder(Loop):
             self._first_seen |= self._documents.unfinished_paths(self._hot_folder.id)
         return [each for each in new if self._first_seen & {each[0], each[1].inode}]
 
+    def _claim(self, path: str | Path) -> Claim | None:
+        return self._ledger.originals.claim(self._hot_folder.id, os.fsencode(path))
+
     def _is_new(self, path: str, found: Fingerprint) -> bool:
-        """A document that is under way looks after its own file."""
-        claim = self._documents.claim(self._hot_folder.id, os.fsencode(path))
+        """A document that is under way looks after its own files."""
+        claim = self._claim(path)
         if claim is None:
             return True
-        return claim.state in AT_REST and (
-            claim.fingerprint != str(found) or claim.step is not None
-        )
+        differs = claim.fingerprint != str(found)
+        if claim.state == "waiting":
+            return differs or not claim.settled
+        return claim.state in AT_REST and (differs or claim.step is not None)
 
-    def _admit(self, ready: list[tuple[str, Fingerprint]]) -> None:
-        new = [(Path(path), found) for path, found in ready if self._vacate(Path(path), found)]
-        with self._hot_folder.ledger.transaction():
-            for path, found in new:
-                self._documents.add(self._hot_folder.id, self._inbox.path, path, found)
-        self._queued()
+    def _admit(self, ready: list[tuple[Path, Fingerprint, int]]) -> None:
+        new = [each for each in ready if self._vacate(*each[:2])]
+        inbox_id, grouping = self._hot_folder.id, self._inbox.stack.groups_files
+        with self._ledger.transaction():
+            for path, found, began_ns in new:
+                if self._claim(path) is None:
+                    state = "waiting" if grouping else "queued"
+                    document = self._documents.add(
+                        inbox_id, path, state=state, grouped=not grouping
+                    )
+                    about = {
+                        "fingerprint": found,
+                        "began_ns": began_ns,
+                        "location": self._inbox.path / path,
+                    }
+                    self._ledger.originals.add(document, inbox_id, path=path, **about)
 
     def _vacate(self, path: Path, found: Fingerprint) -> bool:
-        """Free the path of the document that was there before, unless this is that document."""
-        claim = self._documents.claim(self._hot_folder.id, path)
-        earlier = self._documents.get(claim.id) if claim else None
+        """Free the path of the original that was there before, unless this is that original."""
+        claim, ledger = self._claim(path), self._ledger
+        earlier = self._documents.get(claim.document_id) if claim else None
         if earlier is None:
             return True
-        same = self._is_same(earlier, found)
-        with self._hot_folder.ledger.transaction():
-            if self._documents.get(earlier.id) != earlier or earlier.state not in AT_REST:
-                return False  # It is being made again; the next scan will tell.
-            if same:
-                self._documents.update(earlier, fingerprint=found, original=self._inbox.path / path)
+        original = earlier.original_at(path)
+        same = earlier.state in AT_REST and self._is_same(earlier, original, found)
+        with ledger.transaction():
+            if self._documents.get(earlier.id) != earlier:
+                return False  # The next scan will tell.
+            if earlier.state == "waiting":
+                ledger.originals.update(original, fingerprint=found, settled=True)
+                self._documents.update(earlier, changed_at=time.time())
+            elif earlier.state not in AT_REST:
+                return False
+            elif same:
+                ledger.originals.update(
+                    original, fingerprint=found, location=self._inbox.path / path
+                )
                 if earlier.step:
-                    self._hot_folder.ledger.states.resume_delivery(earlier)
-            elif earlier.state == "done":
-                self._documents.update(earlier, claimed=False, original=None, step=None)
+                    ledger.states.resume_delivery(earlier)
+            elif earlier.state == "held" and len(earlier.originals) > 1:
+                ledger.originals.update(original, fingerprint=found, sha256=None, pages=None)
+                ledger.plans.forget(earlier.id)
+                ledger.states.begin_anew(earlier, "waiting")
+            elif earlier.state == "done" or len(earlier.originals) > 1:
+                ledger.originals.update(original, claimed=False, location=None, put_away=True)
+                self._documents.update(earlier, step=None)
             else:
                 self._documents.drop(earlier)
-        return not same
+        return self._claim(path) is None
 
-    def _is_same(self, earlier: Record, found: Fingerprint) -> bool:
-        """A copy dropped anew counts as new only if the first one's result has gone."""
-        if sha256(self._inbox.path / earlier.path) != earlier.sha256:
+    def _is_same(self, earlier: Record, original: Original, found: Fingerprint) -> bool:
+        """A copy dropped anew counts as new only if the first one's results have gone."""
+        if original.sha256 is None:  # It was too large to be read.
+            return original.fingerprint.looks_like(found)
+        if sha256(self._inbox.path / original.path) != original.sha256:
             return False
-        return (
-            earlier.fingerprint.looks_like(found) or not earlier.result or earlier.result.exists()
+        return original.fingerprint.looks_like(found) or all(
+            r.path.exists() for r in earlier.delivered
         )
 
     def _show(self) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from deskew_vote_daemon.config.model import DONE, FAILED
+from deskew_vote_daemon.config.model import DONE, DROPPED, FAILED
 from deskew_vote_daemon.system.identity import Fingerprint
+from ocrmypdf_deskew_vote.scans.formats import ENDINGS
 
-_DOCUMENTS = (".pdf", ".tif", ".tiff", ".jpg", ".jpeg", ".jpe", ".jfif", ".png")
 _HIDDEN = (".", "~$")
 _TEMPORARY = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", "~")
 _HOUSEKEEPING = {
@@ -25,12 +25,12 @@ def is_ignored(name: str, *, at_top: bool) -> bool:
         name.startswith(_HIDDEN)
         or name.endswith(_TEMPORARY)
         or name in _HOUSEKEEPING
-        or (at_top and name in (DONE, FAILED))
+        or (at_top and name in (DONE, DROPPED, FAILED))
     )
 
 
 def is_document(path: str) -> bool:
-    return path.lower().endswith(_DOCUMENTS)
+    return path.lower().endswith(ENDINGS)
 
 
 def matches(path: str, patterns: tuple[str, ...]) -> bool:

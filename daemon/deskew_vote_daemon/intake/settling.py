@@ -3,19 +3,21 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from deskew_vote_daemon.system.formats import reads_as_complete
 from deskew_vote_daemon.system.holders import is_locked, is_open_for_writing
 from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, open_regular
+from ocrmypdf_deskew_vote.scans.formats import reads_as_complete
 
 _LOOK_AGAIN = 1.0
 """Seconds between looks at a file that is still but not ready."""
 
 
 @dataclass(slots=True)
-class _Arrival:
+class Arrival:
     fingerprint: Fingerprint
     still_since: float
     due: float
+    began_ns: int
+    """Its ctime when it was first seen."""
     reason: str = ""
 
 
@@ -32,16 +34,19 @@ class Settling:
     - holds a lock: it is waited for, however long;
     - takes minutes: each change starts the wait again.
 
-    After `patience` seconds of stillness, an incomplete file is taken so that it can fail, and so
-    is a complete one that someone has forgotten to close. Stillness is measured on our own clock,
-    since a share's may be hours off.
+    After `patience` seconds of stillness, an incomplete file is taken, to be repaired or to fail.
+    So is a complete one that someone has forgotten to close. Stillness is measured on our own
+    clock, since a share's may be hours off.
     """
 
-    def __init__(self, inbox: Path, settle: float, patience: float) -> None:
+    def __init__(
+        self, inbox: Path, settle: float, patience: float, most_bytes: float = float("inf")
+    ) -> None:
         self._inbox = inbox
         self._settle = settle
         self._patience = patience
-        self._arrivals: dict[str, _Arrival] = {}
+        self._most_bytes = most_bytes
+        self._arrivals: dict[str, Arrival] = {}
 
     def __len__(self) -> int:
         return len(self._arrivals)
@@ -49,7 +54,8 @@ class Settling:
     def see(self, path: str, found: Fingerprint, now: float) -> None:
         known = self._arrivals.get(path)
         if known is None or known.fingerprint != found:
-            self._arrivals[path] = _Arrival(found, now, now + self._settle)
+            began = known.began_ns if known else found.ctime_ns
+            self._arrivals[path] = Arrival(found, now, now + self._settle, began)
 
     def take_ready(self, now: float, most: int) -> list[tuple[str, Fingerprint]]:
         """The oldest first."""
@@ -62,6 +68,11 @@ class Settling:
                 if len(ready) == most:
                     break
         return ready
+
+    def hopeful(self, now: float) -> dict[str, Arrival]:
+        """The files that are likely to be ready some time."""
+        overdue = self.overdue(now)
+        return {path: each for path, each in self._arrivals.items() if path not in overdue}
 
     def next_due(self) -> float:
         return min((arrival.due for arrival in self._arrivals.values()), default=float("inf"))
@@ -98,7 +109,9 @@ class Settling:
         with open_regular(self._inbox / path) as file:
             if is_locked(file):
                 return "another program has locked it"
-            writing, complete = is_open_for_writing(file), reads_as_complete(file)
+            # One that is too large fails whatever its end, so it is not read at all.
+            too_large = self._arrivals[path].fingerprint.size > self._most_bytes
+            writing, complete = is_open_for_writing(file), too_large or reads_as_complete(file)
         if writing and not (complete and out_of_patience):
             return "another program is still writing it"
         return "" if complete or out_of_patience else "it is not complete yet"

@@ -7,7 +7,8 @@ import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any
@@ -16,7 +17,7 @@ from ocrmypdf import Executor, OcrOptions, hookimpl
 from ocrmypdf.pdfinfo import PdfInfo
 
 from deskew_vote_daemon.config.model import Limits
-from deskew_vote_daemon.job.contents import check_pixels
+from deskew_vote_daemon.job.limits import check_pixels
 
 _FULL_BYTES = 1 << 20
 _VECTOR_DPI = 400
@@ -31,6 +32,12 @@ def check_scratch_space() -> None:
     folder = tempfile.gettempdir()
     if shutil.disk_usage(folder).free < _FULL_BYTES:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), folder)
+
+
+def for_each_page(task: Callable[[Any], Any], pages: Sequence[Any], cores: int) -> list[Any]:
+    """Outside OCRmyPDF, with the same share of the cores."""
+    with ThreadPoolExecutor(cores) as pool:
+        return list(pool.map(partial(_on_a_core, task), pages))
 
 
 def _on_a_core(task: Callable[..., Any], *arguments: Any) -> Any:
@@ -62,7 +69,7 @@ def validate(pdfinfo: PdfInfo, options: OcrOptions) -> None:
     """Refuse a page before anything tries to hold all its pixels."""
     for page in filter(None, pdfinfo.pages):
         sizes = [float(image.width * image.height) for image in page.images]
-        if not (page.has_text and options.skip_text):
+        if page.images or not (page.has_text and options.skip_text):
             blank_dpi = _VECTOR_DPI if page.has_vector else 0
             dpi = min((min(image.dpi.x, image.dpi.y) for image in page.images), default=blank_dpi)
             sizes.append(float(page.width_inches * page.height_inches) * dpi**2)

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import quote, unquote_to_bytes
@@ -10,6 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidat
 
 from deskew_vote_daemon.config.model import Limits
 from ocrmypdf_deskew_vote import Report
+from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan, PlannedPage
+from ocrmypdf_deskew_vote.stack.rules import Rules
 
 
 def _from_wire(value: object) -> Path:
@@ -32,9 +35,31 @@ def new_token() -> str:
     return secrets.token_hex(12)
 
 
-def made_file(folder: Path, token: str) -> Path:
-    """Where a job leaves its PDF for delivery."""
-    return folder / f"{token}.made"
+def made_file(folder: Path, token: str, number: int = 1) -> Path:
+    """Where a job leaves one of its PDFs for delivery."""
+    return folder / (f"{token}.made" if number == 1 else f"{token}-{number}.made")
+
+
+def remove_made_files(folder: Path, token: str) -> None:
+    with suppress(OSError):
+        for file in folder.glob(f"{token}*.made"):
+            file.unlink()
+
+
+class Source(BaseModel):
+    """One original, and what it must be, as far as that is known."""
+
+    path: WirePath
+    size: int | None = None
+    sha256: str | None = None
+
+
+class Earlier(BaseModel):
+    """A result of an earlier job, whose pages need no OCR again if it is still as it was."""
+
+    path: WirePath
+    sha256: str
+    pages: tuple[PlannedPage, ...]
 
 
 class _Message(BaseModel):
@@ -46,18 +71,36 @@ class _Message(BaseModel):
 
 class Job(_Message):
     kind: Literal["job"] = "job"
-    version: Literal[1] = 1
+    version: Literal[1, 2] = 2
+    """1 is from a watcher that knows no stacks, and is answered in its own terms."""
     source: WirePath | None
     """None asks only whether OCRmyPDF accepts the options."""
     folder: WirePath
     size: int | None = None
     pages: int | None = None
     sha256: str | None = None
-    """What the original must be, as far as that is known."""
     ocr: dict[str, Any] = {}
     deskew: dict[str, Any] = {}
     """The fields of `Settings`."""
     limits: Limits = Limits()
+    further: tuple[Source, ...] = ()
+    """The originals after `source`."""
+    backs: int = 0
+    """How many originals, at the end, are the second pass of a duplex scan."""
+    rules: Rules = Rules()
+    plan: Plan | None = None
+    """None leaves it to the rules."""
+    earlier: tuple[Earlier, ...] = ()
+    unchanged: tuple[int, ...] = ()
+    """The numbers of the plan's documents that have their result already."""
+    keep_dropped: bool = False
+    """Make a PDF of the dropped pages too, with the number 0."""
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        if self.source is None:
+            return ()
+        return Source(path=self.source, size=self.size, sha256=self.sha256), *self.further
 
 
 class Cancel(_Message):
@@ -74,11 +117,11 @@ class Counted(_Message):
 class Outcome(_Message):
     """How a job ended.
 
-    made     its PDF is ready
+    made     its PDFs are ready
     failed   the document is at fault
     fault    the surroundings are at fault
     crashed  it died, and nobody knows whose fault that is
-    changed  the original is not the file that was queued
+    changed  an original is not the file that was queued
     lost     its worker or its message has gone
     """
 
@@ -87,10 +130,30 @@ class Outcome(_Message):
     cure: str = ""
     note: str = ""
     sha256: str | None = None
-    """Of the original, as the job read it."""
     made_sha256: str | None = None
+    """These two are all that version 1 knows: use `read` and `made`."""
     pages: int | None = None
     report: Report | None = None
+    originals: tuple[tuple[str, int | None], ...] = ()
+    results: dict[int, str] = {}
+    plan: Plan | None = None
+    doubts: tuple[Doubt, ...] = ()
+    """Those that the report does not show."""
+
+    @property
+    def read(self) -> tuple[tuple[str, int | None], ...]:
+        """The hash and the pages of each original, as far as the job came."""
+        return self.originals or (((self.sha256, self.pages),) if self.sha256 else ())
+
+    @property
+    def made(self) -> dict[int, str]:
+        """The hash of each PDF, by its number."""
+        return self.results or ({1: self.made_sha256} if self.made_sha256 else {})
+
+    def in_version_1(self) -> bytes:
+        first = {"sha256": next(iter(self.read), (None,))[0], "made_sha256": self.made.get(1)}
+        later = {"originals", "results", "plan", "doubts"}
+        return self.model_copy(update=first).model_dump_json(exclude=later).encode()
 
 
 News = Counted | Outcome

@@ -9,14 +9,22 @@ from PIL import Image, ImageDraw
 from deskew_vote_daemon.job import failures, hooks, options
 from deskew_vote_daemon.job.messages import Job, Outcome
 from ocrmypdf_deskew_vote import Report, Settings
+from ocrmypdf_deskew_vote.pdf.plan import Decision
+from ocrmypdf_deskew_vote.plugin.options import DECISIONS, OCR_UNDER_TEXT
 
 
 def straighten_and_read(
-    job: Job, source: Path, result: Path, cores: int = 1, **overrides: object
+    job: Job,
+    source: Path,
+    result: Path,
+    cores: int = 1,
+    decided: list[Decision] | None = None,
+    **overrides: object,
 ) -> Report:
     report, hooks.limits = result.with_suffix(".json"), job.limits
     settings = Settings.model_validate(job.deskew | {"report": report} | overrides)
     arguments = options.ocr_arguments(job.ocr, cores=cores, megapixels=job.limits.megapixels)
+    arguments |= {OCR_UNDER_TEXT: True} | ({DECISIONS: decided} if decided else {})
     code = ocrmypdf.ocr(source, result, **arguments, **settings.as_ocr_options())
     hooks.check_scratch_space()
     if code != ocrmypdf.ExitCode.ok:
@@ -30,7 +38,8 @@ def fault_on_any_page(job: Job, scratch: Path) -> str:
     ImageDraw.Draw(page).text((50, 100), "Control page", font_size=60)
     try:
         page.save(scratch / "control.pdf", resolution=300)
-        straighten_and_read(job, scratch / "control.pdf", scratch / "control-out.pdf", angle=())
+        files = scratch / "control.pdf", scratch / "control-out.pdf"
+        straighten_and_read(job, *files, angle=(), rotation=())
     except Exception as error:
         return f"OCR fails on any page: {failures.outcome_of(job.token, error, []).cause}"
     return ""

@@ -8,6 +8,9 @@ from pathlib import Path
 from deskew_vote_daemon.ledger.database import Database
 from deskew_vote_daemon.ledger.documents import Documents
 from deskew_vote_daemon.ledger.inboxes import Inboxes
+from deskew_vote_daemon.ledger.originals import Originals
+from deskew_vote_daemon.ledger.plans import Plans
+from deskew_vote_daemon.ledger.results import Results
 from deskew_vote_daemon.ledger.reviews import Reviews
 from deskew_vote_daemon.ledger.states import States
 
@@ -17,7 +20,10 @@ class Ledger(Database):
 
     def __init__(self, state: Path, *, create: bool = True) -> None:
         super().__init__(state, create=create)
-        self.documents = Documents(self)
-        self.states = States(self.documents)
         self.inboxes = Inboxes(self)
+        self.originals = Originals(self)
+        self.results = Results(self)
+        self.documents = Documents(self, self.originals, self.results)
+        self.states = States(self.documents)
         self.reviews = Reviews(self)
+        self.plans = Plans(self, self.reviews)

@@ -5,16 +5,18 @@ import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from deskew_vote_daemon.ledger import schema
 from deskew_vote_daemon.system.errors import StartupError, describe
 from deskew_vote_daemon.system.identity import Fingerprint
-from deskew_vote_daemon.system.locks import FolderLock
+from deskew_vote_daemon.system.locks import FolderLock, is_held
 
 FILE_NAME = "ledger.sqlite3"
 _BUSY_SECONDS = 30
+Row = TypeVar("Row")
 
 
 class Database:
@@ -63,6 +65,17 @@ class Database:
         with self.transaction():
             return self.run(sql, *values).rowcount
 
+    def insert(self, table: str, **columns: object) -> int:
+        """Returns the new row's id."""
+        marks = ", ".join("?" * len(columns))
+        with self.transaction():
+            sql = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})"
+            return self.run(sql, *columns.values()).lastrowid or 0
+
+    def change(self, table: str, row_id: int, **columns: object) -> None:
+        assignments = ", ".join(f"{name} = ?" for name in columns)
+        self.write(f"UPDATE {table} SET {assignments} WHERE id = ?", *columns.values(), row_id)
+
     def work_folder(self, inbox_id: int) -> Path:
         """Holds an inbox's results until they are delivered. Its daemon has a lock on it."""
         return self.state / "work" / str(inbox_id)
@@ -70,7 +83,7 @@ class Database:
     def _connection(self) -> sqlite3.Connection:
         connection: sqlite3.Connection | None = getattr(self._local, "connection", None)
         if connection is None:
-            connection = sqlite3.connect(self._path, _BUSY_SECONDS, isolation_level=None)
+            connection = sqlite3.connect(self._path, timeout=_BUSY_SECONDS, isolation_level=None)
             connection.row_factory = sqlite3.Row
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA foreign_keys = ON")
@@ -90,13 +103,23 @@ class Database:
             return
         turn = FolderLock(self.state, patience=_BUSY_SECONDS)
         try:
+            if self._version() < len(schema.MIGRATIONS) and any(
+                map(is_held, self.state.glob("work/*"))
+            ):
+                raise StartupError(
+                    f"the ledger {self._path} must be migrated, but an older daemon is still "
+                    "using it; stop that first"
+                )
             self.all("PRAGMA journal_mode = WAL")
+            self.run("PRAGMA foreign_keys = OFF")  # Or replacing a table would empty others.
             for version in range(self._version(), len(schema.MIGRATIONS)):
                 script = schema.MIGRATIONS[version]
                 self._connection().executescript(
                     f"BEGIN IMMEDIATE; {script}; PRAGMA user_version = {version + 1}; COMMIT"
                 )
         finally:
+            self._connection().rollback()
+            self.run("PRAGMA foreign_keys = ON")
             turn.release()
 
     def _version(self) -> int:
@@ -117,3 +140,10 @@ def _stored(value: object) -> object:
 
 def as_path(value: bytes) -> Path:
     return Path(os.fsdecode(value))
+
+
+def as_row(kind: type[Row], row: sqlite3.Row, **given: object) -> Row:
+    """A dataclass from the columns of its fields' names. Every BLOB is a path."""
+    values = {f.name: row[f.name] for f in fields(kind) if f.name not in given}  # type: ignore[arg-type]
+    paths = {name: as_path(value) for name, value in values.items() if type(value) is bytes}
+    return kind(**values | paths | given)

@@ -1,16 +1,17 @@
-"""A document's row."""
+"""A document's row. A document is one unit of work: a scan, in one file or in several."""
 
 import sqlite3
 import time
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any
 
-from deskew_vote_daemon.ledger.database import Database, as_path
+from deskew_vote_daemon.ledger.database import Database, as_path, as_row
+from deskew_vote_daemon.ledger.originals import Original, Originals
+from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result, Results
 from deskew_vote_daemon.ledger.states import State, Step
 from deskew_vote_daemon.system.errors import LONGEST_WAIT, backoff
-from deskew_vote_daemon.system.identity import Fingerprint
-from deskew_vote_daemon.system.text import searchable
+from deskew_vote_daemon.system.text import printable, searchable
 
 _UNFINISHED = "state IN ('queued', 'working', 'delivering')"
 _DUE = f"not_before NOT BETWEEN ?1 AND ?1 + {2 * LONGEST_WAIT}"
@@ -24,9 +25,6 @@ class Record:
     id: int
     inbox_id: int
     path: Path
-    claimed: bool
-    fingerprint: Fingerprint
-    sha256: str | None
     state: State
     pages: int | None
     found_at: float
@@ -39,41 +37,48 @@ class Record:
     cause: str
     cure: str
     note: str
-    original: Path | None
-    result: Path | None
-    result_sha256: str | None
     token: str | None
-    decisions: str | None
     outcome: str | None
     step: Step | None
     stage: Path | None
     target: Path | None
+    grouped: bool
+    group_note: str
+    supersedes: str
+    put_away_at: float | None
+    revision: int
+    originals: tuple[Original, ...]
+    results: tuple[Result, ...]
 
-    @classmethod
-    def from_row(cls, row: sqlite3.Row) -> Self:
-        values = {field.name: row[field.name] for field in fields(cls)}
-        values |= {name: as_path(value) for name, value in values.items() if type(value) is bytes}
-        values["fingerprint"] = Fingerprint.parse(row["fingerprint"])
-        return cls(**values)
+    @property
+    def delivered(self) -> tuple[Result, ...]:
+        """The results in the outbox."""
+        return tuple(result for result in self.results if result.number != DROPPED_PAGES)
 
     @property
     def is_remake(self) -> bool:
-        """It was delivered before, and a person has since decided on other angles."""
-        return self.finished_at is not None and self.result is not None
+        """It was delivered before, and a person has since changed its plan."""
+        return self.finished_at is not None and bool(self.results)
 
+    @property
+    def notes(self) -> str:
+        supersedes = self.supersedes and f"supersedes {self.supersedes}, as the original changed"
+        return "; ".join(filter(None, (supersedes, self.group_note, self.note)))
 
-class Claim(NamedTuple):
-    """As much of a row as a scan needs to know that it has seen a file before."""
+    @property
+    def to_supersede(self) -> str:
+        """What would be out of date if an original changed now."""
+        return ", ".join(printable(each.path) for each in self.delivered) or self.supersedes
 
-    id: int
-    state: State
-    fingerprint: str
-    step: Step | None
+    def original_at(self, path: Path) -> Original:
+        return next(each for each in self.originals if each.claimed and each.path == path)
 
 
 class Documents:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, originals: Originals, results: Results) -> None:
         self._database = database
+        self._originals = originals
+        self._results = results
 
     def get(self, document_id: int) -> Record | None:
         if not 0 < document_id < 1 << 63:
@@ -84,7 +89,19 @@ class Documents:
         return self._select("inbox_id = ? AND state = ? ORDER BY id", inbox_id, state)
 
     def failed_at(self, inbox_id: int, path: Path) -> list[Record]:
-        return self._select("inbox_id = ? AND path = ? AND state = 'failed'", inbox_id, path)
+        """The failed documents that had an original at this path."""
+        return self._select(
+            "id IN (SELECT document_id FROM originals WHERE inbox_id = ? AND path = ?) "
+            "AND +state IN ('failed', 'dismissed')",
+            *(inbox_id, path),
+        )
+
+    def watched(self, inbox_id: int) -> list[Record]:
+        """Those whose originals were put away so lately that a scanner may still write to them."""
+        sql = (
+            "SELECT * FROM documents INDEXED BY watched WHERE inbox_id = ? AND put_away_at NOT NULL"
+        )
+        return list(map(self._record, self._database.all(sql, inbox_id)))
 
     def next_due(
         self, inbox_id: int, state: State, pages: tuple[int, int] = (0, 1 << 62)
@@ -97,20 +114,15 @@ class Documents:
         )
         return next(iter(due), None)
 
-    def claim(self, inbox_id: int, path: bytes | Path) -> Claim | None:
-        rows = self._database.all(
-            "SELECT id, state, fingerprint, step FROM documents "
-            "WHERE inbox_id = ? AND path = ? AND claimed",
-            *(inbox_id, path),
-        )
-        return Claim(*rows[0]) if rows else None
-
     def unfinished(self, inbox_id: int, *, faults_below: int = 1 << 62) -> bool:
         sql = f"SELECT 1 FROM documents WHERE inbox_id = ? AND faults < ? AND {_UNFINISHED} LIMIT 1"
         return bool(self._database.value(sql, inbox_id, faults_below))
 
     def unfinished_paths(self, inbox_id: int) -> set[str]:
-        sql = f"SELECT path FROM documents WHERE inbox_id = ? AND {_UNFINISHED}"
+        sql = (
+            "SELECT originals.path FROM documents JOIN originals ON document_id = documents.id "
+            f"WHERE documents.inbox_id = ? AND (state = 'waiting' OR {_UNFINISHED})"
+        )
         return {str(as_path(row[0])) for row in self._database.all(sql, inbox_id)}
 
     def tokens(self, inbox_id: int) -> set[str]:
@@ -134,23 +146,21 @@ class Documents:
         sql = f"SELECT 1 FROM documents WHERE inbox_id = ? AND faults >= ? AND {_UNFINISHED}"
         return bool(self._database.value(sql + " LIMIT 1", inbox_id, faults))
 
-    def add(self, inbox_id: int, inbox: Path, path: Path, fingerprint: Fingerprint) -> None:
-        """Queue the file, unless a document has claimed its path."""
-        now = time.time()
-        self._database.write(
-            "INSERT INTO documents "
-            "(inbox_id, path, search, fingerprint, original, found_at, changed_at) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
-            *(inbox_id, path, searchable(path), fingerprint, inbox / path, now, now),
-        )
+    def add(self, inbox_id: int, path: Path, **columns: Any) -> int:
+        """Returns its id. Its originals are added in the same transaction."""
+        times = dict.fromkeys(("found_at", "changed_at"), time.time())
+        columns |= {"inbox_id": inbox_id, "path": path, "search": searchable(path)}
+        return self._database.insert("documents", **times | columns)
 
     def update(self, record: Record, **changes: Any) -> Record:
         columns = changes | ({"search": searchable(changes["path"])} if "path" in changes else {})
-        assignments = ", ".join(f"{name} = ?" for name in columns)
-        self._database.write(
-            f"UPDATE documents SET {assignments} WHERE id = ?", *columns.values(), record.id
-        )
+        self._database.change("documents", record.id, **columns)
         return replace(record, **changes)
+
+    def add_search_words(self, record: Record, names: list[str]) -> None:
+        """A document is also found by the names of its other originals and of its results."""
+        words = dict.fromkeys(map(searchable, (str(record.path), *names)))
+        self._database.change("documents", record.id, search="\n".join(words))
 
     def postpone(self, record: Record, cause: str) -> Record:
         """The surroundings are at fault, so wait longer each time."""
@@ -170,4 +180,8 @@ class Documents:
 
     def _select(self, condition: str, *values: object) -> list[Record]:
         rows = self._database.all(f"SELECT * FROM documents WHERE {condition}", *values)
-        return [Record.from_row(row) for row in rows]
+        return list(map(self._record, rows))
+
+    def _record(self, row: sqlite3.Row) -> Record:
+        results = self._results.of(row["id"], as_path(row["path"]))
+        return as_row(Record, row, originals=self._originals.of(row["id"]), results=results)

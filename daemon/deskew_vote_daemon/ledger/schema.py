@@ -108,5 +108,107 @@ CREATE TRIGGER review_dropped AFTER DELETE ON reviews BEGIN
 END;
 """
 
-MIGRATIONS: tuple[str, ...] = (_VERSION_1,)
+# Several originals may make several results, so both leave the document's row. SQLite before 3.35
+# cannot drop a column, hence the new table.
+_VERSION_2 = """
+CREATE TABLE originals (
+    id INTEGER PRIMARY KEY,
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    position INTEGER NOT NULL DEFAULT 1,
+    is_back INTEGER NOT NULL DEFAULT 0, -- it belongs to the second pass of a duplex scan
+    inbox_id INTEGER NOT NULL,
+    path BLOB NOT NULL,                 -- where it was dropped, relative to the inbox
+    claimed INTEGER NOT NULL DEFAULT 1, -- the file at that path is this original
+    settled INTEGER NOT NULL DEFAULT 1,
+    began_ns INTEGER NOT NULL DEFAULT 0,-- its ctime when it was first seen
+    fingerprint TEXT NOT NULL,
+    sha256 TEXT,
+    pages INTEGER,
+    put_away INTEGER NOT NULL DEFAULT 0,
+    location BLOB,                      -- where it is now
+    hidden BLOB                         -- where the scanner's own file waits to be deleted
+);
+INSERT INTO originals (document_id, inbox_id, path, claimed, fingerprint, sha256, pages, location)
+    SELECT id, inbox_id, path, claimed, fingerprint, sha256, pages, original FROM documents;
+CREATE TABLE results (
+    id INTEGER PRIMARY KEY,
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    number INTEGER NOT NULL,            -- from 1; 0 is the file of dropped pages
+    name BLOB,                          -- the name that it was meant to have
+    pages TEXT,                         -- which of the scan's pages it holds, and turned how
+    path BLOB NOT NULL,
+    sha256 TEXT NOT NULL,
+    token TEXT                          -- of the job whose delivery last dealt with it
+);
+INSERT INTO results (document_id, number, path, sha256)
+    SELECT id, 1, result, coalesce(result_sha256, '') FROM documents WHERE result IS NOT NULL;
+CREATE TABLE plans (
+    document_id INTEGER PRIMARY KEY REFERENCES documents ON DELETE CASCADE,
+    wanted TEXT NOT NULL,
+    applied TEXT                        -- the plan that the results follow
+);
+ALTER TABLE reviews ADD COLUMN doubts TEXT NOT NULL DEFAULT '[]';
+
+CREATE TABLE new_documents (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    path BLOB NOT NULL,                 -- its name: that of its first original
+    search TEXT NOT NULL,
+    state TEXT NOT NULL DEFAULT 'queued',
+    pages INTEGER,
+    found_at REAL NOT NULL,
+    started_at REAL,
+    finished_at REAL,
+    changed_at REAL NOT NULL,
+    not_before REAL NOT NULL DEFAULT 0,
+    faults INTEGER NOT NULL DEFAULT 0,
+    crashes INTEGER NOT NULL DEFAULT 0,
+    cause TEXT NOT NULL DEFAULT '',
+    cure TEXT NOT NULL DEFAULT '',
+    note TEXT NOT NULL DEFAULT '',
+    token TEXT,                         -- names the present job and its files
+    outcome TEXT,                       -- what it came to, until that is delivered
+    step TEXT,                          -- the journal of the delivery: these three
+    stage BLOB,
+    target BLOB,
+    grouped INTEGER NOT NULL DEFAULT 1, -- no further file will join it
+    group_note TEXT NOT NULL DEFAULT '',
+    supersedes TEXT NOT NULL DEFAULT '',-- the results of its originals before they changed
+    put_away_at REAL,                   -- set while its originals are watched for late changes
+    revision INTEGER NOT NULL DEFAULT 0 -- counts the changes of its plan
+);
+INSERT INTO new_documents (
+    id, inbox_id, path, search, state, pages, found_at, started_at, finished_at, changed_at,
+    not_before, faults, crashes, cause, cure, note, token, outcome, step, stage, target
+) SELECT
+    id, inbox_id, path, search, state, pages, found_at, started_at, finished_at, changed_at,
+    not_before, faults, crashes, cause, cure, note, token, outcome, step, stage, target
+FROM documents;
+DELETE FROM sqlite_sequence WHERE name = 'new_documents';
+UPDATE sqlite_sequence SET name = 'new_documents' WHERE name = 'documents';
+DROP TABLE documents;
+ALTER TABLE new_documents RENAME TO documents;
+
+CREATE INDEX originals_of ON originals (document_id, position);
+CREATE INDEX paths ON originals (inbox_id, path);
+CREATE UNIQUE INDEX claims ON originals (inbox_id, path) WHERE claimed;
+CREATE INDEX results_of ON results (document_id, number);
+CREATE INDEX work ON documents (inbox_id, state, id, not_before, pages);
+CREATE INDEX by_state ON documents (state, changed_at, id, inbox_id, search);
+CREATE INDEX by_time ON documents (changed_at, id, inbox_id, search);
+CREATE INDEX watched ON documents (inbox_id) WHERE put_away_at IS NOT NULL;
+CREATE INDEX superseding ON documents (id) WHERE supersedes != '';
+CREATE TRIGGER document_added AFTER INSERT ON documents BEGIN
+    INSERT INTO tally VALUES (NEW.inbox_id, 'state:' || NEW.state, 1);
+END;
+CREATE TRIGGER document_moved AFTER UPDATE OF state ON documents BEGIN
+    INSERT INTO tally VALUES (OLD.inbox_id, 'state:' || OLD.state, -1);
+    INSERT INTO tally VALUES (NEW.inbox_id, 'state:' || NEW.state, 1);
+END;
+CREATE TRIGGER document_dropped AFTER DELETE ON documents BEGIN
+    INSERT INTO tally VALUES (OLD.inbox_id, 'state:' || OLD.state, -1);
+END
+"""
+
+MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2)
 """Script n takes a ledger from version n to version n + 1. An empty file has version 0."""

@@ -1,8 +1,13 @@
 """A document's states, and every move between them.
 
-queued ─ working ─ delivering ─ done ─ (a decision) ─ queued ...
-                             ├─ held ─ (reviewed) ─ queued ...
-                             └─ failed ─ (retry) ─ queued ...
+waiting ─ queued ─ working ─ delivering ─ done ─ (a correction) ─ queued ...
+                                       ├─ held ─ (reviewed) ─ queued ...
+                                       ├─ failed ─ (retry) ─ queued ...
+                                       │        └─ dismissed
+                                       └─ (an original has changed) ─ waiting ...
+
+A document is `waiting` for further files of its group, or for a changed original to settle again.
+One file that needs neither begins as `queued`.
 """
 
 from __future__ import annotations
@@ -13,13 +18,11 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     from deskew_vote_daemon.ledger.documents import Documents, Record
 
-State = Literal["queued", "working", "delivering", "held", "done", "failed"]
+State = Literal["waiting", "queued", "working", "delivering", "held", "done", "failed", "dismissed"]
 Step = Literal["result", "original", "failure"]
 """How far a delivery has come."""
-AT_REST = ("done", "failed", "held")
-_NO_JOB: dict[str, Any] = dict.fromkeys(
-    ("token", "decisions", "outcome", "step", "stage", "target")
-)
+AT_REST = ("done", "failed", "held", "dismissed")
+_NO_JOB: dict[str, Any] = dict.fromkeys(("token", "outcome", "step", "stage", "target"))
 _NO_TROUBLE: dict[str, Any] = {"cause": "", "cure": "", "faults": 0, "crashes": 0, "not_before": 0}
 
 
@@ -32,10 +35,15 @@ class States:
     def requeue(self, record: Record, **changes: Any) -> Record:
         return self._move(record, "queued", _NO_JOB | changes)
 
-    def retry(self, record: Record, **changes: Any) -> Record:
-        """The file may have been mended, so nothing that was known of it holds."""
-        unknown = dict.fromkeys(("sha256", "pages", "started_at", "finished_at"))
-        return self.requeue(record, **unknown | _NO_TROUBLE | changes)
+    def begin_anew(
+        self, record: Record, state: Literal["waiting", "queued"], **changes: Any
+    ) -> Record:
+        """An original has changed, or may have been mended."""
+        unknown = dict.fromkeys(("pages", "started_at", "finished_at", "put_away_at"))
+        return self._move(record, state, _NO_JOB | _NO_TROUBLE | unknown | changes)
+
+    def dismiss(self, record: Record) -> Record:
+        return self._move(record, "dismissed", {})
 
     def start_job(self, record: Record, **changes: Any) -> Record:
         return self._move(record, "working", changes | {"started_at": time.time()})

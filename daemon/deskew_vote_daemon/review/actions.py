@@ -1,23 +1,26 @@
-"""What a person may ask of the daemon: files to look at, decisions, and retries."""
+"""What a person may ask of the daemon: files to look at, corrections, and retries."""
 
 import time
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.delivery.retry import retry
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.review import files
+from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, PageEdit
 from deskew_vote_daemon.review.queries import Queries
-from deskew_vote_daemon.system.errors import RefusedError
-from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, sha256
+from deskew_vote_daemon.review.scan_view import scan_view
+from deskew_vote_daemon.review.views import Scan
+from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError
 from ocrmypdf_deskew_vote import Report
+from ocrmypdf_deskew_vote.stack.plan import Plan
 
-MAX_SKEW = 180
 _GATHERING_SECONDS = 1.5
 """A remake waits this long, so that one job takes a quick run of decisions."""
 _GONE = "The original has gone or changed, so the document cannot be made again."
+_CONFLICT = "Someone else has changed this scan since you opened it. Nothing of yours was applied."
 
 
 class Review(Queries):
@@ -31,51 +34,82 @@ class Review(Queries):
         super().__init__(ledger, self._inboxes)
 
     def report(self, document_id: int) -> Report | None:
-        """What the latest job did to each page."""
+        """What was last done to each page."""
         return self._ledger.reviews.report(document_id) if self._record(document_id) else None
 
-    def original_path(self, document_id: int) -> Path | None:
-        """None unless the original is still there, unchanged."""
+    def scan(self, document_id: int) -> Scan | None:
         record = self._record(document_id)
-        return _intact(record.original, record.sha256) if record else None
+        if record is None:
+            return None
+        editor = self._editor(record)
+        locked = "" if editor and files.has_originals(record) else _why_locked(record, editor)
+        pending = self._ledger.plans.is_pending(record.id)
+        return scan_view(record, editor, self.review_pages(record.id), locked, pending=pending)
 
-    def result_path(self, document_id: int) -> Path | None:
+    def original_path(self, document_id: int, number: int = 1) -> Path | None:
+        """None unless that original, counted from 1, is still there, unchanged."""
+        record = self._record(document_id)
+        originals = [each for each in record.originals if each.location] if record else []
+        return files.original_file(originals[number - 1]) if 1 <= number <= len(originals) else None
+
+    def page_source(self, document_id: int, page: int) -> tuple[Path | None, int] | None:
+        """The original that holds a page, unless it has gone, and the page's number in it."""
+        record = self._record(document_id)
+        found = files.original_of_page(record, page) if record else None
+        return found and (files.original_file(found[0]), found[1])
+
+    def result_path(self, document_id: int, number: int = 1) -> Path | None:
         """None unless the result is still exactly what we wrote: its name may be another's now."""
         record = self._record(document_id)
-        return _intact(record.result, record.result_sha256) if record else None
+        return files.result_file(record, number) if record else None
 
     def image_dpi(self, document_id: int) -> float | None:
-        """What the job gave `images.as_pdf`, for an image that states no credible resolution."""
+        """What the job gave the reader, for an image that states no credible resolution."""
         record = self._record(document_id)
         return self._inboxes[record.inbox_id].ocr.get("image_dpi") if record else None
 
-    def decide(self, document_id: int, page: int, skew: float) -> bool:
-        """Record the skew of the original page; 0 leaves it as scanned. It can be decided again.
+    def decide(
+        self,
+        document_id: int,
+        page: int,
+        skew: float | None = None,
+        *,
+        revision: int | None = None,
+        **more: object,
+    ) -> bool:
+        """Set the `skew`, `rotation` or `dropped` of any page, and take it off the review queue.
 
-        True if the result will change. If the original has gone, the only decision left is
-        `ReviewPage.applied`, which takes the page out of the queue. A held document is released by
-        its last decision.
+        True if a result will change. If the original has gone, the only decision left is the one
+        that changes nothing. A held document is released by its last decision.
         """
-        if not abs(skew) <= MAX_SKEW:
-            raise RefusedError(f"An angle lies between -{MAX_SKEW} and {MAX_SKEW} degrees.")
-        review = self.review_page(document_id, page)
-        if review is None:
-            raise RefusedError("That page is not up for review.")
-        if round(skew, 2) == round(review.applied, 2):
-            skew = review.applied
-        elif self.original_path(document_id) is None:
-            raise RefusedError(_GONE)
-        reviews = self._ledger.reviews
-        with self._ledger.transaction():
-            record = self._require(document_id)
-            reviews.decide(document_id, page, skew)
-            self._ledger.inboxes.add_to(record.inbox_id, "total:decisions")
-            # One that is under way is looked at again when it is delivered.
-            if record.state == "done" and reviews.unapplied(document_id):
-                self._ledger.states.requeue(record, not_before=time.time() + _GATHERING_SECONDS)
-            elif record.state == "held" and not reviews.undecided(document_id):
-                self._ledger.states.requeue(record)
-        return skew != review.applied
+        if not abs(skew or 0) <= MAX_SKEW:
+            raise InvalidError(f"An angle lies between -{MAX_SKEW} and {MAX_SKEW} degrees.")
+        edit = PageEdit.model_validate({"page": page, "skew": skew} | more)
+        if self._require(document_id).state in ("failed", "dismissed"):
+            raise RefusedError("That scan has failed. Arrange all its pages, and apply that.")
+        editor = self._change(
+            document_id, revision, lambda e: e.with_page(edit), [page], at_once=False
+        )
+        return not editor.is_applied(editor.page(edit))
+
+    def apply(
+        self,
+        document_id: int,
+        revision: int,
+        documents: Sequence[DocumentEdit],
+        checked: Iterable[int] = (),
+    ) -> bool:
+        """Set the whole plan, and release or retry the scan if it is held or has failed.
+
+        The pages that are changed or `checked` leave the review queue. True if a job follows.
+        """
+        self._change(
+            document_id, revision, lambda e: e.with_documents(documents), checked, at_once=True
+        )
+        record = self._require(document_id)
+        if record.state in ("failed", "dismissed"):
+            retry(self._ledger, self._inboxes[record.inbox_id].path, record, keep_plan=True)
+        return record.state != "done"
 
     def release(self, document_id: int) -> None:
         """Deliver a held document now. Its undecided pages stay in the review queue."""
@@ -90,6 +124,57 @@ class Review(Queries):
         record = self._require(document_id)
         retry(self._ledger, self._inboxes[record.inbox_id].path, record)
 
+    def dismiss(self, document_id: int) -> None:
+        """Take a failure off the list. Its files stay where they are."""
+        with self._ledger.transaction():
+            record = self._require(document_id)
+            if record.state not in ("failed", "dismissed"):
+                raise RefusedError("That document has not failed.")
+            self._ledger.states.dismiss(record)
+
+    def _change(
+        self,
+        document_id: int,
+        revision: int | None,
+        edit: Callable[[Editor], Plan],
+        checked: Iterable[int],
+        *,
+        at_once: bool,
+    ) -> Editor:
+        ledger = self._ledger
+        intact = files.has_originals(
+            self._require(document_id)
+        )  # No share is asked under the lock.
+        with ledger.transaction():
+            record = self._require(document_id)
+            if revision not in (None, record.revision):
+                raise ConflictError(_CONFLICT)
+            if (editor := self._editor(record)) is None:
+                raise RefusedError(_why_locked(record, editor))
+            plan = edit(editor)
+            if not intact and (record.state != "done" or plan != ledger.plans.applied(record.id)):
+                raise RefusedError(_GONE)
+            decided = {page.page for page in set(plan.pages) - set(editor.plan.pages)} | set(
+                checked
+            )
+            if plan != editor.plan:
+                ledger.plans.want(record.id, plan)
+            for page in (page for page in plan.pages if page.page in decided):
+                ledger.reviews.decide(record.id, page.page, editor.turn_of(page)[0])
+            ledger.inboxes.add_to(record.inbox_id, "total:decisions", max(1, len(decided)))
+            # One that is under way is looked at again when it is delivered.
+            if record.state == "done" and ledger.plans.is_pending(record.id):
+                wait = 0 if at_once else _GATHERING_SECONDS
+                ledger.states.requeue(record, not_before=time.time() + wait)
+            elif record.state == "held" and (at_once or not ledger.reviews.undecided(record.id)):
+                ledger.states.requeue(record)
+        return editor
+
+    def _editor(self, record: Record) -> Editor | None:
+        plans = self._ledger.plans
+        wanted = plans.wanted(record.id)
+        return Editor(wanted, plans.applied(record.id), self.report(record.id)) if wanted else None
+
     def _require(self, document_id: int) -> Record:
         record = self._record(document_id)
         if record is None:
@@ -97,14 +182,11 @@ class Review(Queries):
         return record
 
 
-def _intact(path: Path | None, digest: str | None) -> Path | None:
-    try:
-        found = fingerprint(path) if path and digest else None
-        return path if path and found and _sha256(path, found) == digest else None
-    except OSError:
-        return None
-
-
-@lru_cache(maxsize=1024)
-def _sha256(path: Path, _as_of: Fingerprint) -> str | None:
-    return sha256(path)
+def _why_locked(record: Record, editor: Editor | None) -> str:
+    if editor:
+        return _GONE
+    if record.state in ("failed", "dismissed"):
+        return "This scan has failed, so it has no pages to arrange."
+    if record.state == "done":
+        return "This PDF is signed, and any change would break the signature."
+    return "This scan has not been read yet."

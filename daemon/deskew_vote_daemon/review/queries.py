@@ -1,6 +1,7 @@
 """Reading the ledger for people. Each query walks an index, or reads a tally."""
 
 import json
+import os
 import sqlite3
 import time
 from collections.abc import Iterable
@@ -9,6 +10,7 @@ from typing import get_args
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.database import as_path
 from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.reviews import DOUBTS, applied_skew, skew_doubt
 from deskew_vote_daemon.ledger.states import State
 from deskew_vote_daemon.review.views import (
     Document,
@@ -16,14 +18,18 @@ from deskew_vote_daemon.review.views import (
     LeftAlone,
     Listing,
     Problem,
+    Reason,
     ReviewPage,
+    Suggestion,
     Totals,
 )
 from deskew_vote_daemon.system.locks import is_held
 from deskew_vote_daemon.system.text import printable, searchable
 from ocrmypdf_deskew_vote import PageReport
+from ocrmypdf_deskew_vote.stack.plan import PlannedPage
 
 STALLED_SECONDS = 300
+_FULL_BYTES = 1 << 20
 _LARGEST = (1 << 63) - 1
 _REVIEWS = """
     SELECT reviews.*, documents.path, documents.state, documents.pages
@@ -66,7 +72,7 @@ class Queries:
         if search:
             where, values = f"{where} AND instr(search, ?)", [*values, searchable(search)]
         source = f"FROM documents INDEXED BY {'by_state' if state else 'by_time'} WHERE {where}"
-        order = "changed_at, id" if state == "queued" else "changed_at DESC, id DESC"
+        order = "changed_at, id" if state in ("waiting", "queued") else "changed_at DESC, id DESC"
         sql = f"SELECT id {source} ORDER BY {order} LIMIT ? OFFSET ?"
         ids = self._ledger.all(sql, *values, _bounded(limit), _bounded(offset))
         if not search:
@@ -81,6 +87,12 @@ class Queries:
         """Those that are `working` or `delivering`."""
         working = self.documents("working", limit=limit).items
         return self.documents("delivering", limit=limit).items + working
+
+    def superseding(self, limit: int = 50) -> tuple[Document, ...]:
+        """Those that were done again because an original changed, the latest first."""
+        sql = f"SELECT id FROM documents WHERE supersedes != '' AND {self._ours} ORDER BY id DESC"
+        rows = self._ledger.all(f"{sql} LIMIT ?", _bounded(limit))
+        return tuple(filter(None, (self.document(row[0]) for row in rows)))
 
     def document(self, document_id: int) -> Document | None:
         record = self._record(document_id)
@@ -101,13 +113,20 @@ class Queries:
         """Decided or not. None for a page that never needed a review."""
         sql = f"{_REVIEWS} WHERE document_id = ? AND page = ?"
         rows = self._ledger.all(sql, _bounded(document_id), _bounded(page))
-        return _review_page(rows[0]) if rows and rows[0]["inbox_id"] in self._ids else None
+        return next(iter(self._review_pages(document_id, rows)), None)
 
     def review_pages(self, document_id: int) -> tuple[ReviewPage, ...]:
         """All of one document's, decided or not."""
         sql = f"{_REVIEWS} WHERE document_id = ? ORDER BY page"
         rows = self._ledger.all(sql, _bounded(document_id))
-        return tuple(_review_page(row) for row in rows if row["inbox_id"] in self._ids)
+        return self._review_pages(document_id, rows)
+
+    def _review_pages(self, document_id: int, rows: list[sqlite3.Row]) -> tuple[ReviewPage, ...]:
+        if not rows or rows[0]["inbox_id"] not in self._ids:
+            return ()
+        plan = self._ledger.plans.wanted(document_id)
+        planned = {page.page: page for page in plan.pages} if plan else {}
+        return tuple(_review_page(row, planned.get(row["page"])) for row in rows)
 
     def _record(self, document_id: int) -> Record | None:
         record = self._ledger.documents.get(document_id)
@@ -121,6 +140,7 @@ class Queries:
         (row,) = self._ledger.all("SELECT * FROM inboxes WHERE id = ?", inbox_id)
         sql = "SELECT part, cause, since FROM faults WHERE inbox_id = ? ORDER BY since"
         problems = tuple(Problem(*fault) for fault in self._ledger.all(sql, inbox_id))
+        problems += self._full_disk()
         tallies = self._ledger.inboxes.tallies(inbox_id)
         counts = {state: int(tallies.get(f"state:{state}", 0)) for state in get_args(State)}
         running = is_held(self._ledger.work_folder(inbox_id))
@@ -133,13 +153,23 @@ class Queries:
             running=running,
             reachable=all(problem.part != "inbox" for problem in problems),
             stalled=(running and row["heartbeat"] < long_ago)
-            or (waiting > 0 and any(problem.since < long_ago for problem in problems)),
+            or any(p.since < long_ago for p in problems if waiting or p.part == "state"),
             problems=problems,
             arriving=row["arriving"],
             left_alone=tuple(LeftAlone(*pair) for pair in json.loads(row["left_alone"])),
             counts=counts,
             to_review=int(tallies.get("undecided", 0)),
         )
+
+    def _full_disk(self) -> tuple[Problem, ...]:
+        """Asked of the disk itself, since a full one cannot record that it is full."""
+        state = self._ledger.state
+        disk = os.statvfs(state)
+        if disk.f_bavail * disk.f_frsize >= _FULL_BYTES and (disk.f_favail or not disk.f_files):
+            return ()
+        since = max(file.stat().st_mtime for file in (state, *state.glob("*-wal")))
+        cause = f"the disk of the state folder {printable(state)} is full; free some space on it"
+        return (Problem("state", cause, since),)
 
 
 def _bounded(number: int) -> int:
@@ -159,29 +189,45 @@ def _totals(inbox: str, tallies: dict[str, float]) -> Totals:
 
 
 def _document(record: Record, to_review: int) -> Document:
+    results = tuple(printable(result.path) for result in record.delivered)
+    originals = tuple(printable(each.location) for each in record.originals if each.location)
     return Document(
         id=record.id,
         inbox_id=record.inbox_id,
         name=printable(record.path),
         state=record.state,
         pages=record.pages,
-        sha256=record.sha256,
+        sha256=next((each.sha256 for each in record.originals), None),
         found_at=record.found_at,
         started_at=record.started_at,
         finished_at=record.finished_at,
         changed_at=record.changed_at,
         cause=printable(record.cause),
         cure=printable(record.cure),
-        note=printable(record.note),
+        note=printable(record.notes),
         retry_at=record.not_before if record.faults and record.state != "working" else None,
-        result=printable(record.result) if record.result else None,
-        original=printable(record.original) if record.original else None,
+        result=next(iter(results), None),
+        original=next(iter(originals), None),
+        results=results,
+        originals=originals,
+        supersedes=record.supersedes,
         to_review=to_review,
     )
 
 
-def _review_page(row: sqlite3.Row) -> ReviewPage:
+def _review_page(row: sqlite3.Row, planned: PlannedPage | None) -> ReviewPage:
     report = PageReport.model_validate_json(row["report"])
+    doubts = DOUBTS.validate_json(row["doubts"]) or (skew_doubt(report),)
+    kinds = {doubt.kind for doubt in doubts}
+    if "blank" in kinds:  # Nobody is asked how to turn a page that may be blank.
+        doubts = tuple(doubt for doubt in doubts if doubt.kind in ("blank", "collation"))
+        suggestion = Suggestion(applied_skew(report), report.rotation, dropped=True)
+    else:
+        suggestion = Suggestion(
+            report.angle if "skew" in kinds else applied_skew(report),
+            report.rotation_guess if "rotation" in kinds else report.rotation,
+            dropped=bool(planned and planned.dropped),
+        )
     return ReviewPage(
         document_id=row["document_id"],
         name=printable(as_path(row["path"])),
@@ -196,4 +242,8 @@ def _review_page(row: sqlite3.Row) -> ReviewPage:
         applied=row["applied"],
         decision=row["decision"],
         decided_at=row["decided_at"],
+        doubts=tuple(Reason(doubt.kind, printable(doubt.reason)) for doubt in doubts),
+        suggestion=suggestion,
+        rotation=report.rotation if not planned or planned.rotation is None else planned.rotation,
+        dropped=bool(planned and planned.dropped),
     )

@@ -5,6 +5,7 @@ from typing import Generic, TypeVar
 
 from deskew_vote_daemon.ledger.states import State
 from ocrmypdf_deskew_vote import Vote
+from ocrmypdf_deskew_vote.stack.plan import Dropped
 
 T = TypeVar("T")
 
@@ -22,7 +23,7 @@ class Problem:
     """A fault of the surroundings that lasts."""
 
     part: str
-    """`inbox` (it is unreachable), `outbox`, `jobs` or `delivery`."""
+    """`inbox` (it is unreachable), `outbox`, `jobs`, `delivery` or `state`."""
     cause: str
     since: float
 
@@ -103,6 +104,29 @@ class Document:
     """Set from its first delivery on: if it is also `queued` or `working`, that is a remake."""
     original: str | None
     to_review: int
+    results: tuple[str, ...]
+    originals: tuple[str, ...]
+    """All of them. `result` and `original` are the first."""
+    supersedes: str
+    """The results of its originals before they changed."""
+
+
+@dataclass(frozen=True)
+class Reason:
+    """Why a page is up for review."""
+
+    kind: str
+    """`skew`, `rotation`, `blank` or `collation`."""
+    reason: str
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """What accepting a page does."""
+
+    skew: float
+    rotation: int
+    dropped: bool
 
 
 @dataclass(frozen=True)
@@ -115,7 +139,6 @@ class ReviewPage:
     page: int
     pages: int
     action: str
-    """`unsure`, or `turned` with little confidence."""
     angle: float
     confidence: float
     reason: str
@@ -124,3 +147,49 @@ class ReviewPage:
     """The skew that the present result corrects; 0 if the page is as scanned."""
     decision: float | None
     decided_at: float | None
+    doubts: tuple[Reason, ...]
+    suggestion: Suggestion
+    rotation: int
+    dropped: bool
+    """These two as they are wanted now."""
+
+
+@dataclass(frozen=True)
+class ScanPage:
+    """One page as it is wanted. Its number counts through all originals, and never changes."""
+
+    page: int
+    skew: float
+    rotation: int
+    """Clockwise, from the page as it was scanned."""
+    dropped: Dropped
+    barcode: str
+    """The first on a kept page names the document."""
+    side: str
+    """`front` or `back` in a duplex scan, and else nothing."""
+    doubts: tuple[Reason, ...]
+    """Only while it is undecided."""
+    suggestion: Suggestion | None
+
+
+@dataclass(frozen=True)
+class ScanDocument:
+    name: str
+    """Of its result. Nothing if all its pages are dropped."""
+    result: int | None
+    """The number of its result, if that is delivered with these very pages."""
+    pages: tuple[ScanPage, ...]
+
+
+@dataclass(frozen=True)
+class Scan:
+    """All pages of a document's originals, in the documents that they become."""
+
+    id: int
+    revision: int
+    """A change must name it, so that it cannot undo another person's."""
+    pending: bool
+    """The results do not follow this plan yet."""
+    locked: str
+    """Why it cannot be changed, or else nothing."""
+    documents: tuple[ScanDocument, ...]

@@ -98,7 +98,11 @@ class WatchedInbox:
             return True
         # A file goes from the finder to the ledger and, if it changes, back through delivery.
         return (
-            self.finder.idle and self._is_drained() and not self.deliverer.busy and self.finder.idle
+            self._is_drained()
+            and self.finder.idle
+            and self._is_drained()
+            and not self.deliverer.busy
+            and self.finder.idle
         )
 
     @property
@@ -108,6 +112,7 @@ class WatchedInbox:
             self._failures() > self._failed_before
             or self.finder.gave_up
             or self.finder.fault.cause
+            or self.hot_folder.ledger.documents.in_state(self.hot_folder.id, "waiting")
             or self.hot_folder.ledger.documents.unfinished(self.hot_folder.id)
         )
 

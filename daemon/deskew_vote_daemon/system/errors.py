@@ -29,6 +29,14 @@ class RefusedError(Exception):
     """A person's request cannot be met. The message is meant for that person."""
 
 
+class InvalidError(RefusedError):
+    """The request makes no sense, whenever it is made."""
+
+
+class ConflictError(RefusedError):
+    """Someone else has changed the same scan in the meantime."""
+
+
 def describe(error: BaseException) -> str:
     """One printable line for a person, with neither an error number nor a traceback."""
     if isinstance(error, OSError) and error.strerror:

@@ -2,11 +2,9 @@
 
 import errno
 import fcntl
-import os
 import signal
 import sys
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -30,9 +28,10 @@ def is_open_for_writing(file: BinaryIO) -> bool:
     """Linux refuses a read lease on a file that anyone has open for writing.
 
     A share refuses leases for reasons of its own, so there the answer is always no. It is no as
-    well for another user's file, unless the daemon has CAP_LEASE.
+    well for another user's file, unless the daemon has CAP_LEASE. So this only saves work:
+    `intake.late_changes` is what keeps a document whole.
     """
-    if sys.platform != "linux" or not _is_local(os.fstat(file.fileno()).st_dev):
+    if sys.platform != "linux" or not _is_local(file):
         return False
     try:
         # A writer that comes while we hold the lease sends a signal, by default a fatal one.
@@ -44,11 +43,12 @@ def is_open_for_writing(file: BinaryIO) -> bool:
     return False
 
 
-@cache
-def _is_local(device: int) -> bool:
-    number = f"{os.major(device)}:{os.minor(device)}"
+def _is_local(file: BinaryIO) -> bool:
+    """By the mount's id. On btrfs, a file's device number is not that of its mount."""
     with suppress(OSError):
+        about = Path(f"/proc/self/fdinfo/{file.fileno()}").read_text()
+        mount = about.partition("mnt_id:")[2].split()[:1]
         for line in Path("/proc/self/mountinfo").read_text(errors="replace").splitlines():
-            if line.split()[2] == number:
+            if line.split()[:1] == mount:
                 return line.partition(" - ")[2].split()[0] in _LOCAL_TYPES
     return False

@@ -6,7 +6,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, request, send_file
 
-from deskew_vote_daemon.review.actions import MAX_SKEW
+from deskew_vote_daemon.review.edits import MAX_SKEW
 from deskew_vote_daemon.system.identity import open_regular
 from deskew_vote_daemon.system.text import printable
 from deskew_vote_daemon.web.context import (

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pypdfium2
 
-from deskew_vote_daemon.system.formats import format_of
-from deskew_vote_daemon.system.identity import open_regular
+from ocrmypdf_deskew_vote.scans.reading import open_scan
 
 LONG_SIDE = 1800
 """Pixels: sharp on a large screen, also when zoomed."""
@@ -16,16 +15,11 @@ LONG_SIDE = 1800
 
 def main(original: Path, number: int, image_dpi: float | None) -> None:
     os.nice(5)
-    with open_regular(original) as file:
-        if format_of(file) == "pdf":
-            page = pypdfium2.PdfDocument(file)[number - 1]
-        else:
-            from deskew_vote_daemon.job.images import as_pdf
-
-            as_pdf(original, image_dpi, only=number).save(single := io.BytesIO())
-            page = pypdfium2.PdfDocument(single.getvalue())[0]
-        picture = page.render(scale=LONG_SIDE / max(page.get_size())).to_pil()
-        picture.convert("RGB").save(sys.stdout.buffer, "JPEG", quality=80)
+    with open_scan(original, image_dpi=image_dpi, only=number) as scan:
+        scan.pdf.save(single := io.BytesIO())
+    page = pypdfium2.PdfDocument(single.getvalue())[0]
+    picture = page.render(scale=LONG_SIDE / max(page.get_size())).to_pil()
+    picture.convert("RGB").save(sys.stdout.buffer, "JPEG", quality=80)
 
 
 if __name__ == "__main__":

@@ -30,12 +30,12 @@ class Previews:
         if not self._waiting.acquire(blocking=False):
             abort(503, "Other pages are being drawn. Try again in a moment.")
         try:
-            original = self._review.original_path(page.document_id)
+            original, number = self._review.page_source(page.document_id, page.page) or (None, 0)
             if original is None:
                 abort(410, "The original has gone or changed.")
             with self._drawing:
                 dpi = self._review.image_dpi(page.document_id)
-                return self._picture(page.document_id, original, page.page, dpi)
+                return self._picture(page.document_id, original, number, dpi)
         finally:
             self._waiting.release()
 

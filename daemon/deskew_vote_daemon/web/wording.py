@@ -6,6 +6,8 @@ from deskew_vote_daemon.review.views import Document
 from deskew_vote_daemon.system.text import clock, plural
 
 _STATES = {
+    "waiting": "Waiting for more",
+    "dismissed": "Dismissed",
     "queued": "Waiting",
     "working": "Being read",
     "delivering": "Being delivered",

@@ -87,4 +87,4 @@ if __name__ == "__main__":
     if share == "plain":
         os.link = no_link
     watcher.check_inboxes = lambda *_, **__: None  # Loading OCRmyPDF would triple each life.
-    main(sys.argv[3:])
+    sys.exit(main(sys.argv[3:]))

@@ -1,11 +1,9 @@
 """Whenever the daemon dies, a restart gives each document exactly one result."""
 
 import itertools
-import os
 import random
 import shutil
 import sys
-import tempfile
 from pathlib import Path
 
 import pytest
@@ -56,14 +54,6 @@ def kill_at_each_step(office, share, after_each_kill):
 
 def contents(folder):
     return {name: (folder / name).read_bytes() for name in files(folder) if name[0] != "."}
-
-
-@pytest.fixture
-def other_disk(tmp_path):
-    if not os.path.isdir("/dev/shm") or os.stat("/dev/shm").st_dev == tmp_path.stat().st_dev:
-        pytest.skip("there is no second file system")
-    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
-        yield Path(folder)
 
 
 @pytest.mark.parametrize(
@@ -166,3 +156,41 @@ def test_a_kill_during_ocr_leaves_no_worker_and_no_file(office):
     assert files(office.outbox) == ["a.pdf"]
     assert "second" in scans.text(office.outbox / "a.pdf")
     assert office.strays() == []
+
+
+def test_a_kill_at_each_step_between_results_and_between_originals(office):
+    """The job runs once. Each life then starts from a copy of the folders as it left them."""
+    office.configure('originals = "delete"\n[inbox.stack]\nmerge = 1\nsplit = true')
+    sheets = {"1.pdf": ["first", scans.barcode("PATCHT")], "2.pdf": ["second"]}
+    for name, pages in sheets.items():
+        office.drop(name, scans.stack(*pages))
+    daemon = dying(office, "wait").says("watching")
+    daemon.until(lambda: office.review().counts()["delivering"] == 1)
+    daemon.crash()
+    until(lambda: not office.processes())
+    folders = {
+        folder: office.root / f"{folder.name}-before" for folder in (office.inbox, office.state)
+    }
+    for folder, copy in folders.items():
+        shutil.copytree(folder, copy)
+
+    for step in itertools.count(1):
+        for folder, copy in folders.items():
+            shutil.rmtree(folder)
+            shutil.copytree(copy, folder)
+        shutil.rmtree(office.outbox)
+        daemon = dying(office, str(step))
+        assert daemon.finish() == -9, daemon.log
+        taken = contents(office.outbox)
+        if len(taken) < 2:
+            assert {"1.pdf", "2.pdf"} <= set(files(office.inbox))
+        for name in taken:
+            (office.outbox / name).unlink()
+        script = [sys.executable, str(Path(__file__).with_name("dying.py")), "0,0", "local"]
+        office.once("--patience", 0, command=script)
+        assert sorted([*taken, *files(office.outbox)]) == ["1-001.pdf", "1-002.pdf"], step
+        assert files(office.inbox) == ["_dropped/1.pdf"], step
+        assert office.strays() == []
+        if "dies before" not in daemon.log:
+            break
+    assert step > 25

@@ -186,14 +186,36 @@ def test_a_full_disk_is_waited_out(office, small_disk, disk):
     ballast = fill(office.root / disk)
     office.drop("a.pdf", scans.pdf())
     daemon.until(lambda: "No space left" in daemon.log or "disk is full" in daemon.log)
-    if disk == "out":
-        daemon.until(lambda: office.status()["inboxes"][0]["problems"])
+    daemon.until(lambda: office.status()["inboxes"][0]["problems"])
     assert files(office.inbox) == ["a.pdf"]
     ballast.unlink()
     daemon.says("a.pdf: done").stop()
     assert files(office.outbox) == ["a.pdf"]
     assert "invoice" in scans.text(office.outbox / "a.pdf")
     assert office.strays() == []
+
+
+def test_a_full_state_disk_shows_in_status_without_a_daemon(office, small_disk):
+    small_disk(office.state)
+    office.once()
+    fill(office.state)
+    assert "is full" in office.run("status", "--state", office.state).log
+
+
+def test_an_error_that_would_come_again_fails_at_once_and_in_words(office):
+    (office.root / "picky.py").write_text(
+        "from ocrmypdf import hookimpl\n@hookimpl\ndef validate(pdfinfo, options):\n"
+        "    if len(pdfinfo) == 2:\n"
+        f"        open({str(office.root / 'tries')!r}, 'a').write('x')\n"
+        "        raise KeyError(pdfinfo.filename, object())\n"
+    )
+    office.configure(f'[inbox.ocr]\nplugins = ["{office.root}/picky.py"]')
+    office.drop("a.pdf", scans.typed("1", "2"))
+    office.once(expect=1)
+    assert (office.root / "tries").read_text() == "x"
+    note = (office.inbox / "_failed/a.pdf.txt").read_text()
+    assert "Something in this document stops OCR" in note
+    assert "0x" not in note and "Path(" not in note and str(office.state) not in note
 
 
 def test_a_read_only_or_unmounted_outbox_gets_nothing(office, small_disk):

@@ -155,3 +155,21 @@ def test_each_inbox_has_its_own_layout_and_fate_for_originals(office):
     (office.root / "kept/sub/a.pdf").write_bytes(scans.signed("another"))
     office.once()
     assert (office.outbox / "kept/a (2).pdf").read_bytes() == scans.signed("another")
+
+
+def test_repairs_and_lost_restrictions_are_told(office):
+    restricted = pikepdf.Encryption(owner="o", allow=pikepdf.Permissions(extract=False))
+    office.drop("cut.pdf", scans.pdf("mended").rstrip().removesuffix(b"%%EOF"))
+    office.drop(
+        "locked.pdf", scans.saved(pikepdf.open(io.BytesIO(scans.pdf())), encryption=restricted)
+    )
+    office.drop("phone.WEBP", scans.encoded(scans.page("phone"), "WEBP"))
+    log = office.once("--patience", 0).log
+    assert [scans.words(office.outbox / name) for name in files(office.outbox)] == [
+        ["mended"],
+        ["invoice"],
+        ["phone"],
+    ]
+    notes = {each.name: each.note for each in office.review().documents().items}
+    assert notes["cut.pdf"].startswith("repaired: ") and notes["cut.pdf"] in log
+    assert "restrictions" in notes["locked.pdf"] and notes["locked.pdf"] in log

@@ -1,15 +1,17 @@
 """What a worker accepts from a message: its own folders, plain options, and no code."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from deskew_vote_daemon.job import options
-from deskew_vote_daemon.job.messages import Job
+from deskew_vote_daemon.job.messages import Earlier, Job, Source
 from deskew_vote_daemon.system.errors import StartupError, SurroundingsError
 from deskew_vote_daemon.system.text import printable
 
+File = TypeVar("File", Source, Earlier)
 _DESKEW_FILES = frozenset({"profile", "report"})
 
 
@@ -28,11 +30,22 @@ class Roots:
             raise SurroundingsError(f"a job may not set ocr.{printable(refused[0])}")
         changes = {
             "source": self._translate(job.source),
+            "further": tuple(map(self._localised, job.further)),
+            "earlier": tuple(self._reachable(job.earlier)),
             "folder": self._translate(job.folder),
             "ocr": self._with_files(job.ocr, options.FILES) | {"plugins": plugins},
             "deskew": self._with_files(job.deskew, _DESKEW_FILES),
         }
         return job.model_copy(update=changes)
+
+    def _localised(self, file: File) -> File:
+        return file.model_copy(update={"path": self._translate(file.path)})
+
+    def _reachable(self, results: Iterable[Earlier]) -> Iterator[Earlier]:
+        """A worker need not see the outbox. It then reads those pages again."""
+        for result in results:
+            with suppress(SurroundingsError):
+                yield self._localised(result)
 
     def _with_files(self, table: dict[str, Any], keys: frozenset[str]) -> dict[str, Any]:
         return table | {

@@ -14,7 +14,7 @@ from deskew_vote_daemon.dispatch.cluster.roots import Roots
 from deskew_vote_daemon.dispatch.local.preflight import check_worker
 from deskew_vote_daemon.dispatch.local.runner import LocalRunner
 from deskew_vote_daemon.dispatch.runner import SMALL_PAGES
-from deskew_vote_daemon.job.messages import Counted, Job, News, Outcome, as_json, made_file
+from deskew_vote_daemon.job.messages import Counted, Job, News, Outcome, as_json, remove_made_files
 from deskew_vote_daemon.system.errors import SurroundingsError, backoff
 from deskew_vote_daemon.system.logs import fields, log
 from deskew_vote_daemon.system.text import printable
@@ -90,9 +90,8 @@ class Tasks:
     def _see_through(self, job: Job) -> None:
         began, name = time.monotonic(), printable(job.source or "")
         outcome = self._work(job)
-        if not self._answer(outcome):
-            with suppress(OSError):
-                made_file(job.folder, job.token).unlink()
+        if not self._answer(outcome, job.version):
+            remove_made_files(job.folder, job.token)
         seconds = round(time.monotonic() - began, 1)
         extra = fields(event=outcome.kind, document=name, pages=outcome.pages, seconds=seconds)
         say = log.debug if outcome.kind == "lost" else log.info
@@ -126,13 +125,14 @@ class Tasks:
                 self._large.add(token)
             return pages <= SMALL_PAGES or token in self._large
 
-    def _answer(self, outcome: Outcome) -> bool:
+    def _answer(self, outcome: Outcome, version: int = 1) -> bool:
         """False if the watcher no longer wants it."""
         self._faults_in_a_row = self._faults_in_a_row + 1 if outcome.kind == "fault" else 0
         if outcome.kind == "fault":
             outcome = outcome.model_copy(update={"cause": f"{self._name}: {outcome.cause}"})
+        answer = outcome.in_version_1() if version == 1 else as_json(outcome)
         while True:
             try:
-                return self._leases.finish(outcome.token, as_json(outcome))
+                return self._leases.finish(outcome.token, answer)
             except RedisError:
                 time.sleep(_RENEWAL_SECONDS)

@@ -31,7 +31,7 @@ from deskew_vote_daemon.job.messages import (
     News,
     Outcome,
     as_json,
-    made_file,
+    remove_made_files,
 )
 from deskew_vote_daemon.system.errors import describe
 from deskew_vote_daemon.system.locks import claim_scratch
@@ -150,8 +150,7 @@ class _Host:
         del self._jobs[job.token]
         shutil.rmtree(self._scratch / job.token, ignore_errors=True)
         if not keep_result:
-            with suppress(OSError):
-                made_file(job.folder, job.token).unlink()
+            remove_made_files(job.folder, job.token)
         return os.waitstatus_to_exitcode(status)
 
     def _tell(self, news: News) -> None:

@@ -4,7 +4,9 @@ import base64
 import json
 import shutil
 
-from deskew_vote_daemon.dispatch.cluster.broker import QUEUE
+from deskew_vote_daemon.dispatch.cluster.broker import QUEUE, TASK, make_app
+from deskew_vote_daemon.dispatch.cluster.leases import Leases
+from deskew_vote_daemon.system.identity import sha256
 from tests.daemon import scans
 from tests.daemon.dispatch.cluster.redis_server import PASSWORD
 from tests.daemon.gate import Gate
@@ -166,3 +168,43 @@ def test_without_a_broker_celery_is_not_imported(office):
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert {"watchdog", "ocrmypdf"} <= imported
     assert not {"celery", "kombu", "redis", "flask"} & imported
+
+
+def test_a_stack_in_several_files_is_split_and_corrected_on_a_worker(office, broker):
+    office.drop("1.pdf", scans.stack("apple", scans.barcode("PATCHT")))
+    office.drop("2.pdf", scans.stack("bread", scans.blank()))
+    worker(office, broker).says("is ready")
+    office.once("--broker", broker.url, "--merge", 60, "--split", "--drop-blanks")
+    assert [scans.words(office.outbox / name) for name in files(office.outbox)] == [
+        ["apple"],
+        ["bread"],
+    ]
+    office.review().decide(1, 4, dropped=False)
+    office.once("--broker", broker.url)
+    assert files(office.outbox) == ["1-001.pdf", "1-002.pdf"]
+    assert scans.words(office.outbox / "1-002.pdf") == ["bread", ""]
+    assert office.strays() == []
+
+
+def test_a_watcher_from_before_stacks_is_answered_in_its_own_terms(office, broker):
+    job = {"kind": "job", "version": 1, "token": "a" * 24, "folder": str(office.inbox)}
+    job["source"] = str(office.drop("a.pdf", scans.pdf()))
+    process, leases = worker(office, broker).says("is ready"), Leases(broker.url)
+    leases.post(job["token"])
+    make_app(broker.url).send_task(TASK, [job])
+    answer = json.loads(
+        process.until(lambda: [a for a in leases.read([job["token"]]) if b"made" in a])[0]
+    )
+    assert set(answer) == {
+        "token",
+        "kind",
+        "cause",
+        "cure",
+        "note",
+        "sha256",
+        "made_sha256",
+        "pages",
+        "report",
+    }
+    assert answer["made_sha256"] == sha256(office.inbox / f"{job['token']}.made")
+    assert answer["sha256"] == sha256(office.inbox / "a.pdf")

@@ -1,0 +1,49 @@
+"""The job for a queued document."""
+
+from deskew_vote_daemon.job.messages import Earlier, Job, Source
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.hot_folder import HotFolder
+from deskew_vote_daemon.ledger.results import result_names
+from ocrmypdf_deskew_vote.stack.plan import Plan
+from ocrmypdf_deskew_vote.stack.rules import Rules
+
+
+def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
+    inbox, plan = hot_folder.inbox, hot_folder.ledger.plans.wanted(record.id)
+    first, *further = (
+        Source(
+            path=each.location or inbox.path / each.path,
+            size=each.fingerprint.size,
+            sha256=each.sha256,
+        )
+        for each in record.originals
+    )
+    deskew = inbox.deskew.model_dump(mode="json", exclude_defaults=True)
+    return Job(
+        token=token,
+        source=first.path,
+        size=first.size,
+        sha256=first.sha256,
+        further=tuple(further),
+        backs=sum(each.is_back for each in record.originals),
+        folder=hot_folder.made_folder,
+        pages=record.pages,
+        ocr={key: value for key, value in inbox.ocr.items() if key != "rotate_pages"},
+        deskew=deskew | {"orient": inbox.orients},
+        limits=inbox.limits,
+        rules=Rules(**inbox.stack.model_dump(include=set(Rules.model_fields))),
+        plan=plan,
+        earlier=tuple(
+            Earlier(path=each.path, sha256=each.sha256, pages=each.pages)
+            for each in record.delivered
+            if each.pages
+        ),
+        unchanged=_unchanged(record, plan) if plan else (),
+        keep_dropped=inbox.originals == "delete" and not record.is_remake,
+    )
+
+
+def _unchanged(record: Record, plan: Plan) -> tuple[int, ...]:
+    delivered = {(result.name, result.pages) for result in record.delivered}
+    documents = zip(result_names(record.path, plan), plan.delivered, strict=True)
+    return tuple(n for n, (name, each) in enumerate(documents, 1) if (name, each.kept) in delivered)

@@ -1,0 +1,69 @@
+"""Looking at each page of a stack once: for its skew, for what kind of sheet it is, and for up."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from deskew_vote_daemon.job import hooks, limits
+from deskew_vote_daemon.job.messages import Job
+from deskew_vote_daemon.job.originals import Scan
+from ocrmypdf_deskew_vote import PageReport, Settings
+from ocrmypdf_deskew_vote.pdf.document import decide
+from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
+from ocrmypdf_deskew_vote.pdf.reading import open_pdf
+from ocrmypdf_deskew_vote.sheets.barcodes import read_barcodes
+from ocrmypdf_deskew_vote.sheets.blank import judge_blank
+from ocrmypdf_deskew_vote.sheets.patch_codes import find_patch_code
+from ocrmypdf_deskew_vote.stack.documents import Facts
+from ocrmypdf_deskew_vote.stack.plan import Plan
+from ocrmypdf_deskew_vote.stack.rules import Rules
+
+
+def look_at_pages(job: Job, scan: Scan, cores: int) -> tuple[list[Facts], dict[int, Decision]]:
+    """Where no facts are needed, the looking is left to the plugin, and nothing is decided.
+
+    A page that cannot be looked at counts as an ordinary one, and so is kept.
+    """
+    if job.plan or not job.rules.need_pixels:
+        return [Facts()] * scan.pages, {}
+    settings = Settings.model_validate(job.deskew)
+    look = partial(
+        examine,
+        path=scan.path,
+        settings=settings,
+        languages=_languages(job),
+        inspect=partial(_inspect, job.rules),
+    )
+
+    def examiner(questions: list[Question]) -> list[Decision]:
+        for question in questions:
+            limits.check_pixels(question.number, question.found.pixels, job.limits)
+        return hooks.for_each_page(look, questions, cores)
+
+    with open_pdf(scan.path) as pdf:
+        decisions = decide(pdf, settings, examiner, every_page=True)
+    return [each.findings or Facts() for each in decisions], dict(enumerate(decisions, 1))
+
+
+def report_on_dropped(plan: Plan, decided: Mapping[int, Decision]) -> Iterator[PageReport]:
+    for page in (page for page in plan.pages if page.dropped and page.page in decided):
+        yield PageReport(
+            page=page.page,
+            action="skipped" if page.dropped == "separator" else "blank",
+            reason=f"left out: {page.dropped}",
+        )
+
+
+def _inspect(rules: Rules, view: PageView) -> Inspection:
+    grey, dpi, skew = view.grey, view.dpi, view.verdict.angle if view.verdict else 0.0
+    seen = None if view.has_text_or_annotations else judge_blank(grey, dpi)
+    facts = Facts(seen.kind, seen.reason) if seen else Facts()
+    if not facts.is_blank:
+        patch_code = find_patch_code(grey, dpi, skew) if rules.split else None
+        barcodes = read_barcodes(grey, dpi, skew) if rules.need_barcodes else ()
+        facts = Facts(facts.blank, facts.reason, patch_code, barcodes)
+    return Inspection(facts, dropped=facts.will_be_dropped(rules))
+
+
+def _languages(job: Job) -> tuple[str, ...]:
+    given = job.ocr.get("language") or job.ocr.get("languages") or "eng"
+    return tuple("+".join([given] if isinstance(given, str) else given).split("+"))

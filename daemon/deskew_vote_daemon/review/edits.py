@@ -1,0 +1,83 @@
+"""A person's corrections, as edits of a plan."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from deskew_vote_daemon.ledger.reviews import applied_skew
+from deskew_vote_daemon.system.errors import InvalidError
+from ocrmypdf_deskew_vote import PageReport, Report
+from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedDocument, PlannedPage
+
+MAX_SKEW = 180
+
+
+class PageEdit(BaseModel):
+    """What is left out stays as it is wanted now."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    page: int = Field(strict=True)
+    skew: float | None = Field(default=None, ge=-MAX_SKEW, le=MAX_SKEW, strict=True)
+    rotation: Literal[0, 90, 180, 270] | None = None
+    dropped: bool | str | None = None
+    """Any reason counts as true, so that what was read can be sent back."""
+
+
+class DocumentEdit(BaseModel):
+    pages: list[PageEdit]
+
+
+class Editor:
+    """A plan holds only what a person has answered. The report says what the vote did."""
+
+    def __init__(self, wanted: Plan, applied: Plan | None, report: Report | None) -> None:
+        self.plan = wanted
+        self._wanted = {page.page: page for page in wanted.pages}
+        self._applied = {page.page: page for page in (applied or wanted).pages}
+        self._reports = {page.page: page for page in report.pages} if report else {}
+
+    def turn_of(self, page: PlannedPage) -> tuple[float, int]:
+        """The skew that is corrected, and the rotation, whoever chose them."""
+        report = self._reports.get(page.page) or PageReport(page=page.page, action="skipped")
+        skew = applied_skew(report) if page.skew is None else page.skew
+        return skew, report.rotation if page.rotation is None else page.rotation
+
+    def is_applied(self, page: PlannedPage) -> bool:
+        return page == self._applied[page.page]
+
+    def page(self, edit: PageEdit) -> PlannedPage:
+        """A turn that the results have already keeps its old answers, and so needs no OCR."""
+        if edit.page not in self._wanted:
+            raise InvalidError(f"The scan has no page {edit.page}.")
+        wanted, applied = self._wanted[edit.page], self._applied[edit.page]
+        (skew, rotation), (skew_now, rotation_now) = self.turn_of(wanted), self.turn_of(applied)
+        skew = skew if edit.skew is None else edit.skew
+        rotation = rotation if edit.rotation is None else edit.rotation
+        answers: dict[str, object] = {}
+        if round(skew, 2) != round(skew_now, 2):
+            answers["skew"] = skew
+        if rotation != rotation_now or (answers and (rotation or edit.rotation is not None)):
+            answers["rotation"] = rotation
+        drop = bool(wanted.dropped if edit.dropped is None else edit.dropped)
+        reason = (wanted.dropped or applied.dropped or "by hand") if drop else ""
+        return applied.model_copy(update=answers | {"dropped": reason})
+
+    def with_page(self, edit: PageEdit) -> Plan:
+        return _sound(self.plan.with_pages([self.page(edit)]))
+
+    def with_documents(self, edits: Sequence[DocumentEdit]) -> Plan:
+        numbers = [page.page for edit in edits for page in edit.pages]
+        if sorted(numbers) != sorted(self._wanted):
+            raise InvalidError(f"Name each of the pages 1 to {len(self._wanted)} exactly once.")
+        documents = (
+            PlannedDocument(pages=tuple(map(self.page, e.pages))) for e in edits if e.pages
+        )
+        return _sound(Plan(documents=tuple(documents)))
+
+
+def _sound(plan: Plan) -> Plan:
+    if not plan.delivered:
+        raise InvalidError("Keep at least one page.")
+    return plan

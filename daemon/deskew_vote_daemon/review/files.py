@@ -1,0 +1,45 @@
+"""Finding a document's files. A path may hold something else by now, so each is checked."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.originals import Original
+from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, sha256
+
+
+def original_file(original: Original) -> Path | None:
+    return _intact(original.location, original.sha256, original.fingerprint)
+
+
+def has_originals(record: Record) -> bool:
+    return all(map(original_file, record.originals))
+
+
+def result_file(record: Record, number: int) -> Path | None:
+    found = (_intact(each.path, each.sha256) for each in record.delivered if each.number == number)
+    return next(filter(None, found), None)
+
+
+def original_of_page(record: Record, page: int) -> tuple[Original, int] | None:
+    """The original that holds a page of the scan, and the page's number in it."""
+    for original in record.originals:
+        if 1 <= page <= (original.pages or 0):
+            return original, page
+        page -= original.pages or 0
+    return None
+
+
+def _intact(path: Path | None, digest: str | None, known: Fingerprint | None = None) -> Path | None:
+    try:
+        found = fingerprint(path) if path else None
+        if path is None or found is None:
+            return None
+        return path if found == known or (digest and _sha256(path, found) == digest) else None
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=8192)
+def _sha256(path: Path, _as_of: Fingerprint) -> str | None:
+    return sha256(path)

@@ -1,0 +1,72 @@
+"""A ledger of version 1 opens whole.
+
+`version-1.tar.gz` holds an inbox, an outbox and a state folder as commit 3b495db left them, with
+`max_angle = 1`. Each document's name says what state it was in; `halfway.pdf` was killed just
+after its result had got its name. Only the folder that they lay in is changed here.
+"""
+
+import os
+import sqlite3
+import tarfile
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from deskew_vote_daemon.system.locks import FolderLock
+from tests.daemon import scans
+from tests.daemon.office import files
+
+PATHS = {"inboxes": ("path", "outbox"), "documents": ("original", "result", "stage", "target")}
+
+
+@pytest.fixture
+def old(office):
+    with tarfile.open(Path(__file__).with_name("version-1.tar.gz")) as archive:
+        archive.extractall(office.root, filter="data")
+    with closing(sqlite3.connect(office.state / "ledger.sqlite3")) as ledger, ledger:
+        assert ledger.execute("PRAGMA user_version").fetchone() == (1,)
+        ledger.create_function(
+            "moved", 1, lambda p: p and p.replace(b"/tmp/office", bytes(office.root))
+        )
+        for table, columns in PATHS.items():
+            ledger.execute(f"UPDATE {table} SET " + ", ".join(f"{c} = moved({c})" for c in columns))
+        for path, known in ledger.execute("SELECT original, fingerprint FROM documents"):
+            os.utime(path, ns=(int(known.split()[1]),) * 2)
+    office.configure("hold_for_review = true\n[inbox.deskew]\nmax_angle = 1")
+    return office
+
+
+def test_every_document_keeps_its_state_and_goes_on_from_there(old):
+    status = old.status()
+    counts = {state: count for state, count in status["counts"].items() if count}
+    assert counts == {"queued": 2, "delivering": 1, "held": 1, "done": 2, "failed": 1}
+    assert sorted(page["name"] for page in status["unsure_pages"]) == ["held.pdf", "unreviewed.pdf"]
+    assert status["failures"][0]["original"] == str(old.inbox / "_failed/failed.pdf")
+    review = old.review()
+    ids = {each.name: each.id for each in review.documents().items}
+    assert review.result_path(ids["sub/sure.pdf"]) == old.outbox / "sub/sure.pdf"
+
+    (old.inbox / "_failed/failed.pdf").write_bytes(scans.signed())
+    review.retry(ids["failed.pdf"])
+    for name in ("held.pdf", "unreviewed.pdf"):
+        assert review.decide(ids[name], 1, 3)
+    old.drop("new.pdf", scans.signed())
+    old.once()
+
+    assert files(old.outbox) == sorted([*ids, "new.pdf"])
+    assert files(old.inbox) == [f"_done/{name}" for name in files(old.outbox)]
+    for name in ("decided.pdf", "held.pdf", "unreviewed.pdf"):
+        assert scans.tilt(old.outbox / name) == pytest.approx(0, abs=0.3)
+    assert review.counts()["done"] == 8
+    assert review.documents(search="new").items[0].id == 8
+    assert (review.totals()[0].done, review.totals()[0].remade) == (8, 2)
+    assert review.review_queue().total == 0
+    assert old.strays() == []
+
+
+def test_it_is_not_migrated_under_a_daemon_that_is_still_running(old):
+    lock = FolderLock(old.state / "work/1")
+    assert "stop that first" in old.run("status", "--state", old.state).log
+    lock.release()
+    assert old.status()["counts"]["held"] == 1
