@@ -1,4 +1,4 @@
-"""Turning a page with a matrix in its content stream. No image is decoded."""
+"""Turning a page with a matrix in its content stream. No pixel changes."""
 
 from typing import Any
 
@@ -21,6 +21,9 @@ from ocrmypdf_deskew_vote.canvas.placement import Placement
 from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.annotations import AnnotationTurner
+from ocrmypdf_deskew_vote.pdf.destinations import DestinationMover
+from ocrmypdf_deskew_vote.pdf.strips.join import join_strips
+from ocrmypdf_deskew_vote.pdf.strips.removal import StripRemover
 from ocrmypdf_deskew_vote.pdf.survey import MARK
 
 
@@ -30,38 +33,50 @@ class PageTurner:
     def __init__(self, pdf: Pdf) -> None:
         self._pdf = pdf
         self._annotations = AnnotationTurner(pdf)
+        self._destinations = DestinationMover(pdf)
+        self._strips = StripRemover(pdf)
 
     def turn(self, page: Page, placement: Placement) -> None:
         """All or nothing: the page changes only once nothing more can fail."""
         old = objects.visible_box(page)
         changes = _boxes(page, old, placement)
+        joined = None
         if placement.matrix != Affine():  # Else the page is only cropped.
-            changes["/Contents"] = self._contents(page, old, placement.matrix)
-            changes |= self._patterns(page, placement.matrix)
+            content, resources = self._balanced(page), page.obj.get(Name.Resources)
+            if joined := join_strips(self._pdf, content, resources):
+                content, resources = joined.content, joined.resources
+                changes["/Resources"] = resources
+            changes["/Contents"] = self._contents(content, old, placement.matrix)
+            changes |= self._patterns(resources, placement.matrix)
             self._annotations.turn(page, old, placement)
+        self._destinations.move(page, old, placement)
         for key, value in changes.items():
             page.obj[key] = value
         if Name.Thumb in page.obj:
             del page.obj[Name.Thumb]
+        if joined:
+            self._strips.remove(page, joined.replaced)
 
-    def _contents(self, page: Page, old: Box, matrix: Affine) -> Stream:
-        """The old content, clipped to the old page so that what lay outside stays hidden."""
+    def _balanced(self, page: Page) -> bytes:
         balancer = _Balancer()
         self._pdf.get_warnings()
         content = page.get_filtered_contents(balancer)
         if any("decod" in warning for warning in self._pdf.get_warnings()):
             raise DeskewError("the page's content stream is damaged")
+        return content + b"\n" + b"Q\n" * balancer.depth
+
+    def _contents(self, content: bytes, old: Box, matrix: Affine) -> Stream:
+        """The old content, clipped to the old page so that what lay outside stays hidden."""
         head = b"q %s MP %s cm %s re W n\n" % (
             MARK.encode(),
             objects.operands(matrix.rounded()),
             objects.operands((old.x0, old.y0, old.width, old.height)),
         )
-        tail = b"\n" + b"Q\n" * (balancer.depth + 1)
-        return objects.compressed_stream(self._pdf, head + content + tail)
+        return objects.compressed_stream(self._pdf, head + content + b"Q\n")
 
-    def _patterns(self, page: Page, matrix: Affine) -> dict[str, Any]:
+    def _patterns(self, resources: Any, matrix: Affine) -> dict[str, Any]:
         """Patterns are anchored to the page and ignore `cm`, so each needs the matrix too."""
-        patterns = objects.entry(page.obj, Name.Resources, Name.Pattern)
+        patterns = objects.entry(resources, Name.Pattern)
         if not isinstance(patterns, Dictionary):
             return {}
         turned = Dictionary()
@@ -76,7 +91,7 @@ class PageTurner:
                 continue
             twin.Matrix = Array((objects.matrix(pattern.get(Name.Matrix)) @ matrix).rounded())
             turned[name] = twin
-        resources = objects.shallow_copy(page.obj.Resources)
+        resources = objects.shallow_copy(resources)
         resources.Pattern = turned
         return {"/Resources": resources}
 

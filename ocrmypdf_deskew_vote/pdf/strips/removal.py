@@ -1,0 +1,39 @@
+"""Letting go of strips that have been joined, so that the file does not hold both."""
+
+from collections import defaultdict
+from contextlib import suppress
+from functools import cached_property
+
+from pikepdf import Dictionary, Name, Page, Pdf, PdfError, Stream
+
+from ocrmypdf_deskew_vote.pdf.objects import entry
+
+
+class StripRemover:
+    """Pages may share one list of resources, so other pages may name a strip and never draw it."""
+
+    def __init__(self, pdf: Pdf) -> None:
+        self._pdf = pdf
+        self._tidied: set[tuple[int, int]] = set()
+
+    def remove(self, page: Page, strips: list[Stream]) -> None:
+        others = {
+            other.obj.objgen: other
+            for strip in strips
+            for other in self._naming.pop(strip.objgen, ())
+            if other.obj.objgen not in self._tidied
+        }
+        for key, each in {**others, page.obj.objgen: page}.items():
+            self._tidied.add(key)
+            with suppress(PdfError):  # A page that cannot be read keeps all it has.
+                each.remove_unreferenced_resources()
+
+    @cached_property
+    def _naming(self) -> dict[tuple[int, int], list[Page]]:
+        pages = defaultdict(list)
+        for page in self._pdf.pages:
+            if isinstance(named := entry(page.obj, Name.Resources, Name.XObject), Dictionary):
+                for _, item in named.items():
+                    if isinstance(item, Stream):
+                        pages[item.objgen].append(page)
+        return pages
