@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from pikepdf import Array, Dictionary, Name, Object, Page, Pdf
@@ -19,21 +20,28 @@ _CHILDREN = ("/First", "/Next", "/Kids", "/Names", "/A", "/Dest")
 
 class DestinationMover:
     def __init__(self, pdf: Pdf) -> None:
-        self._by_page: dict[tuple[int, int], list[tuple[Array, list[Any]]]] = defaultdict(list)
-        for place in _destinations(pdf):
-            page = place[0]
-            if isinstance(page, int) and 0 <= page < len(pdf.pages):
-                page = pdf.pages[page].obj  # Against the standard, but viewers follow it.
-            if isinstance(page, Dictionary):
-                self._by_page[page.objgen].append((place, list(place)[2:]))
+        self._pdf = pdf
 
-    def move(self, page: Page, old: Box, placement: Placement) -> None:
-        """From the values first read, so that an array that is reached twice moves once."""
-        places = self._by_page[page.obj.objgen]
-        for place, values in places:
-            for index, value in _moved(place[1], values, old, placement).items():
-                place[2 + index] = round(value, 4)
-        places[:] = [(place, list(place)[2:]) for place, _ in places]
+    def changes(self, page: Page, old: Box, placement: Placement) -> list[tuple[Array, int, float]]:
+        """Which item of which array gets which value. An array that is reached twice gets the
+        same values twice, and so moves once."""
+        return [
+            (place, 2 + index, round(value, 4))
+            for place in self._by_page.get(page.obj.objgen, ())
+            for index, value in _moved(place[1], list(place)[2:], old, placement).items()
+        ]
+
+    @cached_property
+    def _by_page(self) -> dict[tuple[int, int], list[Array]]:
+        pages = [page.obj for page in self._pdf.pages]
+        found = defaultdict(list)
+        for place in _destinations(self._pdf):
+            page = place[0]
+            if isinstance(page, int) and 0 <= page < len(pages):
+                page = pages[page]  # Against the standard, but viewers follow it.
+            if isinstance(page, Dictionary):
+                found[page.objgen].append(place)
+        return found
 
 
 def _moved(kind: Object, values: list[Any], old: Box, placement: Placement) -> dict[int, float]:
@@ -47,7 +55,7 @@ def _moved(kind: Object, values: list[Any], old: Box, placement: Placement) -> d
         return dict(enumerate(moved if (moved & new).empty else moved & new))
     given = {
         axis: (index, number[0])
-        for index, (axis, value) in enumerate(zip(_AXES.get(str(kind), ()), values, strict=False))
+        for index, (axis, value) in enumerate(zip(_AXES.get(kind.unparse().decode(), ()), values, strict=False))
         if (number := objects.numbers([value]))
     }
     # A line across the page slants once it is turned; its middle stands for it.
@@ -90,7 +98,7 @@ def _destinations(pdf: Pdf) -> Iterator[Array]:
         elif len(item) > 1 and isinstance(item[1], Name) and not isinstance(item[0], Name):
             yield item
         else:
-            pending += item
+            pending.extend(item)
 
 
 def _values(dictionary: Any) -> list[Any]:

@@ -40,6 +40,7 @@ class PageTurner:
         """All or nothing: the page changes only once nothing more can fail."""
         old = objects.visible_box(page)
         changes = _boxes(page, old, placement)
+        destinations = self._destinations.changes(page, old, placement)
         joined = None
         if placement.matrix != Affine():  # Else the page is only cropped.
             content, resources = self._balanced(page), page.obj.get(Name.Resources)
@@ -49,7 +50,8 @@ class PageTurner:
             changes["/Contents"] = self._contents(content, old, placement.matrix)
             changes |= self._patterns(resources, placement.matrix)
             self._annotations.turn(page, old, placement)
-        self._destinations.move(page, old, placement)
+        for place, index, coordinate in destinations:
+            place[index] = coordinate
         for key, value in changes.items():
             page.obj[key] = value
         if Name.Thumb in page.obj:

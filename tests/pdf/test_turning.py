@@ -17,6 +17,7 @@ from tests.scans import (
     WIDTH,
     draw,
     image_streams,
+    on_bed,
     open_scans,
     paragraph,
     save,
@@ -283,3 +284,22 @@ def test_a_page_with_margins_only_turns(tmp_path, canvas):
     source = write_scans(tmp_path / "in.pdf", scan(10))
     (page,) = deskew_pdf(source, tmp_path / "out.pdf", Settings(canvas=canvas, angle=10)).pages
     assert page.matrix == pytest.approx(list(map(float, about_the_centre(-10).split())), abs=1e-3)
+
+
+@pytest.mark.parametrize("rotate", [0, 90])
+@pytest.mark.parametrize("skew", [0, 4])
+def test_sheet_crops_by_the_crop_box_and_erases_nothing(tmp_path, skew, rotate):
+    image = on_bed(scan(), skew, 40, (1100, 1300), (60, -30))
+    pdf = open_scans(image.rotate(rotate, expand=True))
+    pdf.pages[0].Rotate = rotate
+    source, output = save(pdf, tmp_path / "in.pdf"), tmp_path / "out.pdf"
+    deskew_pdf(source, output, Settings(canvas="sheet"))
+    shown = render(output)
+    assert shown.shape == pytest.approx((2 * HEIGHT, 2 * WIDTH), abs=6)
+    assert min(shown[3].mean(), shown[-4].mean(), shown[:, 3].mean(), shown[:, -4].mean()) > 245
+    assert abs(tilt(shown)) < 0.15
+    assert image_streams(output) == image_streams(source)
+    with pikepdf.open(output) as cropped:
+        assert list(cropped.pages[0].MediaBox) == list(pdf.pages[0].MediaBox)
+    deskew_pdf(output, again := tmp_path / "again.pdf", Settings(canvas="sheet"))
+    assert again.read_bytes() == output.read_bytes()

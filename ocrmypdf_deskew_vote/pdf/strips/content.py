@@ -144,7 +144,7 @@ def _changed(state: State, operator: bytes, operands: list[bytes]) -> State:
     text = b" ".join([*operands, operator])
     match operator:
         case b"cm":
-            return replace(state, matrix=Affine(*map(float, operands)) @ state.matrix)
+            return replace(state, matrix=Affine._make(map(float, operands)) @ state.matrix)
         case b"g" | b"rg" | b"k" | b"cs":
             return replace(state, colour_space=text, colour=b"")
         case b"sc" | b"scn":

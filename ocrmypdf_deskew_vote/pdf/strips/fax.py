@@ -10,7 +10,7 @@ from pikepdf import Dictionary, Name, Pdf, Stream
 from PIL import Image
 from PIL.TiffImagePlugin import ROWSPERSTRIP, STRIPBYTECOUNTS, STRIPOFFSETS, TiffImageFile
 
-from ocrmypdf_deskew_vote.pdf.render import _pdfium as PDFIUM_LOCK
+from ocrmypdf_deskew_vote.pdf.render import pdfium_lock
 from ocrmypdf_deskew_vote.pdf.strips.images import Encoded, NotJoinable, Size, size_of
 
 
@@ -19,7 +19,7 @@ def decode_fax(images: list[Stream]) -> list[NDArray[np.uint8]]:
     if not images:
         return []
     with (
-        PDFIUM_LOCK,
+        pdfium_lock(),
         closing(pypdfium2.PdfDocument(_as_grey_images(images))) as pdf,
         closing(pdf[0]) as page,
     ):

@@ -9,14 +9,14 @@ import numpy as np
 from pikepdf import Dictionary, Name, Pdf, Stream
 
 from ocrmypdf_deskew_vote.canvas.geometry import Affine
-from ocrmypdf_deskew_vote.page.pixels import MAX_PIXELS
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.strips import images
 from ocrmypdf_deskew_vote.pdf.strips.content import Drawn, drawings, instructions
 from ocrmypdf_deskew_vote.pdf.strips.images import NotJoinable, Size, Tile
 from ocrmypdf_deskew_vote.pdf.strips.jpeg import join_jpegs
 from ocrmypdf_deskew_vote.pdf.strips.jpeg_file import read_jpeg
-from ocrmypdf_deskew_vote.pdf.strips.layout import SLACK, Picture, axes_of, pictures
+from ocrmypdf_deskew_vote.pdf.strips.layout import Picture, axes_of, pictures
+from ocrmypdf_deskew_vote.pdf.strips.order import PaintingOrder
 from ocrmypdf_deskew_vote.pdf.strips.samples import join_samples
 
 log = logging.getLogger(__name__)
@@ -27,6 +27,8 @@ GOOD_GROWTH = 1.05
 """Up to here, no other encoding is tried."""
 STRIP_OVERHEAD = 40
 """Bytes that each strip takes beside its data, at the least."""
+MAX_PIXELS = 150_000_000
+"""A2 at 600 dpi. A viewer may fail on a larger image, where it coped with its strips."""
 MAX_FORM_DEPTH = 4
 
 _DRAWS = re.compile(rb"\b(?:Do|BI)\b")
@@ -74,12 +76,12 @@ def _rewritten(
         parts[at.index] = b" q %s cm %s Do Q " % (objects.operands(change), name.encode())
 
     strips = [each for each in drawn if each.stream.get(Name.Subtype) == Name.Image]
-    for picture, image in _joined_pictures(pdf, strips):
-        pieces = sorted((piece.drawn for piece in picture.pieces), key=lambda each: each.index)
+    for picture, image, at in _joined_pictures(pdf, strips):
+        pieces = [piece.drawn for piece in picture.pieces]
         for piece in pieces:
             for index in (piece.index, *(clip.index for clip in piece.own_clips)):
                 parts[index] = b" "
-        draw(pieces[0], image, picture.matrix @ pieces[0].state.matrix.inverse())
+        draw(at, image, picture.matrix @ at.state.matrix.inverse())
         replaced += [piece.stream for piece in pieces]
     for each in drawn:
         if depth < MAX_FORM_DEPTH and (form := _joined_form(pdf, each, resources, depth)):
@@ -109,20 +111,21 @@ def _joined_form(
     return twin, joined.replaced
 
 
-def _joined_pictures(pdf: Pdf, strips: list[Drawn]) -> list[tuple[Picture, Stream]]:
+def _joined_pictures(pdf: Pdf, strips: list[Drawn]) -> list[tuple[Picture, Stream, Drawn]]:
+    """Each with its image, and the strip in whose stead that is drawn."""
     groups: dict[tuple[Any, ...], list[Drawn]] = defaultdict(list)
     for strip in strips:
         if strip.state.matrix.area:
             groups[_group(strip)].append(strip)
     found = [picture for group in groups.values() for picture in _pictures(pdf, group)]
     joined = []
-    order = _PaintingOrder(strips)
+    order = PaintingOrder(strips)
     for picture in sorted(found, key=lambda each: min(piece.drawn.index for piece in each.pieces)):
         tiles = [Tile(drawn.stream, x, y) for drawn, x, y in picture.pieces]
         try:
-            if order.allows(picture):
-                joined.append((picture, _joined_image(pdf, tiles, picture.size)))
-                order.join(picture)
+            if at := order.place_for(picture):
+                joined.append((picture, _joined_image(pdf, tiles, picture.size), at))
+                order.move(picture, at)
         except Exception as error:  # One damaged layer does not hold up the others.
             log.debug("strips are not joined: %r", error)
     return joined
@@ -151,34 +154,6 @@ def _pictures(pdf: Pdf, group: list[Drawn]) -> list[Picture]:
         except NotJoinable:
             return []
     return pictures(group, block, gaps=images.is_stencil(first))
-
-
-class _PaintingOrder:
-    """A joined image is drawn when its first strip was. It must pass no image that it overlaps."""
-
-    def __init__(self, strips: list[Drawn]) -> None:
-        self._rows = {strip: row for row, strip in enumerate(strips)}
-        self._turns = np.arange(len(strips))
-        self._boxes = np.array([strip.box for strip in strips])
-
-    def _rows_of(self, picture: Picture) -> list[int]:
-        return [self._rows[piece.drawn] for piece in picture.pieces]
-
-    def allows(self, picture: Picture) -> bool:
-        rows = self._rows_of(picture)
-        later = self._turns > min(rows)
-        later[rows] = False
-        for row in rows:
-            box, passed = self._boxes[row], self._boxes[later & (self._turns < row)]
-            shared = np.minimum(box[2:], passed[:, 2:]) - np.maximum(box[:2], passed[:, :2])
-            thinnest = np.minimum(box[2:] - box[:2], passed[:, 2:] - passed[:, :2])
-            if (shared > np.minimum(SLACK, thinnest / 2)).all(axis=1).any():
-                return False
-        return True
-
-    def join(self, picture: Picture) -> None:
-        rows = self._rows_of(picture)
-        self._turns[rows] = min(rows)
 
 
 def _joined_image(pdf: Pdf, tiles: list[Tile], size: Size) -> Stream:
