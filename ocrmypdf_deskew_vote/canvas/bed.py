@@ -54,7 +54,8 @@ def possible_beds(plain: Grey) -> Iterator[Bed]:
         last = level
         contrast = float(np.percentile(lighter, 60)) - level
         area = _along_rim(plain < level + contrast / 2, rim)
-        if area.any():
+        # What is much darker than this shade has had its turn.
+        if area.any() and np.median(plain[area]) >= level - contrast / 2:
             yield Bed(area, level, contrast)
 
 

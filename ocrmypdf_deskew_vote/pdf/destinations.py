@@ -55,7 +55,9 @@ def _moved(kind: Object, values: list[Any], old: Box, placement: Placement) -> d
         return dict(enumerate(moved if (moved & new).empty else moved & new))
     given = {
         axis: (index, number[0])
-        for index, (axis, value) in enumerate(zip(_AXES.get(kind.unparse().decode(), ()), values, strict=False))
+        for index, (axis, value) in enumerate(
+            zip(_AXES.get(kind.unparse().decode(), ()), values, strict=False)
+        )
         if (number := objects.numbers([value]))
     }
     # A line across the page slants once it is turned; its middle stands for it.
@@ -80,10 +82,10 @@ def _destinations(pdf: Pdf) -> Iterator[Array]:
         root.get(Name.OpenAction),
         entry(root, Name.Names, Name.Dests),
         entry(root, Name.AcroForm, Name.Fields),
-        *_values(root.get(Name.Dests)),
+        *objects.values(root.get(Name.Dests)),
     ]
     for page in pdf.pages:
-        pending += [page.obj.get(Name.Annots), *_values(page.obj.get(Name.AA))]
+        pending += [page.obj.get(Name.Annots), *objects.values(page.obj.get(Name.AA))]
     seen = set()
     while pending:
         item = pending.pop()
@@ -92,14 +94,10 @@ def _destinations(pdf: Pdf) -> Iterator[Array]:
         if item.is_indirect:
             seen.add(item.objgen)
         if isinstance(item, Dictionary):
-            pending += [*(item.get(key) for key in _CHILDREN), *_values(item.get(Name.AA))]
+            pending += [*(item.get(key) for key in _CHILDREN), *objects.values(item.get(Name.AA))]
             if item.get(Name.S) in (None, Name.GoTo):  # Others lead into another file.
                 pending.append(item.get(Name.D))
         elif len(item) > 1 and isinstance(item[1], Name) and not isinstance(item[0], Name):
             yield item
         else:
             pending.extend(item)
-
-
-def _values(dictionary: Any) -> list[Any]:
-    return [value for _, value in dictionary.items()] if isinstance(dictionary, Dictionary) else []

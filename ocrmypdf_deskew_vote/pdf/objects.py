@@ -47,6 +47,11 @@ def entry(container: Any, *keys: Name) -> Any:
     return container
 
 
+def values(dictionary: Any) -> list[Any]:
+    """Not by `items`, which in pikepdf 10.2 fails on a key that is not UTF-8."""
+    return list(dictionary.as_dict().values()) if isinstance(dictionary, Dictionary) else []
+
+
 def shallow_copy(dictionary: Object) -> Dictionary:
     """`Object.copy` is missing in pikepdf 10.2."""
     return Dictionary(dict(dictionary.items()))

@@ -207,7 +207,7 @@ def test_pages_that_share_content_and_annotations_turn_apart(tmp_path):
     annotate(pdf, "Square", [20, 20, 120, 50], IC=[0])
     pdf.pages[0].Annots = pdf.make_indirect(pdf.pages[0].Annots)
     for _ in range(2):
-        pdf.pages.append(pikepdf.Page(pdf.make_indirect(pdf.pages[0].obj.copy())))
+        pdf.pages.append(pikepdf.Page(pdf.make_indirect(Dictionary(pdf.pages[0].obj))))
     assert pdf.pages[0].Contents.objgen == pdf.pages[2].Contents.objgen
     assert_turns_as_one(pdf, tmp_path, angles=("1:9", "2:0", "3:-20"))
 

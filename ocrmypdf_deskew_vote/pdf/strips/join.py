@@ -55,7 +55,7 @@ def join_strips(
 
 def _may_hold_strips(content: bytes, resources: Any) -> bool:
     named = objects.entry(resources, Name.XObject)
-    kinds = (objects.entry(item, Name.Subtype) for _, item in (named or {}).items())
+    kinds = (objects.entry(item, Name.Subtype) for item in objects.values(named))
     return len(_DRAWS.findall(content)) > (0 if Name.Form in kinds else 1)
 
 

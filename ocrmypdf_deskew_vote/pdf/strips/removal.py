@@ -4,9 +4,9 @@ from collections import defaultdict
 from contextlib import suppress
 from functools import cached_property
 
-from pikepdf import Dictionary, Name, Page, Pdf, PdfError, Stream
+from pikepdf import Name, Page, Pdf, PdfError, Stream
 
-from ocrmypdf_deskew_vote.pdf.objects import entry
+from ocrmypdf_deskew_vote.pdf.objects import entry, values
 
 
 class StripRemover:
@@ -32,8 +32,7 @@ class StripRemover:
     def _naming(self) -> dict[tuple[int, int], list[Page]]:
         pages = defaultdict(list)
         for page in self._pdf.pages:
-            if isinstance(named := entry(page.obj, Name.Resources, Name.XObject), Dictionary):
-                for _, item in named.items():
-                    if isinstance(item, Stream):
-                        pages[item.objgen].append(page)
+            for item in values(entry(page.obj, Name.Resources, Name.XObject)):
+                if isinstance(item, Stream):
+                    pages[item.objgen].append(page)
         return pages
