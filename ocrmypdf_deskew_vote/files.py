@@ -9,10 +9,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.scans.formats import format_of
 
 StrPath = str | os.PathLike[str]
-PDF_HEADER_WINDOW = 1024
-"""Bytes. Viewers accept this much junk before the header."""
 
 
 def check_source(path: Path) -> None:
@@ -30,7 +29,7 @@ def is_pdf(path: Path) -> bool:
     """Judged by content: scanners and people name files anything."""
     check_source(path)
     with path.open("rb") as file:
-        return b"%PDF-" in file.read(PDF_HEADER_WINDOW)
+        return format_of(file) == "pdf"
 
 
 def check_target(path: Path, *others: StrPath | None) -> None:

@@ -47,6 +47,7 @@ class Batch:
             "failed": len(self.failures),
             "pages": len(self._pages),
             "turned": len(angles),
+            "rotated": sum(page.rotation != 0 for page in self._pages),
             "unsure": sum(page.action == "unsure" for page in self._pages),
             "mean_angle": round(statistics.fmean(angles), 3) if angles else None,
         }
@@ -57,7 +58,7 @@ class Batch:
         totals = self.totals()
         pages = "1 page" if totals["pages"] == 1 else f"{totals['pages']} pages"
         parts = [f"{totals['files']} files", pages, f"{totals['turned']} {verb}"]
-        parts += [f"{totals[key]} {key}" for key in ("unsure", "failed") if totals[key]]
+        parts += [f"{totals[key]} {key}" for key in ("rotated", "unsure", "failed") if totals[key]]
         if totals["turned"]:
             parts.append(f"mean angle {totals['mean_angle']:.2f}°")
         print(", ".join(parts))

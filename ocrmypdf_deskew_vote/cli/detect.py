@@ -14,6 +14,7 @@ from ocrmypdf_deskew_vote.settings import Settings
 _EPILOG = """\
 examples:
   deskew-vote detect scan.pdf photo.jpg
+  deskew-vote detect --orient upside-down.pdf
   deskew-vote detect --json scans/*.tif
 
 The action is what `fix` or the plugin would do with the page.

@@ -11,6 +11,7 @@ from ocrmypdf_deskew_vote.cli.output import PageTable
 from ocrmypdf_deskew_vote.errors import UsageError
 from ocrmypdf_deskew_vote.files import is_pdf, same_file
 from ocrmypdf_deskew_vote.report import Report
+from ocrmypdf_deskew_vote.scans.formats import HEIC_ENDINGS
 from ocrmypdf_deskew_vote.settings import Settings
 
 _EPILOG = """\
@@ -18,6 +19,7 @@ examples:
   deskew-vote fix crooked.pdf straight.pdf
   deskew-vote fix --canvas expand --angle 2:-1.5 fax.tif straight.tif
   deskew-vote fix scans/*.jpg straight/
+  deskew-vote fix --orient --drop-blanks duplex.pdf tidy.pdf
 """
 
 
@@ -32,14 +34,18 @@ def add_parser(commands: Commands) -> None:
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="IN", help="PDFs or images")
     parser.add_argument("output", metavar="OUT", help="a file, or a folder for several inputs")
+    parser.add_argument(
+        "--drop-blanks",
+        action="store_true",
+        help="leave out pages that are surely blank, unless all are",
+    )
     add_settings(parser, Settings.model_fields)
 
 
 def run(args: argparse.Namespace) -> int:
-    from PIL import Image
-
     from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
     from ocrmypdf_deskew_vote.raster.deskew import deskew_image
+    from ocrmypdf_deskew_vote.raster.writing import names_an_image
 
     settings = settings_from(args)
     batch = Batch(args.files, settings)
@@ -47,12 +53,15 @@ def run(args: argparse.Namespace) -> int:
 
     def fix(file: Path) -> Report:
         output = outputs[file]
-        if not is_pdf(file):
-            return deskew_image(file, output, settings)
-        named = Image.registered_extensions().get(output.suffix.lower(), "PDF")
-        if named != "PDF" and output.suffix != file.suffix:
+        if is_pdf(file) and names_an_image(output) and output.suffix != file.suffix:
             raise UsageError(f"{file} is a PDF, and stays one; name the output .pdf")
-        return deskew_pdf(file, output, settings)
+        if args.drop_blanks:
+            from ocrmypdf_deskew_vote.cli.blanks import fix_without_blanks
+
+            return fix_without_blanks(file, output, settings)
+        if is_pdf(file):
+            return deskew_pdf(file, output, settings)
+        return deskew_image(file, output, settings)
 
     table = PageTable(args.files)
     for file, report in batch.run(fix):
@@ -68,11 +77,17 @@ def _outputs(files: list[Path], output: str) -> dict[Path, Path]:
             # A forgotten OUT after `*.pdf` must not overwrite the last scan.
             raise UsageError(f"several inputs need a folder as OUT, such as {folder.stem}/")
         return {files[0]: folder}
-    name, count = Counter(file.name.casefold() for file in files).most_common(1)[0]
+    outputs = {file: folder / _writable_name(file) for file in files}
+    name, count = Counter(outputs[file].name.casefold() for file in files).most_common(1)[0]
     if count > 1:
         raise UsageError(f"{count} inputs are called {name}, and would overwrite each other")
     for file in files:
-        if same_file(file, folder / file.name):
+        if same_file(file, outputs[file]):
             raise UsageError(f"{file} would be overwritten; to mean that, name it as OUT")
     folder.mkdir(parents=True, exist_ok=True)
-    return {file: folder / file.name for file in files}
+    return outputs
+
+
+def _writable_name(file: Path) -> str:
+    """HEIC cannot be written. Its ending stays in the name, so no photo beside it is replaced."""
+    return f"{file.name}.png" if file.suffix.lower() in HEIC_ENDINGS else file.name

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from ocrmypdf_deskew_vote.cli import compare, detect, evaluate, fix, tune
-from ocrmypdf_deskew_vote.cli.output import complain
+from ocrmypdf_deskew_vote.cli.output import complain, printing_warnings
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
 
 _EPILOG = """\
@@ -32,7 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
-        code: int = args.run(args)
+        with printing_warnings():
+            code: int = args.run(args)
         sys.stdout.flush()
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Keep the final flush from failing too.

@@ -1,7 +1,10 @@
 """Putting a user's text on a terminal."""
 
+import logging
 import sys
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.report import PageReport, Report
@@ -18,6 +21,31 @@ def complain(error: Exception) -> None:
     else:
         message = str(error)
     print(f"deskew-vote: {printable(message)}", file=sys.stderr)
+
+
+class _Warnings(logging.Handler):
+    """Our own, once each. What a decoder says of a damaged file is said better by our error."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._said: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        message = record.getMessage()
+        if record.name.startswith("ocrmypdf_deskew_vote") and message not in self._said:
+            self._said.add(message)
+            print(f"deskew-vote: {printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def printing_warnings() -> Iterator[None]:
+    logging.root.addHandler(handler := _Warnings())
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module=r"PIL\.|pikepdf")
+            yield
+    finally:
+        logging.root.removeHandler(handler)
 
 
 class PageTable:
@@ -38,4 +66,10 @@ def _row(page: PageReport) -> str:
     skew = f"{page.angle:+z.2f}°" if measured else "-"
     confidence = "given" if page.manual else f"{page.confidence:.2f}" if measured else "-"
     reason = f" ({printable(page.reason)})" if page.reason else ""
-    return f"{page.page:4}  {skew:>7}  {confidence:>10}  {page.action}{reason}"
+    return f"{page.page:4}  {skew:>7}  {confidence:>10}  {page.action}{reason}{_rotation(page)}"
+
+
+def _rotation(page: PageReport) -> str:
+    if page.rotation:
+        return f", rotated {page.rotation}° clockwise"
+    return f", not rotated ({printable(page.rotation_doubt)})" if page.rotation_doubt else ""

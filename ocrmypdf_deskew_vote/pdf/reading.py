@@ -1,13 +1,18 @@
 """Opening and saving a PDF so that its streams stay as they are."""
 
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pikepdf
 
 from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.files import is_pdf
+from ocrmypdf_deskew_vote.scans.images import log_repairs
+from ocrmypdf_deskew_vote.scans.pdf_file import damaged, save_pdf_file
+from ocrmypdf_deskew_vote.scans.reading import open_scan
+from ocrmypdf_deskew_vote.scans.refusals import naming
 
 
 @contextmanager
@@ -25,11 +30,23 @@ def open_pdf(path: Path) -> Iterator[pikepdf.Pdf]:
         except pikepdf.PasswordError:
             raise DeskewError(f"{path} needs a password; remove it with `qpdf --decrypt`") from None
         except pikepdf.PdfError as error:
-            raise DeskewError(f"{path} is a damaged PDF: {error}") from error
+            raise DeskewError(f"{path}: {damaged(ended=True)}") from error
+
+
+@contextmanager
+def sound_pdf(path: Path) -> Iterator[Path]:
+    """`path` itself, or a repaired copy that lasts for the block. Raises if a part is missing."""
+    if not is_pdf(path):
+        raise DeskewError(f"{path} is not a PDF")
+    with ExitStack() as stack:
+        with naming(path), open_scan(path, thorough=False) as scan:
+            log_repairs(path, scan.repairs)
+            sound = path
+            if not scan.unchanged:
+                sound = Path(stack.enter_context(tempfile.TemporaryDirectory()), "repaired.pdf")
+                scan.save(sound, encrypted=True)
+        yield sound
 
 
 def save_pdf(pdf: pikepdf.Pdf, path: Path) -> None:
-    with path.open("wb") as file:
-        pdf.save(
-            file, compress_streams=False, fix_metadata_version=False, encryption=pdf.is_encrypted
-        )
+    save_pdf_file(pdf, path, encrypted=True)

@@ -1,7 +1,6 @@
 """Writing frames with their depth, resolution and colour profile."""
 
 import io
-import struct
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
@@ -11,7 +10,9 @@ import tifffile
 from PIL import Image, PngImagePlugin, TiffImagePlugin
 
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.raster.reading import Frame
+from ocrmypdf_deskew_vote.scans.compression import PNG_SIGNATURE_BYTES, png_chunks
+from ocrmypdf_deskew_vote.scans.formats import HEIC_ENDINGS
+from ocrmypdf_deskew_vote.scans.frames import Frame
 
 JPEG_QUALITY = 95
 """With full colour resolution: a second compression should add nothing that shows."""
@@ -20,19 +21,28 @@ _MODES = {
     "JPEG": {"L", "RGB", "CMYK"},
     "PNG": {"1", "L", "LA", "P", "RGB", "RGBA", "I;16", "I;16B"},
     "WEBP": {"RGB", "RGBA"},
+    "AVIF": {"L", "RGB", "RGBA"},
+    "BMP": {"1", "L", "P", "RGB", "RGBA"},
+    "JPEG2000": {"L", "LA", "RGB", "RGBA", "CMYK", "I;16"},
     "GIF": {"1", "L", "P"},
 }
 """What these formats hold. Pillow would silently convert some other modes."""
-_PAGED = ("TIFF", "PNG", "GIF", "WEBP")
+_PAGED = ("TIFF", "PNG", "GIF", "WEBP", "AVIF")
 _KEPT = ("dpi", "icc_profile", "exif", "transparency", "comment", "duration", "loop", "xmp")
 _LOSSLESS_TIFF = ("raw", "packbits", "tiff_lzw", "tiff_adobe_deflate")
 _FAX = ("group3", "group4", "tiff_ccitt")
-_PNG_SIGNATURE_BYTES = 8
+
+
+def names_an_image(path: Path) -> bool:
+    ending = path.suffix.lower()
+    return ending in HEIC_ENDINGS or Image.registered_extensions().get(ending, "PDF") != "PDF"
 
 
 def format_for(path: Path, source_format: str, pages: int) -> str:
     """The format that the output's name asks for; the input's if the name does not say."""
     name = Image.registered_extensions().get(path.suffix.lower(), source_format)
+    if name == "HEIF" or path.suffix.lower() in HEIC_ENDINGS:
+        raise UsageError(f"{path}: HEIC can be read, but not written; use .jpg, .png or .tif")
     if name == "PDF":
         raise UsageError(
             f"{path}: an image stays an image here; for a PDF, run "
@@ -57,6 +67,8 @@ def write_frames(frames: Iterable[Frame], path: Path, name: str) -> None:
         options = _metadata(first.image)
         if name == "JPEG":
             options |= {"quality": JPEG_QUALITY, "subsampling": 0}
+        elif name == "AVIF":
+            options |= {"quality": JPEG_QUALITY, "subsampling": "4:4:4"}
         elif name == "WEBP":
             options["lossless"] = True
         if rest:
@@ -66,7 +78,7 @@ def write_frames(frames: Iterable[Frame], path: Path, name: str) -> None:
 
 def _check_fits(frame: Frame, name: str, alone: bool) -> None:
     mode = frame.image.mode
-    if frame.deep is not None and not (name == "PNG" and alone):
+    if frame.deep is not None and not (name == "PNG" and alone and mode != "CMYK"):
         raise DeskewError(f"{name} cannot hold this image's 16-bit colour; use .tif")
     if mode not in _MODES.get(name, {mode}):
         raise DeskewError(f"{name} cannot hold this image's kind of pixels ({mode}); use .tif")
@@ -89,7 +101,7 @@ def _write_tiff(frames: Iterable[Frame], file: IO[bytes]) -> None:
                 tifffile.imwrite(
                     page,
                     frame.deep,
-                    photometric="rgb",
+                    photometric="separated" if frame.image.mode == "CMYK" else "rgb",
                     compression="zlib",
                     resolution=tuple(map(float, info["dpi"])) if "dpi" in info else None,  # type: ignore[arg-type]
                     iccprofile=info.get("icc_profile"),
@@ -113,17 +125,8 @@ def _write_deep_png(frame: Frame, file: IO[bytes]) -> None:
     stand_in = io.BytesIO()
     Image.new("RGB", (1, 1)).save(stand_in, "PNG", **_metadata(frame.image))
     _, encoded = cv2.imencode(".png", frame.deep[..., [2, 1, 0, 3][: frame.deep.shape[2]]])
-    header, *body = _chunks(encoded.tobytes())
-    extras = [c for c in _chunks(stand_in.getvalue()) if c[0] in (b"iCCP", b"pHYs", b"eXIf")]
-    file.write(encoded[:_PNG_SIGNATURE_BYTES].tobytes())
+    header, *body = png_chunks(encoded.tobytes())
+    extras = [c for c in png_chunks(stand_in.getvalue()) if c[0] in (b"iCCP", b"pHYs", b"eXIf")]
+    file.write(encoded[:PNG_SIGNATURE_BYTES].tobytes())
     for kind, data in (header, *extras, *body):
         PngImagePlugin.putchunk(file, kind, data)
-
-
-def _chunks(png: bytes) -> list[tuple[bytes, bytes]]:
-    chunks, at = [], _PNG_SIGNATURE_BYTES
-    while at < len(png):
-        length, kind = struct.unpack_from(">I4s", png, at)
-        chunks.append((kind, png[at + 8 : at + 8 + length]))
-        at += length + 12
-    return chunks

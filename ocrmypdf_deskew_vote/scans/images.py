@@ -1,188 +1,222 @@
-"""TIFF, JPEG and PNG as PDF pages, without loss.
-
-img2pdf embeds what it can as it is. Whatever it would refuse is decoded here and handed to it in a
-lossless form. The page's size and the EXIF orientation are set here, as a matrix, so that not even
-a mirrored JPEG is encoded again.
-"""
+"""The pages of an image file of any kind, one at a time, upright and in their full depth."""
 
 import io
+import logging
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
+from typing import BinaryIO, Protocol
 
-import img2pdf
-import pikepdf
-from PIL import ExifTags, Image, ImageCms, TiffImagePlugin
+import numpy as np
+from PIL import Image, UnidentifiedImageError
 
-from ocrmypdf_deskew_vote.scans.resolution import resolution
+from ocrmypdf_deskew_vote.errors import DeskewError, ScanError
+from ocrmypdf_deskew_vote.files import check_source
+from ocrmypdf_deskew_vote.scans import formats, refusals
+from ocrmypdf_deskew_vote.scans.frames import Frame, detached, frame_from, upright, widened
+from ocrmypdf_deskew_vote.scans.jpeg import Jpeg, checked, decode_jpeg, ends_in_grey, read_jpeg
+from ocrmypdf_deskew_vote.scans.limits import check_pages, check_pixels, without_pillows_limit
 
-_SUBFILE_TYPE, _IS_THUMBNAIL = 254, 1
-_PNG_DEPTH_AT = 24
-_UNIT_SQUARE = {
-    1: (1, 0, 0, 1, 0, 0),
-    2: (-1, 0, 0, 1, 1, 0),
-    3: (-1, 0, 0, -1, 1, 1),
-    4: (1, 0, 0, -1, 0, 1),
-    5: (0, -1, -1, 0, 1, 1),
-    6: (0, -1, 1, 0, 0, 1),
-    7: (0, 1, 1, 0, 0, 0),
-    8: (0, 1, -1, 0, 1, 0),
-}
-"""For each EXIF orientation, the PDF matrix that shows the stored pixels upright."""
-_HIDE_JPEG_PROFILE = b"ICC_PROFILE\0", b"ICC_IGNORED\0"
-"""Readers skip a segment whose name they do not know, and the pixels stay as they are."""
-_ICC_SPACES = {"RGB": "RGB", "RGBA": "RGB", "P": "RGB", "CMYK": "CMYK", "L": "GRAY", "LA": "GRAY"}
+log = logging.getLogger(__name__)
+
+_SHOW_WHAT_IS_MISSING = ("jpeg", "tiff", "png")
+"""A file of these kinds that stops early is tried: its decoder will miss any pixel it lacks."""
+_PNG_DEPTH_AT, _JPEG2000_DEPTH_AT = 24, 42
+
+
+class _Pages(Protocol):
+    sizes: list[tuple[int, int]]
+    repairs: list[str]
+
+    def decode(self, number: int) -> Frame: ...
+
+
+class ImageFile:
+    """Pages count from 1. Previews, masks, depth maps and layers are none."""
+
+    def __init__(
+        self, file: BinaryIO, megapixels: float | None = None, max_pages: int | None = None
+    ) -> None:
+        self._file = file
+        kind = formats.format_of(file)
+        self.complete = formats.reads_as_complete(file)
+        if kind == "pdf":
+            raise ScanError("The file is a PDF, and not an image.", "`deskew_pdf` takes those.")
+        if not (self.complete or kind in _SHOW_WHAT_IS_MISSING):
+            raise refusals.incomplete()
+        self._pages: _Pages
+        with self._blaming("its header is damaged"):
+            if kind == "tiff":
+                from ocrmypdf_deskew_vote.scans.tiff import TiffPages
+
+                self._pages, self.format = TiffPages(file), "TIFF"
+            elif kind == "jpeg":
+                self._pages, self.format = _JpegPage(file), "JPEG"
+            else:
+                pages = _PillowPages(file if self.complete else _without_padding(file), kind)
+                self._pages, self.format = pages, pages.format
+        self.pages = len(self._pages.sizes)
+        check_pages(self.pages, max_pages)
+        for number, size in enumerate(self._pages.sizes, 1):
+            if not min(size) > 0:
+                raise refusals.corrupt(f"page {number} has no size")
+            check_pixels(number, size, megapixels)
+
+    @property
+    def repairs(self) -> tuple[str, ...]:
+        """Of the pages read so far."""
+        unfinished = () if self.complete else ("its end was missing, but no part of a page",)
+        return tuple(dict.fromkeys(self._pages.repairs)) or unfinished
+
+    def frame(self, number: int) -> Frame:
+        with self.reading(number):
+            return self._pages.decode(number)
+
+    def frames(self) -> Iterator[Frame]:
+        return map(self.frame, range(1, self.pages + 1))
+
+    def jpeg(self) -> Jpeg | None:
+        """The checked data of a JPEG file."""
+        with self.reading(1):
+            return self._pages.jpeg if isinstance(self._pages, _JpegPage) else None
+
+    def content(self) -> bytes:
+        return _content(self._file)
+
+    @contextmanager
+    def reading(self, number: int) -> Iterator[None]:
+        with self._blaming(f"the picture on page {number} is damaged"):
+            yield
+
+    @contextmanager
+    def _blaming(self, reason: str) -> Iterator[None]:
+        """In a file that stops early, that is the cause of whatever goes wrong."""
+        try:
+            with refusals.blaming(refusals.corrupt(reason)):
+                yield
+        except ScanError as error:
+            if self.complete:
+                raise
+            raise refusals.incomplete() from error
 
 
 @contextmanager
-def open_image(path: Path) -> Iterator[Image.Image]:
-    """Given a path, Pillow scrambles an uncompressed TIFF that lies on its side."""
-    with path.open("rb") as file, Image.open(file, formats=("TIFF", "JPEG", "PNG")) as image:
-        yield image
+def open_image(path: Path) -> Iterator[ImageFile]:
+    """For the API and the command line: errors name the file, and repairs are logged."""
+    check_source(path)
+    with path.open("rb") as file, refusals.naming(path):
+        yield (image := ImageFile(file))
+        log_repairs(path, image.repairs)
 
 
-def page_frames(image: Image.Image) -> Iterator[int]:
-    """Seeks to each frame that is a page. Previews, depth maps and animation frames are not."""
-    if not isinstance(image, TiffImagePlugin.TiffImageFile):
-        yield 0
-        return
-    found = False
-    for frame in range(image.n_frames):
-        image.seek(frame)
-        if not image.tag_v2.get(_SUBFILE_TYPE, 0) & _IS_THUMBNAIL:
-            found = True
-            yield frame
-    if not found:
-        image.seek(0)
-        yield 0
+def first_page(path: Path) -> Image.Image:
+    """`path` may also be a pipe."""
+    if not path.exists():
+        raise DeskewError(f"{path}: no such file")
+    if path.is_file() or path.is_dir():
+        with open_image(path) as image:
+            return image.frame(1).image
+    with refusals.naming(path):
+        return ImageFile(io.BytesIO(path.read_bytes())).frame(1).image
 
 
-def as_pdf(path: Path, fallback_dpi: float | None, only: int | None = None) -> pikepdf.Pdf:
-    """All pages, or `only` the one of that number."""
-    pdf = pikepdf.new()
-    with open_image(path) as image:
-        for number, frame in enumerate(page_frames(image), 1):
-            if only in (None, number):
-                _add_page(pdf, path, image, frame, fallback_dpi)
-    return pdf
+def log_repairs(path: Path, repairs: tuple[str, ...]) -> None:
+    if repairs:
+        log.warning("%r needed repair: %s", str(path), "; ".join(repairs))
 
 
-def _add_page(
-    pdf: pikepdf.Pdf, path: Path, image: Image.Image, frame: int, fallback_dpi: float | None
-) -> None:
-    stated, orientation = _stated_dpi(image), image.getexif().get(ExifTags.Base.Orientation)
-    orientation = orientation if orientation in _UNIT_SQUARE else 1
-    embedded = img2pdf.convert(
-        _embeddable(path, image, frame),
-        rotation=img2pdf.Rotation.none,
-        first_frame_only=True,
-        layout_fun=lambda *_: (72, 72, 72, 72),
-    )
-    size = image.size
-    if orientation > 4 and stated:
-        stated = stated[1], stated[0]
-    if image.format == "TIFF":
-        orientation = 1  # Its decoders have turned the pixels.
-    elif orientation > 4:
-        size = size[1], size[0]
-    dpi = resolution(size, stated, fallback_dpi)
-    # PDF allows no side under 3 pt.
-    width, height = (max(3, 72 * pixels / each) for pixels, each in zip(size, dpi, strict=True))
-    with pikepdf.open(io.BytesIO(embedded)) as single:
-        pdf.pages.append(single.pages[0])
-    page = pdf.pages[-1]
-    matrix = pikepdf.Matrix(*_UNIT_SQUARE[orientation]) @ pikepdf.Matrix().scaled(width, height)
-    (name,) = page.Resources.XObject.keys()
-    page.MediaBox = [0, 0, width, height]
-    page.Contents = pdf.make_stream(b"q %b cm %b Do Q" % (matrix.encode(), name.encode()))
+class _JpegPage:
+    def __init__(self, file: BinaryIO) -> None:
+        self._unchecked = read_jpeg(_content(file))
+        self.sizes = [self._unchecked.size]
+        self.repairs: list[str] = []
+
+    @cached_property
+    def jpeg(self) -> Jpeg:
+        jpeg = checked(self._unchecked, 1)
+        self.repairs += jpeg.repairs
+        return jpeg
+
+    def decode(self, number: int) -> Frame:
+        if self._unchecked.ended:
+            frame = decode_jpeg(self._unchecked)
+            if not ends_in_grey(frame.image):  # The usual case needs no second look.
+                self.repairs += self._unchecked.repairs
+                return upright(frame)
+        return upright(decode_jpeg(self.jpeg))
 
 
-def _stated_dpi(image: Image.Image) -> tuple[float, float] | None:
-    """A unitless TIFF resolution still gives the shape of a pixel."""
+class _PillowPages:
+    def __init__(self, file: BinaryIO, kind: formats.Format | None) -> None:
+        self._file, self._kind = file, kind
+        self._image = image = _open_with_pillow(file, kind)
+        self.format = str(image.format)
+        self.repairs: list[str] = []
+        with without_pillows_limit():
+            count = 1 if image.format == "PSD" else getattr(image, "n_frames", 1)
+            self.sizes = [image.size] * count
+            if kind == "heic":  # The frames of the other kinds share one canvas.
+                self.sizes = [self._at(number).size for number in range(1, count + 1)]
+
+    def _at(self, number: int) -> Image.Image:
+        if len(self.sizes) > 1:
+            with without_pillows_limit():
+                self._image.seek(number - 1)
+        return self._image
+
+    def decode(self, number: int) -> Frame:
+        image = self._at(number)
+        if len(self.sizes) > 1:
+            return upright(Frame(image.copy()))
+        return upright(self._deep_colour() or Frame(detached(image)))
+
+    def _deep_colour(self) -> Frame | None:
+        """More than 8 bits in several channels, which Pillow would cut to 8."""
+        if self._kind not in ("png", "jpeg2000") or len(self._image.getbands()) == 1:
+            return None
+        self._file.seek(0)
+        if self._kind == "png":
+            bits = self._file.read(_PNG_DEPTH_AT + 1)[-1]
+        else:
+            content = self._file.read()
+            bits = content[content.index(formats.JPEG2000_START) + _JPEG2000_DEPTH_AT] + 1
+        if not 8 < bits <= 16:
+            return None
+        import imagecodecs
+
+        info = detached(self._image).info  # Pillow also finds any damage.
+        decode = imagecodecs.png_decode if self._kind == "png" else imagecodecs.jpeg2k_decode
+        samples = widened(np.asarray(decode(_content(self._file))), bits)
+        info.pop("transparency", None)
+        return frame_from(samples, {2: "LA", 3: "RGB", 4: "RGBA"}[samples.shape[2]], info)
+
+
+def _open_with_pillow(file: BinaryIO, kind: formats.Format | None) -> Image.Image:
+    file.seek(0)
+    if kind == "heic":
+        # It is not registered with Pillow, which belongs to the host program.
+        from pi_heif import HeifImageFile  # type: ignore[import-untyped,unused-ignore]
+
+        heif: Image.Image = HeifImageFile(file)
+        return heif
     try:
-        across, down = image.info.get("dpi") or image.info["resolution"]
-        return round(float(across), 1), round(float(down), 1)
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
-        return None
+        with without_pillows_limit():
+            return Image.open(file, formats=kind and (kind.upper(),))
+    except UnidentifiedImageError:
+        if kind:
+            raise
+        file.seek(0)
+        raise refusals.other_kind(file.read(64)) from None
 
 
-def _embeddable(path: Path, image: Image.Image, frame: int) -> bytes:
-    if _has_deep_colour(path, image):
-        return _deep_colour_png(path, frame)
-    image.load()  # Damage shows here, not as a grey area in the result.
-    if image.format in ("JPEG", "MPO"):
-        content = path.read_bytes()
-        return content if _icc_is_sound(image) else content.replace(*_HIDE_JPEG_PROFILE)
-    if image.format == "PNG" and not image.has_transparency_data and _icc_is_sound(image):
-        return path.read_bytes()
-    flat = _printable_mode(image)
-    flat.info = {}
-    profile = image.info.get("icc_profile") if _icc_is_sound(image) else None
-    buffer = io.BytesIO()
-    if flat.mode == "1":
-        flat.save(buffer, "TIFF", compression="group4", strip_size=1 << 30)
-    else:
-        flat.save(buffer, "TIFF" if flat.mode == "CMYK" else "PNG", icc_profile=profile)
-    return buffer.getvalue()
+def _content(file: BinaryIO) -> bytes:
+    file.seek(0)
+    return file.read()
 
 
-def _icc_is_sound(image: Image.Image) -> bool:
-    profile = image.info.get("icc_profile")
-    if not profile:
-        return True
-    with suppress(OSError, ImageCms.PyCMSError):
-        space = ImageCms.ImageCmsProfile(io.BytesIO(profile)).profile.xcolor_space
-        return space.strip() == _ICC_SPACES.get(image.mode, "GRAY" if ";" in image.mode else "")
-    return False
-
-
-def _printable_mode(image: Image.Image) -> Image.Image:
-    """A copy in a mode that PDF has. What was transparent becomes white paper."""
-    if image.mode.startswith("I;16"):
-        return _deep_grey(image)
-    if image.has_transparency_data:
-        layer = image.convert("RGBA")
-        paper = Image.alpha_composite(Image.new("RGBA", image.size, "white"), layer)
-        return paper.convert("L" if image.mode in ("1", "L", "LA") else "RGB")
-    if image.mode in ("I", "F"):
-        return _deep_grey(image)
-    return image.copy() if image.mode in ("1", "L", "P", "RGB", "CMYK") else image.convert("RGB")
-
-
-def _deep_grey(image: Image.Image) -> Image.Image:
-    import numpy as np
-
-    levels = np.nan_to_num(np.asarray(image)).clip(0)
-    tags = getattr(image, "tag_v2", {})
-    if image.mode in ("I", "F"):  # These have no fixed white.
-        levels = levels * (0xFFFF / (float(levels.max()) or 1))
-    elif tags.get(TiffImagePlugin.BITSPERSAMPLE) == (12,):
-        levels = levels * (0xFFFF / 0xFFF)
-    if tags.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == 0:  # Pillow inverts only 8 bits.
-        levels = 0xFFFF - levels
-    return Image.fromarray(levels.round().astype(np.uint16))
-
-
-def _has_deep_colour(path: Path, image: Image.Image) -> bool:
-    """Sixteen bits in several channels, which Pillow would cut to eight."""
-    if isinstance(image, TiffImagePlugin.TiffImageFile):
-        bits = image.tag_v2.get(TiffImagePlugin.BITSPERSAMPLE, ())
-        interleaved = image.tag_v2.get(TiffImagePlugin.PLANAR_CONFIGURATION, 1) == 1
-        return image.mode in ("RGB", "RGBA") and 16 in bits and interleaved
-    with path.open("rb") as file:
-        return image.mode == "RGBA" and file.read(32)[_PNG_DEPTH_AT] == 16
-
-
-def _deep_colour_png(path: Path, frame: int) -> bytes:
-    import cv2
-    import numpy as np
-
-    content = np.fromfile(path, np.uint8)
-    found, frames = cv2.imdecodemulti(content, cv2.IMREAD_UNCHANGED, range=(frame, frame + 1))
-    if not found:
-        raise OSError("its 16-bit pixels cannot be decoded")
-    pixels = frames[0]
-    if pixels.shape[2] == 4:
-        opacity = pixels[..., 3:].astype(np.float32) / 0xFFFF
-        pixels = (pixels[..., :3] * opacity + 0xFFFF * (1 - opacity)).round().astype(np.uint16)
-    return cv2.imencode(".png", pixels)[1].tobytes()
+def _without_padding(file: BinaryIO) -> BinaryIO:
+    """A decoder would make pixels of the zeros in space that was only reserved."""
+    length = formats.length_without_padding(file)
+    file.seek(0)
+    return io.BytesIO(file.read(length))

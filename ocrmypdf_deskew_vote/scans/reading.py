@@ -4,17 +4,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import pikepdf
-from PIL import Image
 
-from ocrmypdf_deskew_vote.errors import ScanError
-from ocrmypdf_deskew_vote.scans import images
+from ocrmypdf_deskew_vote.errors import UsageError
+from ocrmypdf_deskew_vote.scans import pdf_pages, refusals
+from ocrmypdf_deskew_vote.scans.embedding import as_pdf
 from ocrmypdf_deskew_vote.scans.formats import format_of, reads_as_complete
+from ocrmypdf_deskew_vote.scans.images import ImageFile
+from ocrmypdf_deskew_vote.scans.limits import check_pages
+from ocrmypdf_deskew_vote.scans.metadata import clear_signature_flag, mend_properties
+from ocrmypdf_deskew_vote.scans.pdf_file import damaged, open_pdf_file, save_pdf_file
+from ocrmypdf_deskew_vote.scans.refusals import SCAN_AGAIN
 from ocrmypdf_deskew_vote.scans.restrictions import restrictions_of
 from ocrmypdf_deskew_vote.scans.signatures import is_signed
 
-SCAN_AGAIN = "Scan it again, or open it and save it as a new PDF."
+__all__ = ["SCAN_AGAIN", "Scan", "open_scan"]
+
+_REPAIRS_OF_QPDF = {
+    "reconstruct cross-reference": "its index of objects was rebuilt",
+    "recover stream length": "the stated length of some data was wrong",
+}
 
 
 @dataclass(frozen=True)
@@ -25,15 +36,19 @@ class Scan:
     is_pdf: bool
     signed: bool = False
     repairs: tuple[str, ...] = ()
+    """Short phrases, such as "its end mark was missing"."""
     restrictions: str = ""
+    """Such as "no printing or copying". `save` lifts them, and so does OCRmyPDF."""
 
     @property
     def unchanged(self) -> bool:
-        return self.is_pdf and not self.repairs
+        """Whether the file itself is as good as what `save` writes."""
+        return self.is_pdf and not self.repairs and len(self.pdf.pages) == self.pages
 
-    def save(self, path: Path) -> None:
-        with path.open("wb") as file:
-            self.pdf.save(file, compress_streams=False, fix_metadata_version=False)
+    def save(self, path: Path, *, encrypted: bool = False) -> None:
+        """With `encrypted`, a PDF keeps its encryption, and so its restrictions."""
+        version = "" if self.is_pdf else "1.5"  # For 16 bits.
+        save_pdf_file(self.pdf, path, encrypted=encrypted, min_version=version)
 
 
 @contextmanager
@@ -44,57 +59,81 @@ def open_scan(
     megapixels: float | None = None,
     max_pages: int | None = None,
     only: int | None = None,
+    thorough: bool = True,
 ) -> Iterator[Scan]:
+    """All pages, or `only` the one of that number. Raises `ScanError` if any part is missing.
+
+    `image_dpi` is for an image file that states no credible resolution, and `megapixels` limits its
+    pages. Without `thorough`, the JPEGs in a PDF that shows no sign of damage are not decoded.
+    """
     with path.open("rb") as file:
-        head, kind, complete = file.read(8), format_of(file), reads_as_complete(file)
+        head, kind = file.read(64), format_of(file)
         if not head:
-            raise ScanError("The file is empty.", "Scan it again: nothing was ever written to it.")
-        if not complete:
-            raise ScanError(
-                "The file is incomplete or corrupt: it stops before its end.",
-                "Scan or copy it again.",
-            )
+            raise refusals.empty()
         if kind is None:
-            other = "it looks like a ZIP archive or an office document, such as Word's."
-            raise ScanError(
-                "The file is not a PDF or an image, whatever its name says: "
-                + (other if head.startswith(b"PK") else "it is corrupt, or of another kind."),
-                "Open it with the program that made it, and export or print it as a PDF.",
-            )
-        try:
-            if kind == "pdf":
-                pdf = pikepdf.open(file)
-                scan = Scan(pdf, len(pdf.pages), True, is_signed(pdf), (), restrictions_of(pdf))
-                if only:
-                    del pdf.pages[only:], pdf.pages[: only - 1]
-            else:
-                Image.MAX_IMAGE_PIXELS = None
-                with images.open_image(path) as image:
-                    sizes = [image.size for _ in images.page_frames(image)]
-                for page, (width, height) in enumerate(sizes, 1):
-                    if megapixels and width * height > megapixels * 1e6:
-                        raise ScanError(
-                            f"Page {page} has {width * height / 1e6:,.1f} megapixels, "
-                            f"and the limit is {megapixels:g}.",
-                            "Scan it at a lower resolution, or raise limits.megapixels.",
-                        )
-                scan = Scan(images.as_pdf(path, image_dpi, only), len(sizes), False)
-        except pikepdf.PasswordError:
-            raise ScanError(
-                "The PDF is encrypted with a password.",
-                "Save a copy without the password (qpdf --decrypt --password=... in.pdf out.pdf), "
-                "or switch encryption off on the scanner.",
-            ) from None
-        except (ScanError, MemoryError):
-            raise
-        except Exception as error:  # Pillow's decoders raise all kinds.
-            raise ScanError("The file is corrupt: it cannot be decoded.", SCAN_AGAIN) from error
-        with scan.pdf:
-            if not scan.pages:
-                raise ScanError("The document has no pages.", "Scan it again.")
-            if max_pages and scan.pages > max_pages:
-                raise ScanError(
-                    f"The document has {scan.pages:,} pages, and the limit is {max_pages:,} pages.",
-                    "Split it, or raise limits.pages.",
-                )
-            yield scan
+            raise refusals.other_kind(head) if reads_as_complete(file) else refusals.incomplete()
+        if kind == "pdf":
+            with _open_pdf(file, max_pages, only, thorough) as scan:
+                yield scan
+        else:
+            image = ImageFile(file, megapixels, max_pages)
+            with as_pdf(image, _numbers(image.pages, only), image_dpi) as pdf:
+                yield Scan(pdf, image.pages, is_pdf=False, repairs=image.repairs)
+
+
+@contextmanager
+def _open_pdf(
+    file: BinaryIO, max_pages: int | None, only: int | None, thorough: bool
+) -> Iterator[Scan]:
+    pdf, repairs, ended = open_pdf_file(file)
+    with pdf:
+        with refusals.blaming(damaged(ended)):
+            warnings = list(pdf.get_warnings())
+            pages = pdf_pages.count_pages(pdf, warnings)
+            check_pages(pages, max_pages)
+            repairs += _mend_pages(pdf, _numbers(pages, only), warnings, thorough)
+            repairs += [
+                repair
+                for words, repair in _REPAIRS_OF_QPDF.items()
+                if any(words in warning for warning in warnings)
+            ]
+            signed = is_signed(pdf)
+            repairs += mend_properties(pdf) + ([] if signed else clear_signature_flag(pdf))
+            if only:
+                _keep_only(pdf, only)
+        yield Scan(pdf, pages, True, signed, tuple(dict.fromkeys(repairs)), restrictions_of(pdf))
+
+
+def _mend_pages(pdf: pikepdf.Pdf, numbers: range, warnings: list[str], thorough: bool) -> list[str]:
+    seen: set[tuple[int, int]] = set()
+    repairs: list[str] = []
+    for number, page in enumerate(pdf.pages, 1):
+        if number not in numbers:
+            continue
+        streams = list(pdf_pages.streams_of(page, seen))
+        page.obj.get(pikepdf.Name.Contents)  # qpdf warns of an object only as it first reads it.
+        warnings += pdf.get_warnings()
+        if warnings:
+            pdf_pages.check_drawing(page.obj, number)
+        for stream in streams:
+            if warnings and stream.get(pikepdf.Name.Subtype) == pikepdf.Name.Form:
+                pdf_pages.check_drawing(stream, number)
+            elif warnings:
+                pdf_pages.check_data(stream, number)
+            repairs += pdf_pages.mend_jpeg(stream, number, thorough or bool(warnings))
+    return repairs
+
+
+def _keep_only(pdf: pikepdf.Pdf, number: int) -> None:
+    """From the back, where qpdf need not renumber the pages that follow."""
+    for index in reversed(range(len(pdf.pages))):
+        if index != number - 1:
+            del pdf.pages[index]
+
+
+def _numbers(pages: int, only: int | None) -> range:
+    if only is None:
+        return range(1, pages + 1)
+    if not 1 <= only <= pages:
+        raise UsageError(f"there is no page {only}; the last is {pages}")
+    return range(only, only + 1)

@@ -1,5 +1,7 @@
 """How large is the sheet that these pixels came from?"""
 
+from typing import Any
+
 _CREDIBLE_DPI = (50, 4800)
 _PLACEHOLDERS = {72, 96}
 """What cameras and editors write when they know nothing."""
@@ -11,6 +13,15 @@ _WIDEST_INCHES = 60
 _A4_WIDTH_INCHES = 8.27
 _USUAL_DPI = (100, 150, 200, 300, 400, 600, 1200)
 _FAX_WIDTH, _FAX_DPI = 1728, (204.0, 98.0)
+
+
+def stated_dpi(info: dict[Any, Any]) -> tuple[float, float] | None:
+    """From Pillow's `info`. A unitless TIFF resolution still gives the shape of a pixel."""
+    try:
+        across, down = info.get("dpi") or info["resolution"]
+        return round(float(across), 1), round(float(down), 1)
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return None
 
 
 def resolution(

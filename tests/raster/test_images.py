@@ -164,6 +164,6 @@ def test_errors_name_the_cause_and_leave_no_file(tmp_path):
     with pytest.raises(DeskewError, match="ocrmypdf --plugin"):
         deskew_image(source, tmp_path / "out.pdf")
     source.write_bytes(source.read_bytes()[:5000])
-    with pytest.raises(DeskewError, match="cut short"):
+    with pytest.raises(DeskewError, match="stops before its end"):
         deskew_image(source, tmp_path / "out.png")
     assert list(tmp_path.iterdir()) == [source]

@@ -1,0 +1,92 @@
+"""`deskew-vote fix --drop-blanks`."""
+
+import shutil
+from pathlib import Path
+
+from PIL import Image
+
+from ocrmypdf_deskew_vote.errors import DeskewError
+from ocrmypdf_deskew_vote.files import check_target, is_pdf, replacing
+from ocrmypdf_deskew_vote.page.pixels import to_grey
+from ocrmypdf_deskew_vote.pdf.document import apply, decide, report_of
+from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
+from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf, sound_pdf
+from ocrmypdf_deskew_vote.raster.deskew import deskew_image_file
+from ocrmypdf_deskew_vote.report import PageReport, Report, write_report
+from ocrmypdf_deskew_vote.scans.images import open_image
+from ocrmypdf_deskew_vote.scans.resolution import resolution, stated_dpi
+from ocrmypdf_deskew_vote.scans.signatures import is_signed
+from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.sheets.blank import Blankness, judge_blank
+
+_CONTENT = Blankness("content")
+
+
+def fix_without_blanks(source: Path, output: Path, settings: Settings) -> Report:
+    """The report has all pages of `source`, and its reasons say which were dropped."""
+    check_target(output)
+    if settings.report:
+        check_target(settings.report, source, output, settings.profile)
+    fix = _fix_pdf if is_pdf(source) else _fix_image
+    report, judged = fix(source, output, settings.model_copy(update={"report": None}))
+    dropped = _to_drop(judged)
+    pages = (
+        _explained(page, blankness, page.page in dropped)
+        for page, blankness in zip(report.pages, judged, strict=True)
+    )
+    report = Report(pages=tuple(pages))
+    write_report(report, settings.report)
+    return report
+
+
+def _to_drop(judged: list[Blankness]) -> list[int]:
+    blanks = [number for number, each in enumerate(judged, 1) if each.kind == "blank"]
+    return blanks if len(blanks) < len(judged) else []
+
+
+def _explained(page: PageReport, blankness: Blankness, dropped: bool) -> PageReport:
+    if dropped:
+        return PageReport(page=page.page, action="blank", reason="dropped")
+    if blankness.kind == "content":
+        return page
+    why = blankness.reason if blankness.kind == "doubtful" else "all pages are blank"
+    reason = "; ".join(filter(None, (page.reason, f"kept: {why}")))
+    return page.model_copy(update={"reason": reason})
+
+
+def _fix_pdf(source: Path, output: Path, settings: Settings) -> tuple[Report, list[Blankness]]:
+    with replacing(output) as draft, sound_pdf(source) as sound, open_pdf(sound) as pdf:
+
+        def examine_all(questions: list[Question]) -> list[Decision]:
+            return [examine(each, sound, settings, inspect=_inspect) for each in questions]
+
+        decisions = decide(pdf, settings, examine_all, every_page=True)
+        judged = [decision.findings or _CONTENT for decision in decisions]
+        done, dropped = apply(pdf, decisions), _to_drop(judged)
+        if not (dropped or any(decision.changes_page for decision in done)):
+            shutil.copyfile(source, draft)
+        elif is_signed(pdf):
+            raise DeskewError(
+                f"{source} is digitally signed, and dropping or turning a page would break the "
+                "signature; leave it as it is, or print it to a new PDF first"
+            )
+        else:
+            for number in reversed(dropped):
+                del pdf.pages[number - 1]
+            save_pdf(pdf, draft)
+    return report_of(done), judged
+
+
+def _inspect(view: PageView) -> Inspection:
+    blankness = _CONTENT if view.has_text_or_annotations else judge_blank(view.grey, view.dpi)
+    return Inspection(blankness, dropped=blankness.kind == "blank")
+
+
+def _fix_image(source: Path, output: Path, settings: Settings) -> tuple[Report, list[Blankness]]:
+    with open_image(source) as file:
+        judged = [_judge(frame.image) for frame in file.frames()]
+    return deskew_image_file(source, output, settings, without=_to_drop(judged)), judged
+
+
+def _judge(image: Image.Image) -> Blankness:
+    return judge_blank(to_grey(image), max(resolution(image.size, stated_dpi(image.info))))

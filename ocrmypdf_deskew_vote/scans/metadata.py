@@ -1,0 +1,41 @@
+"""Entries of a PDF that no viewer minds, and that OCRmyPDF fails on."""
+
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
+
+import pikepdf
+from pikepdf import Dictionary, Name, String
+
+
+def mend_properties(pdf: pikepdf.Pdf) -> list[str]:
+    """The title, author and so on. Returns what was repaired."""
+    info = pdf.trailer.get(Name.Info)
+    if info is None:
+        return []
+    if not isinstance(info, Dictionary):
+        del pdf.trailer[Name.Info]
+        return ["its unreadable properties were removed"]
+    repairs = []
+    for key in ("Title", "Author", "Subject", "Keywords", "Creator", "Producer"):
+        value = info.get(f"/{key}")
+        if isinstance(value, String):
+            try:
+                str(value)
+            except UnicodeError:
+                info[f"/{key}"] = _readable(bytes(value))
+                repairs.append(f"the encoding of its {key.lower()} was wrong")
+    return repairs
+
+
+def clear_signature_flag(pdf: pikepdf.Pdf) -> list[str]:
+    """For a PDF that has no signature. The empty field stays, and can still be signed."""
+    form = pdf.Root.get(Name.AcroForm)
+    if not isinstance(form, Dictionary) or form.get(Name.SigFlags, 0) in (0, 2):
+        return []
+    del form[Name.SigFlags]
+    return ["it was marked as signed, but holds no signature"]
+
+
+def _readable(text: bytes) -> str:
+    if text.startswith((BOM_UTF16_BE, BOM_UTF16_LE)):
+        return text.decode("utf-16", "replace")
+    return text.removeprefix(BOM_UTF8).decode("cp1252", "replace")
