@@ -34,7 +34,7 @@ SMALLEST_LETTER = 1.4
 """A digit of six points."""
 SLENDER = 6.5
 """Blots are under 5, and a bold digit is over 7."""
-VISIBLE = 18
+VISIBLE = 12
 CLEAR = 60
 """Darker than any show-through."""
 WRITING = 12.0
@@ -42,7 +42,8 @@ WRITING = 12.0
 FAINT_LINE = 35
 MAX_DARK_LINES = 10
 """Four edges, folds and a few streaks. More are a grid."""
-SOFT_ALONE = 28
+SOFT_ALONE = 22
+SHOW_THROUGH_MARKS = 25
 SHOW_THROUGH_SPREAD = 70.0
 """Show-through covers much of a page. Blurred marks in one place may be a worn stamp."""
 BROKEN_GAP = 0.7
@@ -73,9 +74,11 @@ def judge_blank(grey: Grey, dpi: float | None = None) -> Blankness:
     grey, mm = np.ascontiguousarray(reduce(grey, factor)), dpi / factor / MM_PER_INCH
     paper = find_paper(grey, mm)
     holes = solid_holes(paper)
-    findings = [_judge_strokes(find_ink(grey, mm), paper, holes)]
+    ink = find_ink(grey, mm)
+    marks, lines = _without_lines_and_holes(ink, paper, holes)
+    findings = [_judge_strokes(marks, lines, ink, paper)]
     if findings[0] != _CONTENT:
-        findings += [_judge_shading(paper, holes), _judge_light_strokes(grey, paper)]
+        findings += [_judge_shading(paper, holes, lines), _judge_light_strokes(grey, paper)]
     if paper.level <= DARK:
         findings.append(_doubt("it is dark all over"))
     if _CONTENT in findings:
@@ -102,7 +105,9 @@ def _has_many_letters(grey: Grey, dpi: float) -> bool:
     return False
 
 
-def _judge_strokes(ink: Ink, paper: Paper, holes: list[tuple[Floats, float]]) -> Blankness | None:
+def _without_lines_and_holes(
+    ink: Ink, paper: Paper, holes: list[tuple[Floats, float]]
+) -> tuple[list[Mark], list[Line]]:
     _erase_border(ink, paper)
     marks = find_marks(ink, SMALLEST_LETTER)
     rings = dirt.punch_holes(marks, paper)
@@ -112,13 +117,20 @@ def _judge_strokes(ink: Ink, paper: Paper, holes: list[tuple[Floats, float]]) ->
         cv2.circle(ink.mask, (int(x), int(y)), round((radius + 1.2) * ink.mm), (0,), cv2.FILLED)
     if lines or holes or rings:
         marks = find_marks(ink, SMALLEST_LETTER)
+    return marks, lines
 
+
+def _judge_strokes(
+    marks: list[Mark], lines: list[Line], ink: Ink, paper: Paper
+) -> Blankness | None:
     marks = [mark for mark in marks if mark.darkness >= max(VISIBLE, 1.5 * ink.floor)]
     staples = {id(mark) for mark in dirt.staples(marks, paper)}
     marks = [
         mark
         for mark in marks
-        if mark.slenderness > SLENDER and id(mark) not in staples and not dirt.is_at_edge(mark, paper)
+        if mark.slenderness > SLENDER
+        and id(mark) not in staples
+        and not dirt.is_at_edge(mark, paper)
     ]
     soft = [mark for mark in marks if dirt.is_soft(mark)]
     sharp = [mark for mark in marks if not dirt.is_soft(mark)]
@@ -146,7 +158,7 @@ def _erase_border(ink: Ink, paper: Paper) -> None:
 
 def _may_be_letter(mark: Mark) -> bool:
     """Print is small but dark, and pencil is pale but large. A fibre is small and pale."""
-    return mark.stroke >= (2.4 if mark.darkness >= CLEAR else 4.0)
+    return bool(mark.stroke >= np.interp(mark.darkness, (VISIBLE, 22, CLEAR), (10.0, 4.0, 2.4)))
 
 
 def _may_be_pen_stroke(mark: Mark) -> bool:
@@ -161,10 +173,14 @@ def _has_drawn_line(lines: list[Line], paper: Paper) -> bool:
 
 
 def _is_worn_stamp(soft: list[Mark]) -> bool:
+    """Whether some blurred marks are alone on the page, or stand out from its show-through."""
     shapes = [mark for mark in soft if mark.darkness >= SOFT_ALONE and not dirt.is_straight(mark)]
-    if sum(mark.stroke for mark in shapes) < WRITING:
-        return False
-    return bool(np.ptp([mark.centre for mark in soft], axis=0).max() < SHOW_THROUGH_SPREAD)
+    if len(soft) >= SHOW_THROUGH_MARKS:
+        spread = np.ptp(np.percentile([mark.centre for mark in soft], (5, 95), axis=0), axis=0)
+        if spread.max() >= SHOW_THROUGH_SPREAD:
+            usual = np.percentile([mark.darkness for mark in soft], 75)
+            shapes = [mark for mark in shapes if mark.darkness > 1.5 * usual]
+    return sum(mark.stroke for mark in shapes) >= WRITING
 
 
 def _has_broken_writing(ink: Ink, paper: Paper) -> bool:
@@ -180,8 +196,10 @@ def _has_broken_writing(ink: Ink, paper: Paper) -> bool:
     )
 
 
-def _judge_shading(paper: Paper, holes: list[tuple[Floats, float]]) -> Blankness | None:
-    depth = strongest_shading(paper, holes)
+def _judge_shading(
+    paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]
+) -> Blankness | None:
+    depth = strongest_shading(paper, holes, lines)
     if depth >= CLEAR:
         return _CONTENT
     return _doubt("it has shading that may be a faint picture or highlighter") if depth else None
@@ -193,11 +211,12 @@ def _judge_light_strokes(grey: Grey, paper: Paper) -> Blankness | None:
     if room.sum() < (10 * paper.mm / paper.cell) ** 2:
         return None
     ink = find_ink(~grey, paper.mm)
-    _erase_border(ink, paper)
+    marks, _ = _without_lines_and_holes(ink, paper, [])
     stroke = sum(
         mark.stroke
-        for mark in find_marks(ink, SMALLEST_LETTER)
+        for mark in marks
         if mark.darkness >= LIGHT_INK
+        and mark.against_surroundings >= LIGHT_INK
         and mark.slenderness > SLENDER
         and not dirt.is_straight(mark)
         and not dirt.is_at_edge(mark, paper)

@@ -23,8 +23,8 @@ STREAK_REACH = 25.0
 STREAK_INK = 2.5
 """So much more ink in line with a dash, within reach, makes it part of a broken streak."""
 
-SHOW_THROUGH_DARKNESS = 50
-"""Grey levels. Office paper lets less than a fifth of the print on its other side through."""
+SHOW_THROUGH_DARKNESS = 40
+"""Grey levels. Office paper lets less than a sixth of the print on its other side through."""
 SHOW_THROUGH_BLUR = 0.43
 """Paper scatters what comes through it. Pencil, lying on top, is as sharp as the scanner."""
 SHOW_THROUGH_PIXELS = 2.5
@@ -46,7 +46,7 @@ def is_at_edge(mark: Mark, paper: Paper) -> bool:
     distances = paper.from_edge(mark.points)
     if is_straight(mark):
         return bool(distances.min() < EDGE_DIRT)
-    return bool(distances.max() < EDGE_DIRT)
+    return bool(distances.max() < EDGE_DIRT * (2 if is_soft(mark) else 1))
 
 
 def is_in_streak(mark: Mark) -> bool:

@@ -22,9 +22,10 @@ RUN = 8.0
 REACH = 2.5
 """To each side of a line."""
 NEAR_EDGE = 7.0
+LONGER_THAN_WRITING = 70.0
 MAX_LINES = 80
 MAX_SKEW = 30.0
-"""Degrees."""
+"""Degrees. A line that strikes out a page from corner to corner is steeper."""
 
 
 class Line(NamedTuple):
@@ -62,18 +63,19 @@ def erase_lines(ink: Ink, marks: list[Mark]) -> list[Line]:
 
 def meets_edge(line: Line, paper: Paper) -> bool:
     """Edges, streaks and folds begin at the sheet's edge. A printed rule keeps clear of it."""
-    if paper.from_edge(line.ends).min() < NEAR_EDGE:
-        return True
+    right, down = line.ends[1] - line.ends[0]
+    length = np.hypot(right, down)
+    angle = (np.arctan2(down, right) + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    near = paper.from_edge(line.ends) < NEAR_EDGE
+    if abs(angle) > np.radians(MAX_SKEW):
+        return bool(near.all() and length < LONGER_THAN_WRITING)  # A folded corner.
     # A crooked sheet on a white bed has no outline but such lines. If the picture just holds it,
     # the line's angle says where its sides are.
-    right, down = line.ends[1] - line.ends[0]
-    angle = (np.arctan2(down, right) + np.pi / 4) % (np.pi / 2) - np.pi / 4
-    if abs(angle) > np.radians(MAX_SKEW):
-        return False
     cos, sin = np.cos(angle), np.sin(angle)
     sides = np.linalg.solve([[cos, abs(sin)], [abs(sin), cos]], paper.size)
     level = (line.ends - paper.size / 2) @ np.array([[cos, -sin], [sin, cos]])
-    return bool((np.abs(sides / 2 - np.abs(level)) < NEAR_EDGE).any())
+    near |= (np.abs(sides / 2 - np.abs(level)) < NEAR_EDGE).any(axis=1)
+    return bool(near.all() or (near.any() and length > LONGER_THAN_WRITING))
 
 
 def _straight_sides(marks: list[Mark]) -> Iterator[Floats]:
@@ -85,7 +87,9 @@ def _straight_sides(marks: list[Mark]) -> Iterator[Floats]:
                     yield ends
 
 
-def _in_runs(along: Floats, across: Floats, mm: float) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
+def _in_runs(
+    along: Floats, across: Floats, mm: float
+) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
     """Which of these pixels lie in or right beside a long run of ink."""
     x, y = ((values - values.min()).round().astype(np.intp) for values in (along, across))
     strip = np.zeros((y.max() + 1, x.max() + 1), np.uint8)

@@ -12,7 +12,7 @@ from ocrmypdf_deskew_vote.sheets.scale import square
 
 WIDEST_STROKE = 3.0
 """What is wider shows in the paper's tone instead."""
-FAINTEST = 11
+FAINTEST = 8
 """Grey levels below the paper at which a stroke is still followed."""
 NOISE_TIMES = 3.0
 """On grainy paper, so many times the grain instead."""
@@ -85,6 +85,13 @@ class Mark:
         window, own = self._pixels
         return float(np.percentile(self.ink.contrast[window][own > 0], 90))
 
+    @property
+    def against_surroundings(self) -> float:
+        """Its darkness against most of what is around it. A gap between two specks has none."""
+        window, own = self._pixels
+        around = self.ink.smooth[_wider(window, round(2 * self.ink.mm))]
+        return float(np.median(around) - np.percentile(self.ink.smooth[window][own > 0], 10))
+
     @cached_property
     def stroke(self) -> float:
         """How far a pen would travel to draw it: half of all its outlines, less the pen's ends."""
@@ -100,11 +107,16 @@ class Mark:
     def blur(self) -> float:
         """The distance in which its edges, at their steepest, would rise to its darkness."""
         window, own = self._pixels
-        wider = tuple(slice(max(0, part.start - 1), part.stop + 1) for part in window)
-        slope = np.hypot(*np.gradient(self.ink.smooth[wider].astype(np.float32)))
+        slope = np.hypot(*np.gradient(self.ink.smooth[_wider(window, 1)].astype(np.float32)))
         top, left = (min(1, part.start) for part in window)
-        steepest = np.percentile(slope[top:, left:][: len(own), : own.shape[1]][own > 0], 90)
+        slope = slope[top:, left:][: len(own), : own.shape[1]]
+        x, y = (self.outline[:, 0] - (window[1].start, window[0].start)).T
+        steepest = max(np.percentile(slope[own > 0], 90), np.percentile(slope[y, x], 75))
         return self.darkness / max(float(steepest), 1.0) / self.ink.mm
+
+
+def _wider(window: tuple[slice, slice], pixels: int) -> tuple[slice, ...]:
+    return tuple(slice(max(0, part.start - pixels), part.stop + pixels) for part in window)
 
 
 def find_ink(grey: Grey, mm: float) -> Ink:
@@ -112,7 +124,7 @@ def find_ink(grey: Grey, mm: float) -> Ink:
     contrast = cv2.morphologyEx(smooth, cv2.MORPH_BLACKHAT, square(WIDEST_STROKE * mm))
     usual, high = np.percentile(contrast[::11, ::11], (50, 80))
     contrast = np.asarray(cv2.subtract(contrast, np.array(usual)), np.uint8)
-    floor = min(max(FAINTEST, NOISE_TIMES * float(high - usual)), 3 * FAINTEST)
+    floor = min(max(FAINTEST, NOISE_TIMES * float(high - usual)), 4 * FAINTEST)
     darkest = cv2.convertScaleAbs(cv2.dilate(contrast, square(0.6 * mm)), alpha=OUTLINE)
     mask = cv2.compare(contrast, cv2.max(darkest, np.array(float(floor))), cv2.CMP_GT)
     return Ink(smooth, contrast, floor, np.asarray(mask, np.uint8), mm)

@@ -8,6 +8,8 @@ from ocrmypdf_deskew_vote.page.pixels import Grey
 MM_PER_INCH = 25.4
 USUAL_INCHES = 11.3
 """The long side of an office sheet: between Letter and A4."""
+RECEIPT_INCHES = 3.1
+"""The width of a till roll, which may have any length."""
 LOWEST_TRUE_DPI = 97
 """Cameras and programs write 72 or 96 when they don't know."""
 TRUE_INCHES = (2.0, 20.0)
@@ -16,7 +18,7 @@ TRUE_INCHES = (2.0, 20.0)
 
 def likely_dpi(grey: Grey, dpi: float | None) -> float:
     """`dpi` if it can be believed, or else that at which the picture is an office sheet."""
-    usual = float(max(grey.shape)) / USUAL_INCHES
+    usual = min(max(grey.shape) / USUAL_INCHES, min(grey.shape) / RECEIPT_INCHES)
     if dpi is None or not dpi > 0:
         return usual
     believable = TRUE_INCHES[0] <= min(grey.shape) / dpi <= TRUE_INCHES[1]

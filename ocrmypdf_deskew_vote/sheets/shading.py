@@ -1,4 +1,4 @@
-"""What is too wide to be a stroke: pictures, highlighter, filled shapes. Lengths are millimetres."""
+"""What is too wide to be a stroke: pictures, highlighter and fills. Lengths are millimetres."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.page.pixels import Floats
 from ocrmypdf_deskew_vote.sheets.dirt import fits_hole
+from ocrmypdf_deskew_vote.sheets.lines import Line
 from ocrmypdf_deskew_vote.sheets.paper import Paper
 from ocrmypdf_deskew_vote.sheets.scale import square
 
@@ -15,8 +16,6 @@ MARGIN = 5.0
 """A sheet curls and casts shadows this far from its edge."""
 PATCH_LEVELS = 11
 """Yellow highlighter is 15 to 30 grey levels darker than the paper."""
-PATCH_WIDTH = 2.5
-"""Wider than a row of small letters that show through."""
 PATCH_AREA = 18.0
 """Larger than a blot."""
 PATCH_BLUR = 2.0
@@ -27,7 +26,10 @@ PICTURE_SMOOTHING = 6.0
 """Evens out rows of show-through."""
 BAND_WIDTH = 15.0
 """What is narrower and runs from edge to edge is a fold's shadow, or the end of a short sheet."""
-BED_DEPTH = 10.0
+LINE_WIDTH = 4.0
+DARK_LINE = 60
+"""A darker line would pass for shading, once it is smoothed."""
+LID_LEVELS = 5
 BED_LEVELS = 30
 """A bed is more even than this. A picture that runs off the sheet is not."""
 
@@ -46,22 +48,27 @@ def solid_holes(paper: Paper) -> list[tuple[Floats, float]]:
     return holes
 
 
-def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]]) -> float:
+def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]) -> float:
     """By how many grey levels the clearest picture or patch differs from the paper, or 0."""
     per_mm = paper.mm / paper.cell
     inside = (paper.sheet & (paper.to_edge > MARGIN)).astype(np.uint8)
     for centre, radius in holes:
         x, y = (centre * per_mm).round().astype(int)
         cv2.circle(inside, (int(x), int(y)), round((radius + 2) * per_mm), (0,), cv2.FILLED)
+    ends = [(line.ends * per_mm).round().astype(np.int32) for line in lines if line.darkness > DARK_LINE]
+    cv2.polylines(inside, ends, False, (0,), round(LINE_WIDTH * per_mm))
+    for outline in _outlines(paper.sheet & (paper.tone < paper.level - PATCH_LEVELS)):
+        if _is_band(outline, paper):
+            cv2.drawContours(inside, [outline], 0, (0,), cv2.FILLED)
+            cv2.drawContours(inside, [outline], 0, (0,), round(LINE_WIDTH * per_mm))
     shade = _without_streaks(paper) * inside
     found = [_uneven_bed(paper)]
 
-    size = np.abs(shade)
-    wide = cv2.morphologyEx(size, cv2.MORPH_OPEN, square(PATCH_WIDTH * per_mm))
+    rise = cv2.morphologyEx(paper.tone, cv2.MORPH_GRADIENT, square(3))
+    wide = cv2.morphologyEx(np.abs(shade), cv2.MORPH_OPEN, square(3))
     for outline, depth in _regions(np.asarray(wide), PATCH_LEVELS, PATCH_AREA, paper):
         x, y = outline.T
-        rise = cv2.morphologyEx(paper.tone, cv2.MORPH_GRADIENT, square(3))[y, x] * per_mm / 2
-        if np.percentile(rise, 60) * PATCH_BLUR > depth:
+        if np.percentile(rise[y, x], 60) * per_mm / 2 * PATCH_BLUR > depth:
             found.append(depth)
 
     broad = np.abs(cv2.blur(shade, square(PICTURE_SMOOTHING * per_mm).shape))
@@ -73,6 +80,11 @@ def _without_streaks(paper: Paper) -> Floats:
     """Darkness, less what a whole column or row shares: the lamp, the sensor and the rollers."""
     shade = np.float32(paper.level) - paper.tone
     shade[~paper.sheet] = 0
+    # A white lid or backing beside grey paper.
+    count, labels = cv2.connectedComponents((shade < -LID_LEVELS).view(np.uint8))
+    lid = np.bincount(labels[paper.to_edge < 1], minlength=count) > 0
+    lid[0] = False
+    shade[lid[labels]] = 0
     for _ in range(2):
         shade = (shade - np.median(shade[::8], axis=0).clip(-BED_LEVELS, BED_LEVELS)).T
     return np.ascontiguousarray(shade, np.float32)
@@ -84,19 +96,21 @@ def _regions(
     """The outline and depth of each region that is so deep and so large, and is no band."""
     per_mm = paper.mm / paper.cell
     for outline in _outlines(depths > levels):
-        if cv2.contourArea(outline) < area * per_mm**2:
-            continue
-        box = cv2.minAreaRect(outline.astype(np.float32) / np.float32(per_mm))
-        ends = paper.from_edge(np.asarray(cv2.boxPoints(box), np.float32))
-        narrow, long = sorted(box[1])
-        if narrow < BAND_WIDTH and long > 8 * narrow and ends.max() < 2 * MARGIN:
-            continue
-        left, top, width, height = cv2.boundingRect(outline)
-        yield outline, float(depths[top : top + height, left : left + width].max())
+        if cv2.contourArea(outline) >= area * per_mm**2 and not _is_band(outline, paper):
+            left, top, width, height = cv2.boundingRect(outline)
+            yield outline, float(depths[top : top + height, left : left + width].max())
+
+
+def _is_band(outline: NDArray[np.int32], paper: Paper) -> bool:
+    box = cv2.minAreaRect(outline.astype(np.float32) * np.float32(paper.cell / paper.mm))
+    narrow, long = sorted(box[1])
+    if narrow > BAND_WIDTH or long < paper.size.min() / 2:
+        return False
+    return bool(paper.from_edge(np.asarray(cv2.boxPoints(box), np.float32)).max() < 2 * MARGIN)
 
 
 def _uneven_bed(paper: Paper) -> float:
-    bed = paper.tone[~paper.sheet & (paper.to_edge > BED_DEPTH / 2)]
+    bed = paper.tone[~paper.sheet & (paper.to_edge > MARGIN)]
     if bed.size < PICTURE_AREA * (paper.mm / paper.cell) ** 2:
         return 0.0
     spread = float(np.ptp(np.percentile(bed, (3, 97))))
