@@ -1,19 +1,33 @@
-"""The daemon's speed beside a plain loop, and its cost over time, in a burst and at rest.
+"""The daemon's speed beside bare Tesseract and a plain loop, and its cost over time and at rest.
 
-python -m benchmarks.hot_folder [throughput|memory|burst|idle ...]
+python -m benchmarks.hot_folder [tesseract|throughput|memory|burst|idle ...] [--count N]
 """
 
+import argparse
+import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import img2pdf
 import psutil
 
 from benchmarks.review_page import multiply
-from benchmarks.rig import cpu_seconds, new_office, office_scans, wait_for
+from benchmarks.rig import (
+    cost_of,
+    cpu_seconds,
+    new_office,
+    office_page,
+    office_scans,
+    skews,
+    wait_for,
+)
 from tests.daemon import scans
-from tests.daemon.office import files
+from tests.daemon.office import Office, files
 from tests.daemon.web.site import two_slips
+from tests.measure import recognised, text_of
 from tests.scans import encode
 
 LOOP = """
@@ -22,6 +36,59 @@ for source in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     ocrmypdf.ocr(source, sys.argv[2], deskew=True, output_type="pdf", jobs=2, progress_bar=False)
 """
 """The peer. It is spared PDF/A, which the daemon does not make either."""
+
+
+def tesseract(count: int = 40) -> None:
+    """Crooked pages through the hot folder and the plugin, and straight ones through Tesseract.
+
+    All on two cores, from the start of the process to its end. The hot folder gets one file for
+    each page, and the plugin one file of them all.
+    """
+    print("| Scans | Through | Wall time | CPU time | Of Tesseract's words |\n" + "|---" * 5 + "|")
+    for kind in ("colour", "1-bit"):
+        with new_office() as office:
+            _beside_tesseract(office, kind, count)
+
+
+def _beside_tesseract(office: Office, kind: str, count: int) -> None:
+    colour, root = kind == "colour", office.root
+    straight = [office_page(number, 0, colour=colour) for number in range(2)]
+    crooked = [office_page(n, skew, colour=colour) for n, skew in enumerate(skews(min(count, 8)))]
+    pages = [crooked[number % len(crooked)] for number in range(count)]
+    for number, page in enumerate(pages):
+        (root / f"{number}.image").write_bytes(straight[number % 2])
+        office.drop(f"{number}.pdf", img2pdf.convert(page))
+    (root / "all.pdf").write_bytes(img2pdf.convert(pages))
+
+    def bare() -> None:
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(_read_bare, (root / f"{number}.image" for number in range(count))))
+
+    line = [sys.executable, "-m", "ocrmypdf", "-q", "-j2", "--plugin", "ocrmypdf_deskew_vote"]
+    line += ["--output-type", "pdf", root / "all.pdf", root / "plugin.pdf"]
+    runs = {
+        "bare Tesseract": (bare, lambda n: text_of(root / f"{n}.pdf")),
+        "the hot folder": (
+            lambda: office.launch("--once").wait(),
+            lambda n: text_of(office.outbox / f"{n}.pdf"),
+        ),
+        "the plugin": (
+            lambda: subprocess.run(line, check=True),
+            lambda n: text_of(root / "plugin.pdf", n + 1),
+        ),
+    }
+    peer = truth = None
+    for name, (work, text) in runs.items():
+        cost, found = cost_of(work), " ".join(map(text, range(count)))
+        peer, truth = peer or cost, truth or found
+        wall, cpu = (f"{a / b:.2f}× ({a:.1f} s)" for a, b in zip(cost, peer, strict=True))
+        print(f"| {kind} | {name} | {wall} | {cpu} | {recognised(found, truth):.1%} |", flush=True)
+
+
+def _read_bare(image: Path) -> None:
+    line = ["tesseract", image, image.with_suffix(""), "pdf"]
+    one_thread = os.environ | {"OMP_THREAD_LIMIT": "1"}
+    subprocess.run(line, check=True, capture_output=True, env=one_thread)
 
 
 def throughput(count: int = 40) -> None:
@@ -44,11 +111,11 @@ def memory(count: int = 500, step: int = 50) -> None:
     """Of the processes that last: the daemon, and the one that jobs are forked from."""
     scan, sizes = scans.pdf(skew=2), []
     with new_office() as office:
-        daemon, desk = office.watch(), office.desk()
+        daemon, review = office.watch(), office.review()
         for done in range(step, count + 1, step):
             for number in range(done - step, done):
                 office.drop(f"{number}.pdf", scan)
-            wait_for(daemon, lambda done=done: desk.counts()["done"] == done)
+            wait_for(daemon, lambda done=done: review.counts()["done"] == done)
             time.sleep(1)
             sizes.append(sum(each.memory_info().rss for each in office.processes()) / 1e6)
     print(f"Memory after each {step} jobs, in MB: {', '.join(f'{size:.1f}' for size in sizes)}")
@@ -59,14 +126,14 @@ def burst(count: int = 10_000) -> None:
     """More files than the kernel's queue of events holds."""
     scan = scans.pdf()
     with new_office() as office:
-        daemon, desk = office.watch("--settle", 1), office.desk()
+        daemon, review = office.watch("--settle", 1), office.review()
         start = time.perf_counter()
         for number in range(count):
             (office.inbox / f"{number}.pdf").write_bytes(scan)
-        wait_for(daemon, lambda: sum(desk.counts().values()) >= count)
+        wait_for(daemon, lambda: sum(review.counts().values()) >= count)
         seconds = time.perf_counter() - start
         time.sleep(5)
-        print(f"Burst of {count}: all known after {seconds:.0f} s, then {desk.counts()}")
+        print(f"Burst of {count}: all known after {seconds:.0f} s, then {review.counts()}")
 
 
 def idle(count: int = 100_000, seconds: int = 60) -> None:
@@ -85,8 +152,12 @@ def idle(count: int = 100_000, seconds: int = 60) -> None:
     print(f"Idle with {count} documents in the ledger and in _done: {share:.2%} of a core")
 
 
-PARTS = {part.__name__: part for part in (throughput, memory, burst, idle)}
+PARTS = {part.__name__: part for part in (tesseract, throughput, memory, burst, idle)}
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name]()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=PARTS, help=", ".join(PARTS))
+    parser.add_argument("--count", type=int, help="of documents, in place of each part's own")
+    args = parser.parse_args()
+    for name in args.parts:
+        PARTS[name](*[args.count] if args.count else [])

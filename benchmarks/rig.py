@@ -1,10 +1,15 @@
 """What the daemon's benchmarks share: scans to feed in, an office to run in, and timing."""
 
+import ctypes
+import os
+import resource
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import img2pdf
 import numpy as np
@@ -14,20 +19,50 @@ from samples import draw
 from tests.daemon.office import Office, Process
 
 DPI = 300
+_PR_SET_CHILD_SUBREAPER = 36
 
 
 def office_scans(count: int) -> list[bytes]:
     """One-page A4 PDFs at 300 dpi: letters and invoices, 1-bit and colour, within ±4°."""
-    sheets = (draw.letter(DPI), draw.invoice(DPI))
-    scans = []
-    for number, skew in enumerate(np.random.default_rng(0).uniform(-4, 4, count)):
-        page = sheets[number % 2].scanned(skew)
-        if number % 4 < 2:
-            image = draw.encoded(draw.one_bit(page), "TIFF", DPI, compression="group4")
-        else:
-            image = draw.encoded(page, "JPEG", DPI, quality=75)
-        scans.append(img2pdf.convert(image, nodate=True))
-    return scans
+    return [
+        img2pdf.convert(office_page(number, skew, colour=number % 4 >= 2), nodate=True)
+        for number, skew in enumerate(skews(count))
+    ]
+
+
+def skews(count: int) -> list[float]:
+    return np.random.default_rng(0).uniform(-4, 4, count).tolist()
+
+
+def office_page(number: int, skew: float, *, colour: bool) -> bytes:
+    """A letter or an invoice in turn, as a JPEG or a G4 TIFF."""
+    page = _sheet(number % 2).scanned(skew)
+    if colour:
+        return draw.encoded(page, "JPEG", DPI, quality=75)
+    return draw.encoded(draw.one_bit(page), "TIFF", DPI, compression="group4")
+
+
+@cache
+def _sheet(kind: int) -> draw.Sheet:
+    return (draw.letter, draw.invoice)[kind](DPI)
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+
+
+def cost_of(work: Callable[[], object]) -> Cost:
+    """Seconds, of all the processes that `work` starts and of all that those start."""
+    # Orphans become our children, so that their time is counted too.
+    ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    start, before = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    work()
+    wall = time.perf_counter() - start
+    with suppress(ChildProcessError):
+        while True:
+            os.wait()
+    return Cost(wall, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """PDF pages as pixels, for the vote and for OCR.
 
 pdfium draws a turned image slowly, and rounds the turn to a 256th of a radian. So a scan is
-drawn along its own pixels, or just decoded if it is one JPEG, and OpenCV turns it.
+drawn along its own pixels, or just decoded if it is one plain image, and OpenCV turns it.
 """
 
 import io
@@ -39,6 +39,12 @@ WARP_SIDE = 32_000
 INSET = 0.01
 """Pixels. pdfium rounds an image's place outwards, and would blur it over one more pixel."""
 
+_JPEG_FLAGS = {
+    1: cv2.IMREAD_GRAYSCALE,
+    2: cv2.IMREAD_REDUCED_GRAYSCALE_2,
+    4: cv2.IMREAD_REDUCED_GRAYSCALE_4,
+    8: cv2.IMREAD_REDUCED_GRAYSCALE_8,
+}
 _OCRMYPDFS = "ocrmypdf.builtin_plugins.pypdfium"
 _own_lock = threading.Lock()
 
@@ -87,8 +93,12 @@ def render_page(
     if layout.grid is None or max(size) > WARP_SIDE / 2:
         return _draw(path, number, to_view, size, colour, with_text)
     placed = layout.grid @ to_view
-    plain = layout.only_jpeg and not (colour or to_be_seen)
-    if plain and (decoded := _decode_jpeg(path, number, 1 / max(_scales(placed)))):
+    decoded, shrink = None, 1 / max(_scales(placed))
+    if layout.only_image == "jpeg" and not (colour or to_be_seen):
+        decoded = _decode_jpeg(path, number, shrink)
+    elif layout.only_image == "one bit" and not (colour or to_be_seen):
+        decoded = _decode_one_bit(path, number, shrink)
+    if decoded:
         pixels, factor = decoded
         return _warp(pixels, Affine.scale(factor, factor) @ placed, size, cv2.INTER_LINEAR)
     if is_level(placed):
@@ -157,14 +167,34 @@ def _decode_jpeg(path: Path, number: int, shrink: float) -> tuple[Pixels, int] |
             return None
         data, size = bytes(image.get_data()), image.get_px_size()
     try:
-        with JpegImageFile(io.BytesIO(data)) as jpeg:
-            if jpeg.size != size or jpeg.mode not in ("L", "RGB") or max(size) > WARP_SIDE:
+        with JpegImageFile(io.BytesIO(data)) as header:
+            if header.size != size or header.mode not in ("L", "RGB") or max(size) > WARP_SIDE:
                 return None
-            wanted = max(1, math.floor(1.01 * shrink))
-            jpeg.draft("L", (max(1, size[0] // wanted), max(1, size[1] // wanted)))
-            return np.asarray(jpeg, np.uint8), round(size[0] / jpeg.width)
     except (OSError, SyntaxError):
         return None
+    factor = max(each for each in _JPEG_FLAGS if each <= max(1, 1.01 * shrink))
+    flags = _JPEG_FLAGS[factor] | cv2.IMREAD_IGNORE_ORIENTATION
+    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), flags)
+    return None if pixels is None else (np.asarray(pixels, np.uint8), factor)
+
+
+def _decode_one_bit(path: Path, number: int, shrink: float) -> tuple[Pixels, int] | None:
+    """As `_decode_jpeg`."""
+    with _open_page(path, number) as page:
+        image = next(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], MAX_FORM_DEPTH), None)
+        if image is None or max(image.get_px_size()) > WARP_SIDE:
+            return None
+        try:
+            bitmap = image.get_bitmap()
+        except pypdfium2.PdfiumError:
+            return None
+        with closing(bitmap):
+            if bitmap.format != raw.FPDFBitmap_Gray:
+                return None
+            whole = bitmap.to_numpy().reshape(bitmap.height, bitmap.width)
+            factor = max(1, min(math.floor(1.01 * shrink), *whole.shape))
+            pixels = cv2.resize(whole, None, None, 1 / factor, 1 / factor, cv2.INTER_AREA)
+    return np.asarray(pixels, np.uint8), factor
 
 
 def _warp(pixels: Pixels, matrix: Affine, size: Size, method: int) -> Pixels:

@@ -36,6 +36,7 @@ FRAME_SHAPES = 12
 """Subpaths beside a smaller image: a background, a frame, a few boxes."""
 
 Kind = Literal["scan", "mixed", "digital", "blank"]
+PlainImage = Literal["jpeg", "one bit"]
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,8 @@ class Layout:
     quarter_turns: int
     grid: Affine | None = None
     """From the pixels of a scan's main image, y down, to user space."""
-    only_jpeg: bool = False
-    """The page shows one JPEG, just as it decodes, and nothing else."""
+    only_image: PlainImage | None = None
+    """The page shows one image, just as it decodes, and nothing else."""
 
     def from_view(self) -> Affine:
         """From the unit square as a reader sees it to user space; /Rotate turns clockwise."""
@@ -91,7 +92,7 @@ def survey(page: Page) -> Survey:
             box=contents.box,
             quarter_turns=quarter_turns(page),
             grid=grid,
-            only_jpeg=grid is not None and alone and _is_plain_jpeg(images[0]),
+            only_image=_plain_kind(images[0]) if grid and alone else None,
         ),
         resolution=max(map(_resolution, images), default=0),
         pixels=main.width * main.height if main else 0,
@@ -153,16 +154,17 @@ def _resolution(drawn: DrawnImage) -> float:
     return max(drawn.width / math.hypot(a, b), drawn.height / math.hypot(c, d))
 
 
-def _is_plain_jpeg(drawn: DrawnImage) -> bool:
+def _plain_kind(drawn: DrawnImage) -> PlainImage | None:
     image = drawn.image
+    if not drawn.as_it_is or not isinstance(image, Stream):
+        return None
+    if objects.numbers(image.get(Name.Decode)) not in ([], [0, 1], [0, 1] * 3):
+        return None
     filters, space = image.get(Name.Filter), image.get(Name.ColorSpace)
     if isinstance(space, Array) and len(space):
         space = space[0]
-    return (
-        drawn.as_it_is
-        and isinstance(image, Stream)
-        and (list(filters) if isinstance(filters, Array) else [filters]) == [Name.DCTDecode]
-        and space in (Name.DeviceGray, Name.DeviceRGB, Name.ICCBased)
-        and objects.numbers(image.get(Name.Decode)) in ([], [0, 1], [0, 1] * 3)
-        and Name.DecodeParms not in image
-    )
+    if (list(filters) if isinstance(filters, Array) else [filters]) == [Name.DCTDecode]:
+        known = space in (Name.DeviceGray, Name.DeviceRGB, Name.ICCBased)
+        return "jpeg" if known and Name.DecodeParms not in image else None
+    one_bit = space == Name.DeviceGray and image.get(Name.BitsPerComponent) == 1
+    return "one bit" if one_bit else None

@@ -5,6 +5,7 @@ each picture only to read it once. `validate` leaves a note on each scan in the 
 a worker of any kind finds it.
 """
 
+import math
 import threading
 from dataclasses import dataclass, replace
 from functools import cache
@@ -30,6 +31,8 @@ ONE_BIT_DEVICES = ("pngmono", "pngmonod")
 COLOUR_DEVICES = ("png256", "png16m")
 INK_BELOW = 136
 """Grey level. A hairline that falls between two pixels leaves 128 in each, and must survive."""
+FINE_DPI = 290
+"""At 300 dpi OCR reads as many words from black and white as from grey. At 150 it does not."""
 
 _MANAGER = "_plugin_cache_deskew_vote_manager"
 """OCRmyPDF leaves options with this prefix behind when it sends them to another process."""
@@ -115,7 +118,7 @@ def rasterize(**request: Any) -> Path | None:
         image = _thresholded(image) if one_bit else image
         (image.quantize(256) if device == "png256" else image).save(output, "PNG", dpi=dpi)
     else:
-        one_bit = one_bit and not note.tilted and _is_black_and_white(pixels)
+        one_bit &= _is_fine(layout) if note.tilted else _is_black_and_white(pixels)
         write_plain_png(output, pixels, dpi, one_bit=one_bit)
         if not options.keep_temporary_files:
             _remove_last_page(folder, number)
@@ -132,6 +135,14 @@ def _remove_last_page(folder: Path, number: int) -> None:
     if last is not None and last[0] == folder and last[1] != number:
         for name in ("rasterize.png", "rasterize_ocr.png", "ocr.png"):
             (folder / f"{last[1]:06d}_{name}").unlink(missing_ok=True)
+
+
+def _is_fine(layout: Layout) -> bool:
+    """Whether a turned 1-bit scan reads as well in black and white, which is quicker."""
+    if layout.grid is None:
+        return False
+    a, b, c, d, _, _ = layout.grid
+    return 72 / max(math.hypot(a, b), math.hypot(c, d)) >= FINE_DPI
 
 
 def _is_black_and_white(grey: Grey) -> bool:
