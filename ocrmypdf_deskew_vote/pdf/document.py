@@ -10,7 +10,7 @@ from ocrmypdf_deskew_vote.answers import Answers
 from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.files import StrPath, check_target, replacing
 from ocrmypdf_deskew_vote.pdf.plan import Decision, Question, examine, triage
-from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf
+from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf, sound_pdf
 from ocrmypdf_deskew_vote.pdf.survey import quarter_turns
 from ocrmypdf_deskew_vote.pdf.turn import PageTurner
 from ocrmypdf_deskew_vote.report import PageReport, Report, page_from_error, write_report
@@ -31,8 +31,8 @@ def deskew_pdf(source: StrPath, output: StrPath, settings: Settings | None = Non
     check_target(output)
     if settings.report:
         check_target(settings.report, source, output, settings.profile)
-    with replacing(output) as draft, open_pdf(source) as pdf:
-        done = apply(pdf, decide(pdf, settings, _one_by_one(source, settings)))
+    with replacing(output) as draft, sound_pdf(source) as sound, open_pdf(sound) as pdf:
+        done = apply(pdf, decide(pdf, settings, _one_by_one(sound, settings)))
         if not any(decision.changes_page for decision in done):
             shutil.copyfile(source, draft)
         elif is_signed(pdf):
@@ -49,8 +49,8 @@ def deskew_pdf(source: StrPath, output: StrPath, settings: Settings | None = Non
 
 def inspect_pdf(source: Path, settings: Settings) -> Report:
     """What `deskew_pdf` would do."""
-    with open_pdf(source) as pdf:
-        return report_of(decide(pdf, settings, _one_by_one(source, settings)))
+    with sound_pdf(source) as sound, open_pdf(sound) as pdf:
+        return report_of(decide(pdf, settings, _one_by_one(sound, settings)))
 
 
 def report_of(decisions: Iterable[Decision]) -> Report:

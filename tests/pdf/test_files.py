@@ -60,6 +60,15 @@ def test_streams_that_a_pdf_library_would_recode_stay_as_they_are(tmp_path, enco
     assert image_streams(tmp_path / "out.pdf") == [encode(scan(4).tobytes())]
 
 
+def test_object_streams_survive(tmp_path):
+    pdf = open_scans(scan(4, "1"))
+    pdf.Root.Many = [pdf.make_indirect(Dictionary(Title=f"Part {n}")) for n in range(2000)]
+    pdf.save(source := tmp_path / "in.pdf", object_stream_mode=pikepdf.ObjectStreamMode.generate)
+    assert deskew_pdf(source, output := tmp_path / "out.pdf").pages[0].action == "turned"
+    assert output.stat().st_size < 1.05 * source.stat().st_size
+    assert image_streams(output) == image_streams(source)
+
+
 def test_restrictions_without_a_password_are_kept(tmp_path):
     pdf = open_scans(scan(4))
     pdf.pages[0].Resources.XObject.Im0.write(
