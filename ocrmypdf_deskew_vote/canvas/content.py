@@ -49,6 +49,10 @@ def content_outline(grey: NDArray[np.uint8]) -> Points:
 
 
 def shrunk(grey: NDArray[np.uint8], pixels: int) -> NDArray[np.uint8]:
+    while grey.size >= 4 * pixels and min(grey.shape) > 1:  # Halving is many times quicker.
+        grey = np.asarray(
+            cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.uint8
+        )
     shrink = min(1.0, math.sqrt(pixels / grey.size))
     height, width = (max(1, round(side * shrink)) for side in grey.shape)
     return np.asarray(cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA), np.uint8)

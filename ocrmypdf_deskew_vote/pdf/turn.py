@@ -21,10 +21,10 @@ from ocrmypdf_deskew_vote.canvas.placement import Placement
 from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.annotations import AnnotationTurner
+from ocrmypdf_deskew_vote.pdf.content_stream import MARK
 from ocrmypdf_deskew_vote.pdf.destinations import DestinationMover
 from ocrmypdf_deskew_vote.pdf.strips.join import join_strips
 from ocrmypdf_deskew_vote.pdf.strips.removal import StripRemover
-from ocrmypdf_deskew_vote.pdf.survey import MARK
 
 
 class PageTurner:

@@ -103,7 +103,7 @@ def grey_bands_with_black_print(page):
 def narrow_bands_with_print(page):
     page.paste(0, (0, 0, 800, 30))
     page.paste(0, (0, 970, 800, 1000))
-    write(page, (40, 976), 14, 255)
+    write(page, (350, 976), 14, 255)
 
 
 def footer_beyond_a_band(page):
