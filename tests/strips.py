@@ -151,7 +151,7 @@ def alternating(*layers):
 def reopened(pdf):
     data = io.BytesIO()
     pdf.save(data)
-    return pikepdf.open(data), data.tell()
+    return pikepdf.open(data), len(data.getvalue())
 
 
 def turned(pdf, pages=slice(None)):

@@ -36,6 +36,8 @@ MIN_EDGE = 0.25
 """Share of a side of the sheet that must show bed; the rest may run off the scan."""
 RAGGED = 0.015
 """Share of the long side by which a torn edge may stray from its line."""
+INSET = 1
+"""Work pixels taken off a turned sheet, whose edge would else show as a dashed line."""
 MIN_STRAIGHT = 0.7
 """Share of an edge that must keep to its line, and be sharp."""
 MAX_SLOPE = 0.1
@@ -153,6 +155,7 @@ def _edge(side: _View, bed: Bed, length: float) -> _Edge | None:
         return None
     # Blank teeth and corners may go, so that little bed shows between them. No mark may.
     cut = min(int(np.median(y[straight])), outermost + round(ragged))
+    cut += INSET if rim[x].any() else 0
     ink_y, ink_x = np.nonzero(side.ink[: y.max()])
     bears_print = (ink_y < np.median(offsets) + slope * ink_x).sum() >= WORD_AREA
     if side.ink[:cut].any():

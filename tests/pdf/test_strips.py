@@ -111,11 +111,12 @@ def test_strips_look_like_one_image(files, name):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_no_pixel_changes_and_the_file_hardly_grows(kind):
+def test_no_pixel_changes_and_the_file_hardly_grows(kind, caplog):
     pdf, before = reopened(document(*KINDS[kind], arrange=ARRANGE.get(kind)))
     pdf, after = reopened(turned(pdf))
     whole = document(*(layer.whole() for layer in KINDS[kind]))
-    assert after <= 1.3 * before
+    assert 1000 < after <= 1.3 * before
+    assert not caplog.records
 
     def contents(pdf):
         for image in images_in(pdf):

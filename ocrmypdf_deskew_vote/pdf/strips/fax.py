@@ -23,14 +23,17 @@ def decode_fax(images: list[Stream]) -> list[NDArray[np.uint8]]:
         closing(pypdfium2.PdfDocument(_as_grey_images(images))) as pdf,
         closing(pdf[0]) as page,
     ):
-        found = []
-        for item in page.get_objects():
-            with closing(item.get_bitmap()) as bitmap:
-                grey = bitmap.to_numpy().reshape(bitmap.height, bitmap.width, -1)[:, :, 0]
-                found.append((grey > 127).view(np.uint8))
+        found = [_samples(item) for item in page.get_objects()]
     if [part.shape[::-1] for part in found] != [size_of(image) for image in images]:
         raise NotJoinable("a strip cannot be decoded")
     return found
+
+
+def _samples(item: pypdfium2.PdfImage) -> NDArray[np.uint8]:
+    """The bitmap is freed on return, and so under the lock. To close it draws a warning."""
+    bitmap = item.get_bitmap()
+    grey = bitmap.to_numpy().reshape(bitmap.height, bitmap.width, -1)[:, :, 0]
+    return np.asarray(grey > 127, np.uint8)
 
 
 def _as_grey_images(images: list[Stream]) -> bytes:
