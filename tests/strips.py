@@ -1,6 +1,7 @@
 """Scans written in strips, as copiers write them."""
 
 import io
+import struct
 import zlib
 from dataclasses import dataclass, field, replace
 
@@ -58,6 +59,18 @@ def fax(k=-1):
         }
 
     return encode
+
+
+def jbig2(image):
+    """A page segment, and a generic region in Group 4 code, where 1 is black."""
+    coded, _ = fax()(ImageOps.invert(image))
+    shape = struct.pack(">4IB", *image.size, 0, 0, 0)
+    segments = ((48, shape + bytes(2)), (38, shape + b"\1" + coded))
+    data = b"".join(
+        struct.pack(">IBBBI", number, kind, 0, 1, len(body)) + body
+        for number, (kind, body) in enumerate(segments)
+    )
+    return data, {"Filter": Name.JBIG2Decode}
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ from tests.strips import (
     fax,
     flate,
     images_in,
+    jbig2,
     jpeg,
     picture,
     reopened,
@@ -188,8 +189,14 @@ def test_deflated_jpegs():
     assert after <= before
 
 
+def test_jbig2_strips():
+    pdf = reopened(turned(document(Layer("1", jbig2))))[0]
+    (joined,) = images_in(pdf)
+    assert np.array_equal(pixels(joined), picture("1"))
+
+
 def test_numbers_rounded_to_whole_points():
-    pdf = reopened(turned(document(Layer("L", flate, (SIZE[0], 25 + 8), digits=0))))[0]
+    pdf = reopened(turned(document(Layer("L", flate, (SIZE[0], 33), digits=0))))[0]
     (joined,) = images_in(pdf)
     assert np.array_equal(pixels(joined), picture("L"))
 

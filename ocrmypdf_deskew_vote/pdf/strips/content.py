@@ -162,7 +162,8 @@ def _stream(pdf: Pdf, instruction: Instruction, resources: Any) -> Stream | None
         return inline_image(pdf, instruction.operands, resources)
     if instruction.operator != b"Do":
         return None
-    item = objects.entry(resources, Name.XObject, Object.parse(instruction.operands[-1]))
+    name: Any = Object.parse(instruction.operands[-1])
+    item = objects.entry(resources, Name.XObject, name)
     return item if isinstance(item, Stream) else None
 
 

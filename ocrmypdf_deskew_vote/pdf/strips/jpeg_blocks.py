@@ -102,7 +102,10 @@ def with_blocks(jpeg: Jpeg, blocks: Blocks) -> Jpeg:
         sizes = symbols & 15
         words = codes[symbols] << sizes | (values - (values < 0)) & ((1 << sizes) - 1)
         bits = np.unpackbits(words.astype(">u4").view(np.uint8)).reshape(-1, 32)
-        used = np.arange(31, -1, -1, np.int8) < (lengths[symbols] + sizes).astype(np.int8)[:, None]
+        used = (
+            np.arange(31, -1, -1, dtype=np.int8)
+            < (lengths[symbols] + sizes).astype(np.int8)[:, None]
+        )
         stream = np.concatenate([left_over, bits[used]])
         whole, left_over = np.split(stream, [len(stream) & ~7])
         coded += np.packbits(whole).tobytes()
