@@ -108,7 +108,9 @@ def _codes(body: bytes) -> dict[int, bytes]:
 
 def write_jpeg(jpeg: Jpeg) -> bytes:
     parts = jpeg.components
-    steps, dc, ac = (list(dict.fromkeys(part[index] for part in parts)) for index in (3, 4, 5))
+    steps = list(dict.fromkeys(part.steps for part in parts))
+    dc = list(dict.fromkeys(part.dc_table for part in parts))
+    ac = list(dict.fromkeys(part.ac_table for part in parts))
     wide = max(max(part.steps) for part in parts) > 255
     segments = list(jpeg.colour_segments.items())
     for number, table in enumerate(steps):
@@ -118,7 +120,7 @@ def write_jpeg(jpeg: Jpeg) -> bytes:
     )
     segments.append((SOF1 if wide or max(len(dc), len(ac)) > 2 else SOF0, frame))
     for base, tables in ((0, dc), (16, ac)):
-        segments += [(DHT, bytes([base + number, *table])) for number, table in enumerate(tables)]
+        segments += [(DHT, bytes([base + number]) + codes) for number, codes in enumerate(tables)]
     if jpeg.interval:
         segments.append((DRI, jpeg.interval.to_bytes(2)))
     chosen = (bytes([c.name, 16 * dc.index(c.dc_table) + ac.index(c.ac_table)]) for c in parts)
