@@ -101,6 +101,12 @@ def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[_Code]:
     # Averaging along the bars takes out specks and the steps of a 1-bit scan.
     codes = _read(np.asarray(cv2.blur(level, (1, 9)), np.uint8), ALL_BARS, whole_page=False)
     codes = codes or _read(level, ALL_BARS, whole_page=False)
+    if not codes and patch.height < patch.width:
+        # Only the two ends of a PDF417 code are striped.
+        zoom = min(zoom, 1)
+        size = (round(min(6 * patch.width, max(grey.shape)) * zoom), round(patch.height * zoom))
+        level = cut_out(grey, patch.centre, patch.angle, size, zoom)
+        codes = _read(level, (BarcodeFormat.PDF417,), whole_page=False)
     turn = complex(math.cos(patch.angle), math.sin(patch.angle)) / zoom
     placed = []
     for code in codes:

@@ -26,14 +26,19 @@ FINEST_DPI = 260
 COARSEST_DPI = 45
 """Below this, small print is no more than a speck."""
 GLANCE_DPI = 75
-MANY_LETTERS = 60
+MANY_LETTERS = 50
+LONGEST_WORD = 25.0
 BORDER = 1.5
 """Ink this near the edge is the edge."""
 
-SMALLEST_LETTER = 1.4
-"""A digit of six points."""
+SMALLEST_LETTER = 1.3
+"""A small letter of eight points."""
 SLENDER = 6.5
-"""Blots are under 5, and a bold digit is over 7."""
+"""A pale mark that is stouter is a smudge."""
+PRINT_DARKNESS = 100
+PRINT_LENGTH = 1.75
+PRINT_SLENDER = 4.45
+"""A dark mark as long as a digit of eight points is a blot only if it is stouter than this."""
 VISIBLE = 12
 CLEAR = 60
 """Darker than any show-through."""
@@ -46,6 +51,7 @@ SOFT_ALONE = 22
 SHOW_THROUGH_MARKS = 25
 SHOW_THROUGH_SPREAD = 70.0
 """Show-through covers much of a page. Blurred marks in one place may be a worn stamp."""
+BROKEN_DARKNESS = 45
 BROKEN_GAP = 0.7
 BROKEN_STROKE = 9.0
 """Pieces this close that make so much stroke are writing that a threshold broke up."""
@@ -96,10 +102,14 @@ def _has_many_letters(grey: Grey, dpi: float) -> bool:
     mm, letters = dpi / factor / MM_PER_INCH, 0
     for part in np.array_split(grey, 3):
         contrast = cv2.morphologyEx(reduce(part, factor), cv2.MORPH_BLACKHAT, square(2 * mm))
-        _, _, stats, _ = cv2.connectedComponentsWithStats((contrast > CLEAR).view(np.uint8))
-        width, height, area = stats[1:, 2:].T
-        open_shape = area < 0.7 * width * height  # A speck fills its box.
-        letters += int((open_shape & (np.minimum(width, height) > SMALLEST_LETTER * mm)).sum())
+        dark = (contrast > CLEAR).view(np.uint8)
+        if cv2.countNonZero(dark) < MANY_LETTERS * mm**2:
+            continue
+        width, height, area = cv2.connectedComponentsWithStats(dark)[2][1:, 2:].T
+        sized = (np.minimum(width, height) > SMALLEST_LETTER * mm) & (
+            np.maximum(width, height) < LONGEST_WORD * mm
+        )
+        letters += int((sized & (area < 0.8 * width * height)).sum())  # A blot fills its box.
         if letters >= MANY_LETTERS:
             return True
     return False
@@ -128,7 +138,7 @@ def _judge_strokes(
     marks = [
         mark
         for mark in marks
-        if mark.slenderness > SLENDER
+        if mark.slenderness > (PRINT_SLENDER if _may_be_print(mark) else SLENDER)
         and id(mark) not in staples
         and not dirt.is_at_edge(mark, paper)
     ]
@@ -152,22 +162,28 @@ def _judge_strokes(
 
 def _erase_border(ink: Ink, paper: Paper) -> None:
     clear = (paper.to_edge > BORDER).view(np.uint8)
-    clear = cv2.resize(clear, ink.mask.shape[::-1], interpolation=cv2.INTER_NEAREST)
-    np.multiply(ink.mask, clear, out=ink.mask)
+    pixels = cv2.resize(clear, ink.mask.shape[::-1], interpolation=cv2.INTER_NEAREST)
+    np.multiply(ink.mask, pixels, out=ink.mask)
+
+
+def _may_be_print(mark: Mark) -> bool:
+    curled = mark.stroke >= 2.1 and mark.slenderness > 5.5  # The larger part of a broken digit.
+    return mark.darkness >= PRINT_DARKNESS and (mark.length >= PRINT_LENGTH or curled)
 
 
 def _may_be_letter(mark: Mark) -> bool:
     """Print is small but dark, and pencil is pale but large. A fibre is small and pale."""
-    return bool(mark.stroke >= np.interp(mark.darkness, (VISIBLE, 22, CLEAR), (10.0, 4.0, 2.4)))
+    shortest = np.interp(mark.darkness, (VISIBLE, SOFT_ALONE, CLEAR), (10.0, 4.0, 2.4))
+    return _may_be_print(mark) or bool(mark.stroke >= shortest)
 
 
 def _may_be_pen_stroke(mark: Mark) -> bool:
-    long_enough = mark.length >= (1.8 if mark.darkness >= 100 else 4.0)
+    long_enough = _may_be_print(mark) or mark.length >= 4.0
     return long_enough and mark.darkness >= FAINT_LINE and not dirt.is_in_streak(mark)
 
 
 def _has_drawn_line(lines: list[Line], paper: Paper) -> bool:
-    if sum(line.darkness >= 100 for line in lines) > MAX_DARK_LINES:
+    if sum(line.darkness >= PRINT_DARKNESS for line in lines) > MAX_DARK_LINES:
         return True
     return any(line.darkness >= FAINT_LINE and not meets_edge(line, paper) for line in lines)
 
@@ -185,7 +201,7 @@ def _is_worn_stamp(soft: list[Mark]) -> bool:
 
 def _has_broken_writing(ink: Ink, paper: Paper) -> bool:
     """Pencil and faint print fall apart in a 1-bit scan, but their pieces stay close together."""
-    pieces = cv2.bitwise_and(ink.mask, cv2.compare(ink.contrast, np.array(45.0), cv2.CMP_GE))
+    pieces = ink.mask & (ink.contrast >= BROKEN_DARKNESS)
     joined = np.asarray(cv2.dilate(pieces, square(BROKEN_GAP * ink.mm)), np.uint8)
     grown = Ink(ink.smooth, ink.contrast, ink.floor, joined, ink.mm)
     return any(

@@ -23,6 +23,8 @@ REACH = 2.5
 """To each side of a line."""
 NEAR_EDGE = 7.0
 LONGER_THAN_WRITING = 70.0
+WRITTEN_OVER = 45
+"""Grey levels. What is this much darker than a line is ink on top of it."""
 MAX_LINES = 80
 MAX_SKEW = 30.0
 """Degrees. A line that strikes out a page from corner to corner is steeper."""
@@ -55,8 +57,10 @@ def erase_lines(ink: Ink, marks: list[Mark]) -> list[Line]:
             continue  # The other side of a line that is gone.
         x, y = pixels[near[straight]].T
         ends = start + np.outer([along[straight].min(), along[straight].max()], axis) / ink.mm
-        lines.append(Line(ends.astype(np.float32), float(np.percentile(ink.contrast[y, x], 80))))
-        ink.mask[y, x] = 0
+        contrast = ink.contrast[y, x]
+        darkness = float(np.percentile(contrast, 80))
+        lines.append(Line(ends.astype(np.float32), darkness))
+        ink.mask[y, x] = contrast > darkness + WRITTEN_OVER
         pixels = np.delete(pixels, near[straight], axis=0)
     return lines
 

@@ -29,6 +29,7 @@ class Ink:
     floor: float
     """The least contrast that is not grain."""
     mask: Grey
+    """1 where there is ink."""
     mm: float
     """Pixels to a millimetre."""
 
@@ -123,11 +124,11 @@ def find_ink(grey: Grey, mm: float) -> Ink:
     smooth = np.asarray(cv2.GaussianBlur(grey, (3, 3), 0), np.uint8)
     contrast = cv2.morphologyEx(smooth, cv2.MORPH_BLACKHAT, square(WIDEST_STROKE * mm))
     usual, high = np.percentile(contrast[::11, ::11], (50, 80))
-    contrast = np.asarray(cv2.subtract(contrast, np.array(usual)), np.uint8)
+    contrast = cv2.addWeighted(contrast, 1, contrast, 0, -usual)  # Faster than cv2.subtract.
     floor = min(max(FAINTEST, NOISE_TIMES * float(high - usual)), 4 * FAINTEST)
-    darkest = cv2.convertScaleAbs(cv2.dilate(contrast, square(0.6 * mm)), alpha=OUTLINE)
-    mask = cv2.compare(contrast, cv2.max(darkest, np.array(float(floor))), cv2.CMP_GT)
-    return Ink(smooth, contrast, floor, np.asarray(mask, np.uint8), mm)
+    outline = cv2.convertScaleAbs(cv2.dilate(contrast, square(0.6 * mm)), alpha=OUTLINE)
+    mask = ((contrast > outline) & (contrast > int(floor))).view(np.uint8)
+    return Ink(smooth, np.asarray(contrast, np.uint8), floor, mask, mm)
 
 
 def find_marks(ink: Ink, shortest: float) -> list[Mark]:

@@ -18,7 +18,7 @@ TRUE_INCHES = (2.0, 20.0)
 
 def likely_dpi(grey: Grey, dpi: float | None) -> float:
     """`dpi` if it can be believed, or else that at which the picture is an office sheet."""
-    usual = min(max(grey.shape) / USUAL_INCHES, min(grey.shape) / RECEIPT_INCHES)
+    usual: float = min(max(grey.shape) / USUAL_INCHES, min(grey.shape) / RECEIPT_INCHES)
     if dpi is None or not dpi > 0:
         return usual
     believable = TRUE_INCHES[0] <= min(grey.shape) / dpi <= TRUE_INCHES[1]

@@ -55,7 +55,9 @@ def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]], lines: li
     for centre, radius in holes:
         x, y = (centre * per_mm).round().astype(int)
         cv2.circle(inside, (int(x), int(y)), round((radius + 2) * per_mm), (0,), cv2.FILLED)
-    ends = [(line.ends * per_mm).round().astype(np.int32) for line in lines if line.darkness > DARK_LINE]
+    ends = [
+        (line.ends * per_mm).round().astype(np.int32) for line in lines if line.darkness > DARK_LINE
+    ]
     cv2.polylines(inside, ends, False, (0,), round(LINE_WIDTH * per_mm))
     for outline in _outlines(paper.sheet & (paper.tone < paper.level - PATCH_LEVELS)):
         if _is_band(outline, paper):
@@ -84,7 +86,7 @@ def _without_streaks(paper: Paper) -> Floats:
     count, labels = cv2.connectedComponents((shade < -LID_LEVELS).view(np.uint8))
     lid = np.bincount(labels[paper.to_edge < 1], minlength=count) > 0
     lid[0] = False
-    shade[lid[labels]] = 0
+    shade[lid[np.asarray(labels, np.int32)]] = 0
     for _ in range(2):
         shade = (shade - np.median(shade[::8], axis=0).clip(-BED_LEVELS, BED_LEVELS)).T
     return np.ascontiguousarray(shade, np.float32)

@@ -1,0 +1,22 @@
+import pytest
+
+from benchmarks.sheets import pages
+from ocrmypdf_deskew_vote.sheets.barcodes import read_barcodes
+from ocrmypdf_deskew_vote.sheets.blank import judge_blank
+from ocrmypdf_deskew_vote.sheets.patch_codes import find_patch_code
+from tests.scans import STACKSET
+
+
+@pytest.mark.skipif(not STACKSET.is_dir(), reason="the stack set is not here")
+def test_real_pages_are_told_apart():
+    dropped = []
+    for kind, name, grey, dpi in pages(STACKSET.parent):
+        judged, texts = judge_blank(grey, dpi).kind, read_barcodes(grey, dpi)
+        if kind == "blank":
+            dropped.append(judged == "blank")
+        else:
+            assert judged == "content", name
+        assert bool(texts) == (kind in ("barcode", "separator")), name
+        assert ("PATCHT" in texts) == (kind == "separator"), name
+        assert find_patch_code(grey, dpi) == ("T" if "patch-t" in name else None), name
+    assert sum(dropped) >= 0.9 * len(dropped) > 0
