@@ -10,6 +10,7 @@ mark. Grey that the scanner wrote stays as it is, and grey that was missing turn
 """
 
 import io
+import random
 import struct
 from dataclasses import dataclass, replace
 from typing import Any
@@ -36,7 +37,10 @@ _FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _SEQUENTIAL, _HUFFMAN = (0xC0, 0xC1), (0xC0, 0xC1, 0xC2)
 _LOSSLESS = 0xC3
 _UNKNOWN_HEIGHTS = (0, 0xFFFF)
-_NOISE = b"".join(bytes(range(37, 250, 7)) + bytes((0xFF, 0xD0 + n)) for n in range(8)) * 2
+_NOISE = b"".join(
+    random.Random(n).randbytes(1024).replace(b"\xff", b"") + bytes((0xFF, 0xD0 + n % 8))
+    for n in range(16)
+)
 """With each restart marker, since the data may have stopped just where one was due."""
 
 
@@ -112,7 +116,7 @@ def checked(jpeg: Jpeg, page: int) -> Jpeg:
     if jpeg.ended and not grey[-1]:
         return jpeg
     end = _segments(jpeg.data)[1]
-    changed = (small != _small(jpeg.data[:end] + _NOISE + _END)).any(axis=(1, 2))
+    changed = (small != _small(jpeg.data[:end].rstrip(b"\xff") + _NOISE + _END)).any(axis=(1, 2))
     if not changed.any():
         return jpeg
     height = jpeg.size[1]

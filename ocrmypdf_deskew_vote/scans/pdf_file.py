@@ -52,6 +52,8 @@ def open_pdf_file(file: BinaryIO) -> tuple[pikepdf.Pdf, list[str], bool]:
 
 def save_pdf_file(pdf: pikepdf.Pdf, path: Path, *, encrypted: bool, min_version: str = "") -> None:
     """With `encrypted`, it keeps any encryption that it has, and so its restrictions."""
+    if Name.Size not in pdf.trailer:  # qpdf corrects it, but does not add it to a rebuilt index.
+        pdf.trailer.Size = 0
     encrypted = encrypted and pdf.is_encrypted
     with path.open("wb") as file:
         pdf.save(

@@ -66,7 +66,8 @@ def check_drawing(owner: Object, number: int) -> None:
     for instruction in pikepdf.parse_content_stream(owner, "Do"):
         if named is None and isinstance(owner, Stream):
             continue  # An old form may use the resources of its page.
-        if named is None or not isinstance(named.get(instruction.operands[0]), Stream):  # type: ignore[call-overload]
+        drawn = None if named is None else named.get(instruction.operands[0])  # type: ignore[call-overload]
+        if not (isinstance(drawn, Stream) and _is_described(drawn)):
             raise refusals.partly_missing(number)
 
 
@@ -117,6 +118,21 @@ def mend_jpeg(stream: Stream, number: int, decode: bool) -> tuple[str, ...]:
     stream.write(coded.data, filter=Name.FlateDecode, decode_parms=coded.entries["DecodeParms"])
     stream.Width, stream.Height, stream.BitsPerComponent = *coded.size, coded.bits
     return jpeg.repairs or ("a JPEG that viewers draw wrongly was decoded",)
+
+
+def _is_described(drawn: Stream) -> bool:
+    if drawn.get(Name.Subtype) != Name.Image:
+        return Name.Subtype in drawn
+    if Name.Width not in drawn or Name.Height not in drawn:
+        return False
+    if filters_of(drawn):
+        return (
+            Name.ColorSpace in drawn
+            or Name.ImageMask in drawn
+            or Name.JPXDecode in filters_of(drawn)
+        )
+    bits = int(drawn.Width) * int(drawn.Height) * int(drawn.get(Name.BitsPerComponent, 1))
+    return 8 * len(drawn.read_raw_bytes()) >= bits
 
 
 def _named(owner: Object, kind: Name) -> Dictionary | None:
