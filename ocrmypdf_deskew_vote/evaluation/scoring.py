@@ -17,6 +17,7 @@ from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.skew.detect import Election, Inspection
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
 from ocrmypdf_deskew_vote.skew.doubts.not_print import Doubt
+from ocrmypdf_deskew_vote.skew.measuring.outline import Outline
 from ocrmypdf_deskew_vote.verdict import Verdict
 
 T = TypeVar("T")
@@ -60,6 +61,9 @@ class TimedElection(Election):
 
     def inspect(self, angle: float) -> Inspection:
         return self._once(angle, partial(super().inspect, angle))
+
+    def outline(self) -> Outline | None:
+        return self._once("outline", super().outline)
 
     def second_look(self, doubt: Doubt, index: int) -> Election:
         look = partial(super().second_look, doubt, index)

@@ -9,13 +9,22 @@ from ocrmypdf_deskew_vote.profile import Profile, load_profile
 from ocrmypdf_deskew_vote.settings import Settings
 from ocrmypdf_deskew_vote.skew.detectors import BY_COST
 from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.doubts.not_print import BLANK, Doubt, lack_of_lines, unlike_print
+from ocrmypdf_deskew_vote.skew.doubts.not_print import (
+    BLANK,
+    NO_LINES,
+    PICTURE,
+    Doubt,
+    lack_of_lines,
+    unlike_print,
+)
 from ocrmypdf_deskew_vote.skew.doubts.several_angles import several_angles
 from ocrmypdf_deskew_vote.skew.measuring.angles import distance, fold
 from ocrmypdf_deskew_vote.skew.measuring.direction import EXACT, fit_text, sharpen
+from ocrmypdf_deskew_vote.skew.measuring.outline import Outline, find_outline
 from ocrmypdf_deskew_vote.skew.measuring.strips import snapped
 from ocrmypdf_deskew_vote.skew.measuring.support import measure_support
 from ocrmypdf_deskew_vote.skew.vote import BY_NAME
+from ocrmypdf_deskew_vote.skew.vote.consensus import SURE
 from ocrmypdf_deskew_vote.skew.vote.decision import Decision
 from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
@@ -25,6 +34,10 @@ NEARLY_LEVEL = 0.35
 """Degrees. A smaller skew that cannot be told from level is none: a person could add nothing."""
 VOTE_ERROR = 0.25
 """Degrees by which the detectors may miss a page that has one exact angle."""
+OUTLINE_CONFIDENCE = 0.9
+"""The sides of an outline are exact, but may be those of a sheet that was printed askew."""
+ASKEW_ON_SHEET = 3.0
+"""Degrees. Lines this near to an outline may be the figure's, and the outline the sheet's."""
 DIAGONAL_SLACK = 0.1
 """Degrees. Lines measured this far past 45° are taken as 45°, so they do not end up sideways."""
 DIGITS = 3
@@ -46,6 +59,8 @@ class Inspection:
     skew: float
     error: float
     doubt: Doubt | None
+    sheared: bool = False
+    """The vote went to the columns, and the skew is that of the rows."""
 
 
 @dataclass
@@ -63,6 +78,8 @@ class Election:
                 other = self.second_look(inspection.doubt, index).verdict(settings, final=True)
                 if other.confidence > 0:
                     return other
+            if inspection.doubt.reason in (PICTURE, NO_LINES) and (outline := self.outline()):
+                decision, inspection = _by_outline(outline, decision, inspection)
         return _judge(decision, inspection, settings)
 
     def reading(self, name: str) -> Reading:
@@ -84,7 +101,11 @@ class Election:
         direction = fold(direction, 180)
         diagonal = 45 <= abs(direction) <= 45 + DIAGONAL_SLACK
         skew = 45 * direction / abs(direction) if diagonal else fold(direction)
-        return Inspection(skew, error, unlike_print(page, support) or several_angles(page, support))
+        doubt = unlike_print(page, support) or several_angles(page, support)
+        return Inspection(skew, error, doubt, fit.sheared)
+
+    def outline(self) -> Outline | None:
+        return find_outline(self.page)
 
     def second_look(self, doubt: Doubt, index: int) -> "Election":
         return Election(find_marks(doubt.second_looks[index]()))
@@ -98,12 +119,29 @@ class Election:
         return BY_NAME[settings.policy](ask, settings.detectors, profile)
 
 
+def _by_outline(
+    outline: Outline, decision: Decision, inspection: Inspection
+) -> tuple[Decision, Inspection]:
+    """A figure lies as its outline does. A policy that takes no closer look must have found it."""
+    if not decision.refine:
+        found = distance(outline.skew, decision.angle) <= VOTE_ERROR
+        return decision, Inspection(outline.skew, outline.error, None) if found else inspection
+    gap = distance(outline.skew, inspection.skew)
+    contested = max(VOTE_ERROR, inspection.error) < gap < ASKEW_ON_SHEET
+    error = gap if contested and decision.confidence >= SURE else outline.error
+    return (
+        Decision(outline.skew, OUTLINE_CONFIDENCE, decision.votes),
+        Inspection(outline.skew, error, None),
+    )
+
+
 def _judge(decision: Decision, inspection: Inspection, settings: Settings) -> Verdict:
     error = inspection.error
     if decision.refine:
-        moved = distance(decision.angle, inspection.skew)
+        sure = [vote.angle for vote in decision.votes if vote.confidence >= SURE]
+        moved = min(distance(angle, inspection.skew) for angle in (decision.angle, *sure))
         nearer_to_level = moved > max(VOTE_ERROR, abs(decision.angle))
-        if nearer_to_level and error > EXACT:
+        if nearer_to_level and error > EXACT and not inspection.sheared:
             error = max(error, moved)
         decision = replace(decision, angle=inspection.skew)
     if reason := inspection.doubt.reason if inspection.doubt else decision.objection:

@@ -3,6 +3,7 @@
 Detectors find the direction of whatever is there, and may all agree on a horizon or on the edge of
 an empty sheet. So the ink at the winning angle must also look like a document: lines that stand
 out from chance, made of letters or else many, on ground as smooth as paper, and all one way.
+On a patterned card or a shaded slide, plain rows of letters make up for the ground.
 """
 
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from ocrmypdf_deskew_vote.page.ink import dark_on_light, shrink
 from ocrmypdf_deskew_vote.page.pixels import Floats, Grey
 from ocrmypdf_deskew_vote.page.prepare import WORD_LENGTH, Page, inset
 from ocrmypdf_deskew_vote.skew.measuring.support import FEWEST_LETTERS, SIGNIFICANT, Support
+from ocrmypdf_deskew_vote.skew.measuring.words import lines_of_letters
 
 BLANK = "the sheet is blank"
 NO_LINES = "too little on the page lies in lines"
@@ -30,6 +32,10 @@ ALL_TEXT = 0.75
 """Where this share of much ink is letters in lines, it is print on any ground."""
 SIGNIFICANT_IF_CLEAN, FEWEST_MARKS = 2.6, 16
 """About five words, which is enough on a flat sheet that has nothing else on it."""
+PLAIN_LETTERS, LONG_LINE = 25, 8
+"""Letters on baselines, and in the longest line, that are print on any ground: a card, a slide."""
+PLAIN_SHARE = 13.0
+"""Their number times their share of the ink. The stitches of a cloth are many, but a small part."""
 FEWEST_RULES = 5
 """Lines that a page without letters needs. A sheet's own edges make two."""
 FLAT_STEP, FLAT_LEVELS, FLAT_SHARE = 8, 10, 0.75
@@ -60,6 +66,23 @@ def lack_of_lines(page: Page) -> Doubt:
 
 
 def unlike_print(page: Page, support: Support) -> Doubt | None:
+    doubt = _by_ground_and_lines(page, support)
+    return None if doubt and _is_plainly_lettered(page, support) else doubt
+
+
+def _is_plainly_lettered(page: Page, support: Support) -> bool:
+    if support.significance < SIGNIFICANT:
+        return False
+    lines = lines_of_letters(page, support.direction)
+    if len(lines) < 2 or max(map(len, lines)) < LONG_LINE:
+        return False
+    letters = np.concatenate(lines)
+    ink = page.marks.area * page.marks.darkness
+    share = ink[letters].sum() / ink.sum()
+    return bool(len(letters) >= PLAIN_LETTERS and len(letters) * share >= PLAIN_SHARE)
+
+
+def _by_ground_and_lines(page: Page, support: Support) -> Doubt | None:
     flat = _is_flat(page)
     if flat and _is_a_few_clean_words(page, support):
         return None

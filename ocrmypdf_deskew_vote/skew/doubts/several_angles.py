@@ -8,7 +8,7 @@ decides what becomes of the page:
   ink lies at the angle in between, it is one bent page, such as the label on a can.
 - If it spreads over the page while the winner is only a few lines in one spot, the winner is a
   stamp or a fax header, and the vote must be held again without it.
-- Anything else (a stamp, hatching, a signature) is ignored.
+- Anything else (a stamp, hatching, a signature, the leaning columns of a table) is ignored.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ import numpy as np
 from ocrmypdf_deskew_vote.page.prepare import Chosen, Page
 from ocrmypdf_deskew_vote.skew.doubts.not_print import Doubt
 from ocrmypdf_deskew_vote.skew.measuring.angles import distance, fold, fold_all
-from ocrmypdf_deskew_vote.skew.measuring.direction import Fit, fit_along, line_direction
+from ocrmypdf_deskew_vote.skew.measuring.direction import SHEAR, Fit, fit_along, line_direction
 from ocrmypdf_deskew_vote.skew.measuring.spectrum import SKEWS, ray_contrast
 from ocrmypdf_deskew_vote.skew.measuring.strips import Strips
 from ocrmypdf_deskew_vote.skew.measuring.support import (
@@ -28,6 +28,7 @@ from ocrmypdf_deskew_vote.skew.measuring.support import (
     Support,
     measure_support,
 )
+from ocrmypdf_deskew_vote.skew.measuring.words import run_along
 
 LEAST_GAP = 1.2
 """Degrees. The two pages of an open book, or pasted-up columns, may differ by less."""
@@ -57,6 +58,9 @@ BENT_SHARE = 0.6
 def several_angles(page: Page, winner: Support) -> Doubt | None:
     for fit in _other_fits(page, winner.direction):
         if distance(fit.direction, winner.direction) < LEAST_GAP:
+            continue
+        across = abs(fold(fit.direction - winner.direction + 90, 180)) <= SHEAR
+        if across and run_along(page, winner.direction):
             continue
         rival = measure_support(page, fit.strips, fit.direction)
         own = rival.follows & (rival.match > CLEARLY * winner.match)

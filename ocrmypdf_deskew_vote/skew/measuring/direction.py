@@ -3,17 +3,23 @@
 Scanners shear a page a little, so its rows and columns are not quite perpendicular. It is the lines
 of text that must end up level, and only their direction is measured. Frames and rules are then let
 in to sharpen the answer, but only within what the text leaves open.
+
+In a table of figures the columns make stronger stripes than the rows, and win the vote. If the
+words run across the winner, their own lines are therefore sought, and decide where the two differ.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 
 from ocrmypdf_deskew_vote.page.pixels import Floats
 from ocrmypdf_deskew_vote.page.prepare import Page
-from ocrmypdf_deskew_vote.skew.measuring.angles import around, summit
+from ocrmypdf_deskew_vote.skew.measuring.angles import around, distance, summit
 from ocrmypdf_deskew_vote.skew.measuring.projections import smoothed, tally
 from ocrmypdf_deskew_vote.skew.measuring.strips import NEIGHBOURS, SNAP, WIDTH, Strips, turned
+from ocrmypdf_deskew_vote.skew.measuring.support import SIGNIFICANT, measure_support
+from ocrmypdf_deskew_vote.skew.measuring.words import run_along
 
 REACH = 1.4
 """Degrees on each side of the vote that are searched: a little more than votes may differ."""
@@ -23,14 +29,20 @@ STEP = 0.02
 """Degrees. Far narrower than any peak, so that a parabola finds the top."""
 EXACT = 0.025
 """Degrees of standard error, below which the text needs no help."""
+WORTH_LESSENING = 0.08
+"""Degrees of standard error. A smaller one keeps no page from being turned."""
 AMPLE = 14.0
 """The significance of 200 words. With fewer, the standard error itself is a guess, and widened."""
 WORST_ERROR = REACH / 2
 """Degrees. On a flat peak the formula gives more, but the votes have already ruled that out."""
-LEEWAY = 6.0
+LEEWAY = 4.5
 """Standard errors by which rules and frames may move the answer. Wide, as lines err together."""
 ACROSS = 0.5
 """The weight of what runs across the lines, which shear makes the less reliable."""
+SHEAR = 4.5
+"""Degrees by which the rows of a page may miss a right angle with its columns."""
+SHEARED = 0.1
+"""Degrees, beyond two standard errors of the rows, from which they count as sheared."""
 SKETCH_POINTS = 25_000
 """Enough of the ink to tell rows from columns."""
 SKETCH_BIN = 2
@@ -46,21 +58,34 @@ class Fit:
     direction: float
     """Of the lines themselves: the skew, or on a sideways page the skew plus 90°."""
     strips: Strips
+    sheared: bool = False
+    """Whether what runs across these lines is at another angle, and stronger."""
 
 
 def sharpen(page: Page, fit: Fit, significance: float) -> tuple[float, float]:
     """The final direction, and its standard error in degrees."""
     error = fit.strips.uncertainty(fit.direction)
-    exact = error <= EXACT
-    error = min(WORST_ERROR, error * max(1.0, AMPLE / max(significance, 1.0)))
-    if exact:
-        return fit.direction, error
-    return _with_rules(page, fit.direction, min(REACH, LEEWAY * error)), error
+    direction = fit.direction
+    if error > EXACT and not fit.sheared:
+        direction, error = _with_rules(page, direction, error)
+    return direction, min(WORST_ERROR, error * sqrt(max(1.0, AMPLE / max(significance, 1.0))))
 
 
 def fit_text(page: Page, angle: float) -> Fit:
     """The best direction near `angle` for the weighted ink."""
-    fit = fit_along(page, line_direction(page, angle))
+    fit = _fit_twice(page, line_direction(page, angle), REACH)
+    if not run_along(page, fit.direction + 90):
+        return fit
+    rows = _fit_twice(page, fit.direction + 90, SHEAR)
+    shear = distance(rows.direction, fit.direction) - 2 * rows.strips.uncertainty(rows.direction)
+    if shear < SHEARED:
+        return fit
+    real = measure_support(page, rows.strips, rows.direction).significance >= SIGNIFICANT
+    return replace(rows, sheared=True) if real else fit
+
+
+def _fit_twice(page: Page, direction: float, reach: float) -> Fit:
+    fit = fit_along(page, direction, reach)
     far = abs(fit.direction - fit.strips.direction) > RECUT
     return fit_along(page, fit.direction, SNAP) if far else fit
 
@@ -86,8 +111,12 @@ def _stripes(along: Floats, across: Floats, weight: Floats) -> float:
     return sum(float((profiles[lag:] * profiles[:-lag]).sum()) for lag in range(1, NEIGHBOURS + 1))
 
 
-def _with_rules(page: Page, direction: float, reach: float) -> float:
-    angles = around(direction, reach, STEP)
-    scores = Strips(page, page.contrast, direction).scores(angles)
+def _with_rules(page: Page, direction: float, error: float) -> tuple[float, float]:
+    angles = around(direction, min(REACH, LEEWAY * error), STEP)
+    along = Strips(page, page.contrast, direction)
+    scores = along.scores(angles)
     scores += ACROSS * Strips(page, page.contrast, direction + 90).scores(angles + 90)
-    return summit(angles, scores) if 0 < scores.argmax() < len(scores) - 1 else direction
+    if not 0 < scores.argmax() < len(scores) - 1:
+        return direction, error
+    best = summit(angles, scores)
+    return best, error if error < WORTH_LESSENING else min(error, along.uncertainty(best))

@@ -34,7 +34,7 @@ def decide(ask: Ask, detectors: Sequence[str] | None, profile: Profile) -> Decis
     group = _best_group(votes)
     if len(group) < 2:
         best = max(votes, key=lambda vote: vote.confidence)
-        return Decision(best.angle, 0.0, tuple(votes), objection=ALONE)
+        return Decision(best.angle, 0.0, tuple(votes), refine=True, objection=ALONE)
     angle = mean_angle([vote.angle for vote in group], [vote.confidence for vote in group])
     rivals = _best_group([vote for vote in votes if distance(vote.angle, angle) > 2 * AGREE])
     return Decision(angle, _confidence(group, rivals), tuple(votes), refine=True)
