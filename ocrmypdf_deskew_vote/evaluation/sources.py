@@ -10,10 +10,10 @@ from ocrmypdf_deskew_vote.page.pixels import Grey, to_grey
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf
 from ocrmypdf_deskew_vote.pdf.render import render_pages
 from ocrmypdf_deskew_vote.raster.reading import describe, frames
+from ocrmypdf_deskew_vote.scans.formats import ENDINGS
 
-SUFFIXES = (".pdf", ".png", ".jpg", ".jpeg", ".jp2", ".tif", ".tiff", ".bmp", ".gif", ".webp")
 SUFFIXES_OF_SANE = (".pbm", ".pgm", ".ppm", ".pnm")
-"""What is taken from a folder. A file that is named is judged by its content."""
+"""Taken from a folder too. A file that is named is judged by its content."""
 
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
@@ -45,7 +45,7 @@ def _files_in(path: Path) -> list[Path]:
     files = [
         file
         for file in sorted(path.iterdir())
-        if file.suffix.lower() in SUFFIXES + SUFFIXES_OF_SANE
+        if file.suffix.lower() in ENDINGS + SUFFIXES_OF_SANE
         and file.is_file()
         and not file.name.startswith(".")
     ]

@@ -2,27 +2,22 @@
 
 import math
 import os
-import stat
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ExifTags, Image, TiffImagePlugin, UnidentifiedImageError
+from PIL import Image, TiffImagePlugin
 
 from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.files import is_pdf
+from ocrmypdf_deskew_vote.scans.frames import RESOLUTION_KEYS, TRANSPOSES, orientation_of
+from ocrmypdf_deskew_vote.scans.images import first_page
+from ocrmypdf_deskew_vote.scans.limits import MAX_PIXELS as MAX_PIXELS
 
 Grey = NDArray[np.uint8]
 Floats = NDArray[np.floating[Any]]
 Source = NDArray[Any] | Image.Image | str | os.PathLike[str]
-
-MAX_PIXELS = 700_000_000
-"""Pixels in one image. A0 at 600 dpi has 558 million, and a scanner's bed adds a margin."""
 
 BAND_PIXELS = 2_000_000
 """Deep and colour arrays are converted in bands of this size, to keep the float copies small."""
@@ -33,43 +28,6 @@ OVERSHOOT = 1.5
 ASPECT_RANGE = (1.02, 4.5)
 """Ratios of the two resolutions that are corrected: below is rounding, above a wrong tag."""
 
-_TRANSPOSES = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
-_limit_lock = threading.RLock()
-
-
-def open_image(path: str | os.PathLike[str]) -> Image.Image:
-    """Open an image file without decoding it. The caller closes it."""
-    name = os.fspath(path)
-    try:
-        _check_file(name)
-        with _without_pillows_limit():
-            image = Image.open(name)
-    except DeskewError:
-        raise
-    except UnidentifiedImageError:
-        raise DeskewError(f"{name}: {_why_no_image(name)}") from None
-    except FileNotFoundError:
-        raise DeskewError(f"{name}: no such file") from None
-    except Exception as error:  # Pillow's parsers raise all kinds on a damaged header.
-        cause = getattr(error, "strerror", None) or error
-        raise DeskewError(f"{name}: cannot be read: {cause}") from error
-    try:
-        check_size(*image.size, name)
-    except DeskewError:
-        image.close()
-        raise
-    if type(image) is TiffImagePlugin.TiffImageFile:
-        image.__class__ = _LargeTiff
-    return image
-
 
 def to_grey(image: Source) -> Grey:
     """Return a 2-D array with square pixels. It may share memory with an array passed in."""
@@ -78,8 +36,7 @@ def to_grey(image: Source) -> Grey:
     if isinstance(image, Image.Image):
         return _from_pillow(image)
     if isinstance(image, str | os.PathLike):
-        with open_image(image) as opened:
-            return _from_pillow(opened)
+        return _from_pillow(first_page(Path(image)))
     raise DeskewError(
         f"an image is a NumPy array, a Pillow image or a path, not {type(image).__name__}"
     )
@@ -91,7 +48,7 @@ def decode(image: Image.Image) -> None:
     Pillow maps an uncompressed file into memory if it knows its name, and then scrambles a TIFF
     that lies on its side. So the name is hidden from it.
     """
-    if not (isinstance(image, TiffImagePlugin.TiffImageFile) and _orientation(image) >= 5):
+    if not (isinstance(image, TiffImagePlugin.TiffImageFile) and orientation_of(image) >= 5):
         image.load()
         return
     name, image.filename = image.filename, ""
@@ -111,48 +68,12 @@ def check_size(width: int, height: int, name: str = "the image") -> None:
         raise DeskewError(f"{name}: is empty, {width}×{height} pixels")
 
 
-def _check_file(name: str) -> None:
-    status = os.stat(name)
-    if stat.S_ISDIR(status.st_mode):
-        raise DeskewError(f"{name}: is a folder, not an image")
-    if stat.S_ISREG(status.st_mode) and status.st_size == 0:
-        raise DeskewError(f"{name}: the file is empty")
-
-
-def _why_no_image(name: str) -> str:
-    if not (name.lower().endswith(".pdf") and os.path.isfile(name)):
-        return "not an image, or a damaged one"
-    if is_pdf(Path(name)):
-        return "a PDF, and not an image; `deskew_pdf` takes those"
-    return "not a PDF and not an image, whatever its name says; export it as a PDF"
-
-
-@contextmanager
-def _without_pillows_limit() -> Iterator[None]:
-    """Pillow's limit is a global of the host program, so it is lifted only for a moment."""
-    with _limit_lock:
-        before, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
-        try:
-            yield
-        finally:
-            Image.MAX_IMAGE_PIXELS = before
-
-
-class _LargeTiff(TiffImagePlugin.TiffImageFile):
-    """Pillow checks a TIFF's size again for each frame that it decodes: use our limit there."""
-
-    def load_prepare(self) -> None:
-        check_size(*self.size, os.fsdecode(self.filename))
-        with _without_pillows_limit():
-            super().load_prepare()
-
-
 def _from_pillow(image: Image.Image) -> Grey:
     name = os.fsdecode(getattr(image, "filename", "") or "the image")
     check_size(*image.size, name)
     aspect = _aspect(image)
     # Pillow turns a TIFF upright as it decodes it, and drops the tag but keeps the resolutions.
-    sideways = isinstance(image, TiffImagePlugin.TiffImageFile) and _orientation(image) >= 5
+    sideways = isinstance(image, TiffImagePlugin.TiffImageFile) and orientation_of(image) >= 5
     try:
         decode(image)
         grey = _from_array(np.asarray(_plain_mode(image)))
@@ -161,7 +82,7 @@ def _from_pillow(image: Image.Image) -> Grey:
     except Exception as error:  # Pillow's decoders raise all kinds on damaged data.
         raise DeskewError(f"{name}: damaged or cut short: {error}") from error
     grey = _square_pixels(grey, 1 / aspect if sideways else aspect)
-    transpose = _TRANSPOSES.get(_orientation(image))
+    transpose = TRANSPOSES.get(orientation_of(image))
     return grey if transpose is None else np.asarray(Image.fromarray(grey).transpose(transpose))
 
 
@@ -176,18 +97,10 @@ def _plain_mode(image: Image.Image) -> Image.Image:
     return image if image.mode == "L" else image.convert("L")
 
 
-def _orientation(image: Image.Image) -> int:
-    try:
-        return int(image.getexif().get(ExifTags.Base.Orientation, 1))
-    except Exception:  # Broken EXIF data is common, and viewers show the pixels as stored.
-        return 1
-
-
 def _aspect(image: Image.Image) -> float:
     """How much taller than wide one pixel is."""
-    keys = ("dpi", "resolution", "aspect", "jfif_density")
     try:
-        across, down = next(image.info[key] for key in keys if key in image.info)
+        across, down = next(image.info[key] for key in RESOLUTION_KEYS if key in image.info)
         aspect = float(across) / float(down)
     except (StopIteration, TypeError, ValueError, ZeroDivisionError):
         return 1.0
