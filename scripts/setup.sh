@@ -65,6 +65,19 @@ find_python() {
     exit 1
 }
 
+# Each Python from 3.11 on that is on the PATH or in pyenv's or uv's folder, the oldest first.
+list_pythons() {
+    local python
+    for python in "${PYTHON:-python3}" python3.{11..20} \
+        "${PYENV_ROOT:-$HOME/.pyenv}"/versions/3.*/bin/python3 \
+        "${UV_PYTHON_INSTALL_DIR:-$HOME/.local/share/uv/python}"/cpython-3.*/bin/python3; do
+        "$python" -c 'import sqlite3, ssl, sys
+version = sys.version_info
+if version >= (3, 11) and version.releaselevel == "final":
+    print("%d.%d.%d" % version[:3], sys.executable)' 2>/dev/null || true
+    done | sort -V | cut -d " " -f 2-
+}
+
 # Installs this checkout into .venv, with the extras given as "[a,b]", and activates it.
 need_environment() {
     local python stamp=".venv/installed${1:-}"
