@@ -14,6 +14,13 @@ package_for() {
         *:pdftoppm) echo poppler ;;
         apt-get:redis-server) echo redis-server ;;
         *:redis-server) echo redis ;;
+        dnf:mutool) echo mupdf ;;
+        *:mutool) echo mupdf-tools ;;
+        apt-get:cjpeg) echo libjpeg-turbo-progs ;;
+        dnf:cjpeg) echo libjpeg-turbo-utils ;;
+        pacman:cjpeg) echo libjpeg-turbo ;;
+        brew:cjpeg) echo jpeg-turbo ;;
+        brew:npm) echo node ;;
         apt-get:venv) echo python3-venv ;;
         *) echo "$2" ;;
     esac
@@ -93,4 +100,15 @@ need_environment() {
         cp pyproject.toml "$stamp"
     fi
     PATH="$PWD/.venv/bin:$PATH"
+}
+
+# The tests draw pages with pdf.js too, and look for it in this Python environment.
+need_pdfjs() {
+    if [ ! -d "$1/pdfjs/node_modules/pdfjs-dist" ]; then
+        npm install --silent --prefix "$1/pdfjs" --omit=optional --no-package-lock pdfjs-dist@5.6.205
+    fi
+}
+
+need_test_programs() {
+    need_programs tesseract gs unpaper pdftoppm mutool cjpeg redis-server chromium npm openssl git
 }

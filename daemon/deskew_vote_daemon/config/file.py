@@ -58,6 +58,8 @@ def read_table(path: Path) -> Table:
     except toml.MistakeError as error:
         raise StartupError(f"{path}, line {error.line}: {error}") from None
     version = table.pop("version", None)
+    if isinstance(version, str) and version.isdecimal():
+        version = int(version)
     if type(version) is not int or version < 1:
         raise StartupError(f"{path} must begin with the line: version = {VERSION}")
     if version > VERSION:

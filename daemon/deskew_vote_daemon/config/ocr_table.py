@@ -4,6 +4,7 @@ import re
 import subprocess
 from functools import cache
 from typing import Any
+from unicodedata import normalize
 
 from deskew_vote_daemon.config.paths import expand_path
 from deskew_vote_daemon.config.spelling import FLAGS, at_key, plain, words
@@ -45,7 +46,7 @@ def _languages(value: object) -> list[str]:
 
 def _language(name: str) -> str:
     """Codes are in lower case, but scripts (`Latin`, `HanS`) and people's own models are not."""
-    code = name.lower().replace("-", "_")
+    code = normalize("NFKC", name).lower().replace("-", "_").rstrip(".")
     if name == code or name in _installed():
         return name
     by_code = {each.lower(): each for each in _installed()}

@@ -8,6 +8,7 @@ import os
 import re
 import sys
 from pathlib import Path
+from unicodedata import normalize
 from urllib.parse import unquote
 
 from deskew_vote_daemon.config.spelling import QUOTES, plain
@@ -41,7 +42,22 @@ def expand_path(typed: str, base: Path = Path()) -> Path:
         for pattern, mistake in _MISTAKES.items():
             if any(not _is_meant(text, hit.end(), base) for hit in re.finditer(pattern, text)):
                 raise ValueError(f"{printable(typed)} {mistake}")
-    return Path(text)
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        raise ValueError(
+            f"{printable(typed)} has a letter that this locale lacks; set LC_ALL=C.UTF-8"
+        ) from None
+    return _as_stored(Path(text), base)
+
+
+def _as_stored(path: Path, base: Path) -> Path:
+    """macOS spells an accent as a character of its own, and Linux takes that for another name."""
+    stored = Path()
+    for part in path.parts:
+        spellings = (part, normalize("NFC", part), normalize("NFD", part))
+        stored /= next((each for each in spellings if os.path.lexists(base / stored / each)), part)
+    return stored
 
 
 def _value(variable: re.Match[str]) -> str:

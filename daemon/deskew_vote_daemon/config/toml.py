@@ -23,6 +23,7 @@ _CAUSES = {
     r"=\s*-?\d+,\d": "a decimal comma; write a point, as in 0.5",
     r"=\s*-?[\d.]+\s*[A-Za-z%°]": "a unit after a number; write the number alone",
     r"=\s*[^\s\"'\[{\d+-]": 'text without quotes; write it as in key = "text"',
+    r"^\s*```": "take away the lines of backticks, which came along from a web page",
     r"^\s*(;|//)": "a comment must begin with #",
     r"^\s*[\w-]+\s*:": "a colon; write key = value",
 }

@@ -43,6 +43,9 @@ _OURS = {
 }
 _PLUGIN_PREFIX = "deskew_vote_"
 _MODES = ("mode", "force_ocr", "redo_ocr", "skip_text")
+_RIGHT_TO_LEFT = re.compile(
+    r"\b(ara|div|fas|heb|pus|snd|syr|uig|urd|yid|Arabic|Hebrew|Syriac|Thaana)\b"
+)
 _PAGE_SECONDS = 3600
 """OCRmyPDF would give up on a page after 3 minutes and deliver it without text. Our time limit
 fails the document instead, where someone sees it."""
@@ -105,6 +108,8 @@ def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict
     }
     if not any(ocr.get(key) for key in _MODES):
         defaults["mode"] = "skip"
+    if _suits_sandwich(ocr):
+        defaults["pdf_renderer"] = "sandwich"
     arguments = defaults | ocr
     arguments.pop("image_dpi", None)  # Images are PDFs by then.
     return arguments | {
@@ -113,6 +118,15 @@ def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict
         "use_threads": True,
         "progress_bar": False,
     }
+
+
+def _suits_sandwich(ocr: dict[str, Any]) -> bool:
+    """Tesseract's own text layer spares each job the parsing and subsetting of a font.
+
+    Other engines need not have one, and OCRmyPDF lays out right-to-left text better by itself.
+    """
+    languages = str(ocr.get("language") or ocr.get("languages") or "")
+    return not (ocr.get("ocr_engine") or plugins_of(ocr) or _RIGHT_TO_LEFT.search(languages))
 
 
 def explain(error: BaseException) -> str:

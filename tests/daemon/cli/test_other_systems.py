@@ -41,3 +41,6 @@ def test_the_help_and_the_separator_sheet_need_no_linux(platform, tmp_path):
     for arguments in (["--help"], ["watch", "--help"]):
         done = run(platform, *arguments)
         assert (done.returncode, done.stdout[:6]) == (0, "usage:")
+    done = run(platform, "separator", tmp_path / "sheet.pdf")
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "sheet.pdf").read_bytes().startswith(b"%PDF")

@@ -90,6 +90,15 @@ def test_a_folder_that_really_has_an_odd_name_can_be_used(watch, tmp_path):
         watch("in", "D:")
 
 
+def test_an_accent_finds_the_folder_however_it_is_composed(watch, tmp_path):
+    (tmp_path / "B\u00fcro").mkdir()
+    assert watch("in", "Bu\u0308ro/out")[0].inbox[0].outbox == tmp_path / "B\u00fcro/out"
+
+
+def test_a_version_in_quotes_is_read(load):
+    assert load(INBOX.replace("1", '"1"')) == load(INBOX)
+
+
 def test_a_refused_outbox_is_not_made(office, monkeypatch):
     monkeypatch.chdir(office.temp)
     office.drop("a.pdf", b"%PDF")
@@ -111,7 +120,7 @@ def test_a_refused_outbox_is_not_made(office, monkeypatch):
         ),
         *(
             (f"[inbox.ocr]\nlanguage = {typed}", "[inbox.ocr]\nlanguage = ['eng', 'chi_sim']")
-            for typed in ('"ENG+Chi_Sim"', '"eng, chi-sim"', '["Eng", "chi_sim"]')
+            for typed in ('"ENG+Chi_Sim"', '"\uff45ng, chi-sim."', '["Eng", "chi_sim"]')
         ),
         ("layout = \u201cflat\u201d", "layout = 'flat'"),
         ('layout = "flat\u201d # so', "layout = 'flat'"),
@@ -148,6 +157,7 @@ def test_what_was_right_stays_as_it_is(load):
         ("settle = 0,5", "decimal comma"),
         ("settle = 5s", "a unit"),
         ("settle = true", "no switch"),
+        ("```", "backticks"),
         ("settle: 5", "a colon"),
         ("path = 'again'", "set twice"),
         ("patterns = 'letters/*.pdf'", "matches nothing"),
