@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from ocrmypdf_deskew_vote.orientation.vote import RotationElection
 from ocrmypdf_deskew_vote.page.pixels import Source, to_grey
-from ocrmypdf_deskew_vote.page.prepare import prepare
+from ocrmypdf_deskew_vote.page.prepare import Page, prepare
 from ocrmypdf_deskew_vote.report import (
     PageReport,
     page_from_answer,
@@ -13,8 +14,14 @@ from ocrmypdf_deskew_vote.report import (
     with_rotation_of,
 )
 from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.sheets.blank import Blankness, judge_blank
 from ocrmypdf_deskew_vote.skew.detect import Election
+from ocrmypdf_deskew_vote.skew.doubts.not_print import BLANK
 from ocrmypdf_deskew_vote.verdict import Verdict
+
+PAGE_OF_TEXT = 150
+"""Marks. So many of them, in lines that give a skew, are not dirt."""
+TOO_LITTLE = "there is too little on the page to measure its skew"
 
 
 def detect_skew(image: Source, settings: Settings | None = None) -> Verdict:
@@ -30,23 +37,50 @@ def detect_skew(image: Source, settings: Settings | None = None) -> Verdict:
 class Detection:
     """The steps on one page, which share its prepared pixels and can be taken one at a time."""
 
-    def __init__(self, image: Source, settings: Settings, languages: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        image: Source,
+        settings: Settings,
+        languages: Sequence[str] = (),
+        dpi: float | None = None,
+    ) -> None:
         """`languages` are Tesseract's names of those that the page will be read in."""
         self.grey = to_grey(image)
         self._settings = settings
         self._languages = tuple(languages)
+        self._dpi = dpi
 
     @cached_property
-    def _election(self) -> Election:
-        return Election(prepare(self.grey))
+    def _page(self) -> Page:
+        return prepare(self.grey)
+
+    @cached_property
+    def blankness(self) -> Blankness:
+        return judge_blank(self.grey, self._dpi)
 
     def skew(self) -> Verdict:
         """The skew, and whether the page is blank."""
-        return self._election.verdict(self._settings)
+        return self.with_blankness(Election(self._page).verdict(self._settings))
+
+    def with_blankness(self, verdict: Verdict) -> Verdict:
+        """The vote on the skew calls a page blank that has too little to measure: look closer."""
+        if verdict.confidence > 0 and len(self._page.marks.area) >= PAGE_OF_TEXT:
+            return verdict
+        if self.blankness.kind == "blank":
+            return Verdict(0.0, 0.0, False, verdict.votes, blank=True, reason=BLANK)
+        return replace(verdict, blank=False, reason=TOO_LITTLE) if verdict.blank else verdict
 
     def with_rotation(self, verdict: Verdict) -> Verdict:
         """The verdict on the skew with that on the rotation added, if `orient` is set."""
-        return verdict
+        if not self._settings.orient or verdict.blank:
+            return verdict
+        found = self.rotation_election(verdict).decide()
+        return replace(
+            verdict, rotation=found.rotation, rotation_doubt=found.doubt, rotation_guess=found.guess
+        )
+
+    def rotation_election(self, verdict: Verdict) -> RotationElection:
+        return RotationElection(self.grey, self._page, verdict, self._languages)
 
     def report(
         self, number: int, skew: float | None = None, rotation: int | None = None

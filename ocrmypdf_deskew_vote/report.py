@@ -11,6 +11,7 @@ from ocrmypdf_deskew_vote.verdict import Verdict, Vote
 
 Action = Literal["turned", "straight", "unsure", "blank", "digital", "skipped", "error"]
 Matrix = tuple[float, float, float, float, float, float]
+IDENTITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 Rotation = Annotated[int, Field(ge=0, lt=360, multiple_of=90)]
 
 
@@ -25,7 +26,7 @@ class PageReport(BaseModel):
     angle: float = 0.0
     """The skew that was found or given, whether or not the page was turned."""
     confidence: float = 0.0
-    matrix: Matrix = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+    matrix: Matrix = IDENTITY
     """`a b c d e f`, which takes the old (x, y) to the new (ax + cy + e, bx + dy + f)."""
     votes: tuple[Vote, ...] = ()
     manual: bool = False
@@ -43,6 +44,8 @@ class PageReport(BaseModel):
         source = "given" if self.manual else f"confidence {self.confidence:.2f}"
         reason = f" ({self.reason})" if self.reason else ""
         text = f"page {self.page}: skew {self.angle:+z.2f}°, {source}, {self.action}{reason}"
+        if self.action != "turned" and not self.rotation and self.matrix != IDENTITY:
+            text += ", cropped to the sheet"
         if self.rotation:
             return f"{text}; rotation {self.rotation}° clockwise"
         if self.rotation_doubt:

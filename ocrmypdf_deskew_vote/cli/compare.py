@@ -16,6 +16,7 @@ from ocrmypdf_deskew_vote.profile import load_profile
 from ocrmypdf_deskew_vote.verdict import Verdict
 
 if TYPE_CHECKING:
+    from ocrmypdf_deskew_vote.evaluation.orientation import Examined
     from ocrmypdf_deskew_vote.evaluation.scoring import Timed
 
 _EPILOG = """\
@@ -35,7 +36,7 @@ def add_parser(commands: Commands) -> None:
         run,
         help="show every detector's vote on one page",
         description="Print every detector's angle, confidence and time, and draw the page before "
-        "and after with each detector's score curve.",
+        "and after with each detector's score curve. Print the votes on orientation too.",
         epilog=_EPILOG,
     )
     parser.add_argument("file", type=Path, metavar="FILE", help="a PDF or an image")
@@ -48,11 +49,17 @@ def add_parser(commands: Commands) -> None:
         help="a .png, .jpg, .svg or .pdf (default: FILE's name with -compare.png, here)",
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    parser.add_argument(
+        "--orient",
+        action="store_true",
+        help="ask every voter on orientation, and not only those that the vote needs",
+    )
     add_settings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from ocrmypdf_deskew_vote.evaluation import pictures
+    from ocrmypdf_deskew_vote.evaluation.orientation import examine
     from ocrmypdf_deskew_vote.evaluation.scoring import TimedElection
     from ocrmypdf_deskew_vote.evaluation.sources import read_page
 
@@ -73,10 +80,13 @@ def run(args: argparse.Namespace) -> int:
     curves = [(vote, reading.value) for vote, reading in votes]
     pictures.save(pictures.draw_vote(title, image, verdict, curves), target)
     detectors = {v.detector: _row(v.angle, v.confidence, reading.seconds) for v, reading in votes}
+    examined = examine(image, settings, every_voter=args.orient)
     if args.json:
-        print(json.dumps(_as_json(detectors, verdicts, settings.policy, target), indent=2))
+        found = _as_json(detectors, verdicts, settings.policy, target)
+        print(json.dumps(found | {"orientation": _orientation_json(examined)}, indent=2))
     else:
-        print(_as_text(detectors, verdicts, settings.policy, target))
+        skew = _as_text(detectors, verdicts, settings.policy)
+        print(skew, _orientation_text(examined), f"Picture: {printable(target)}", sep="\n\n")
     return 0
 
 
@@ -108,7 +118,7 @@ def _as_json(
 
 
 def _as_text(
-    detectors: Mapping[str, _Row], verdicts: Mapping[str, "Timed[Verdict]"], policy: str, at: Path
+    detectors: Mapping[str, _Row], verdicts: Mapping[str, "Timed[Verdict]"], policy: str
 ) -> str:
     from ocrmypdf_deskew_vote.evaluation.metrics import columns
 
@@ -122,4 +132,33 @@ def _as_text(
         rows.append([name, *cells(_policy_row(found)), "yes" if found.value.trusted else "no"])
     verdict = verdicts[policy].value
     outcome = f"skew {verdict.angle:+z.2f}°" if verdict.trusted else f"left alone: {verdict.reason}"
-    return f"{columns(rows)}\n\nVerdict by {policy}: {outcome}\nPicture: {printable(at)}"
+    return f"{columns(rows)}\n\nVerdict by {policy}: {outcome}"
+
+
+def _orientation_json(examined: "Examined") -> dict[str, object]:
+    found = examined.outcome.value
+    return {
+        "rotation": found.rotation,
+        "doubt": found.doubt,
+        "guess": found.guess,
+        "milliseconds": 1000 * examined.outcome.seconds,
+        "voters": {
+            vote.voter: {"rotation": vote.rotation, "confidence": vote.confidence}
+            for vote in examined.all_votes
+        },
+    }
+
+
+def _orientation_text(examined: "Examined") -> str:
+    from ocrmypdf_deskew_vote.evaluation.metrics import columns
+
+    rows = [["orientation", "rotation", "confidence"]]
+    for vote in examined.all_votes:
+        rotation = f"{vote.rotation}°" if vote.evidence else "none"
+        rows.append([vote.voter, rotation, f"{vote.confidence:.3f}"])
+    found = examined.outcome.value
+    outcome = f"{found.rotation}° clockwise" if found.rotation else "none"
+    if found.doubt:
+        outcome += f", perhaps {found.guess}°: {found.doubt}"
+    line = f"Rotation, in {1000 * examined.outcome.seconds:.0f} ms: {outcome}"
+    return f"{columns(rows)}\n\n{line}" if examined.all_votes else line

@@ -22,6 +22,7 @@ examples:
   deskew-vote evaluate straight-pages/ --seed 1 --profile deskew-profile.json
 
 Errors are in degrees, and a page that is left alone counts as an answer of 0°.
+Each image is also given a quarter turn, to measure the vote on orientation.
 The folder gets results.json, errors.png, worst-NN.png, and votes.json for `tune --votes`.
 """
 RESULTS, PLOT, VOTES = "results.json", "errors.png", "votes.json"
@@ -35,7 +36,8 @@ def add_parser(commands: Commands) -> None:
         "evaluate",
         run,
         help="measure every detector and policy on pages of known skew",
-        description="Turn straight pages by known angles, and measure every detector and policy.",
+        description="Turn straight, upright pages by known angles, and measure every detector and "
+        "policy, and the vote on orientation.",
         epilog=_EPILOG,
     )
     add_trial(parser, turns=4)
@@ -55,29 +57,37 @@ def add_parser(commands: Commands) -> None:
         help="draw the N worst cases of --policy (default: %(default)s)",
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    parser.add_argument(
+        "--orient",
+        action="store_true",
+        help="also measure each voter on orientation alone, which takes a second or two an image",
+    )
     add_settings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from ocrmypdf_deskew_vote.evaluation.metrics import summary_table
+    from ocrmypdf_deskew_vote.evaluation.orientation import OrientationBoard, tally_table
     from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard
 
     if args.worst > MOST_MISSES:
         raise UsageError(f"--worst: at most {MOST_MISSES}")
-    board = Scoreboard(settings_from(args), args.worst)
+    settings = settings_from(args)
+    board, orientation = Scoreboard(settings, args.worst), OrientationBoard(settings, args.orient)
     trial = trial_from(args)
     size = trial.size
     _make_folder(args.output, [*trial.files, *filter(None, [args.profile])])
     with progress_bar("Voting", size) as advance:
         for case in trial.cases():
             board.add(case)
+            orientation.add(case)
             advance()
-    results = json.dumps(board.as_json(), indent=2)
+    results = json.dumps(board.as_json() | {"orientation": orientation.as_json()}, indent=2)
     _write(board, results, args.output)
     if args.json:
         print(results)
     else:
-        print(summary_table(board.summaries()))
+        print(summary_table(board.summaries()), tally_table(orientation.tallies()), sep="\n\n")
         print(f"\n{size} images; errors in degrees. Figures and pictures: {printable(args.output)}")
     return 0
 

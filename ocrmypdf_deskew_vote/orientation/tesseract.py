@@ -1,0 +1,36 @@
+"""Running Tesseract for the voters that ask it."""
+
+import io
+import logging
+import os
+import subprocess
+from collections.abc import Sequence
+
+from PIL import Image
+
+from ocrmypdf_deskew_vote.page.pixels import Grey
+
+TIMEOUT = 120
+"""Seconds, for work that takes one or two on an idle machine."""
+
+log = logging.getLogger(__name__)
+
+
+def run_tesseract(pages: Sequence[Grey], *arguments: str) -> str:
+    """What it prints. Nothing if it is absent, lacks its data or fails: the vote goes on."""
+    first, *others = (Image.fromarray(page) for page in pages)
+    tiff = io.BytesIO()
+    first.save(tiff, "TIFF", save_all=True, append_images=others, dpi=(300, 300))
+    try:
+        done = subprocess.run(
+            ["tesseract", "stdin", "stdout", *arguments],
+            input=tiff.getvalue(),
+            capture_output=True,
+            check=True,
+            timeout=TIMEOUT,
+            env=os.environ | {"OMP_THREAD_LIMIT": "1"},
+        )
+    except (OSError, subprocess.SubprocessError) as error:
+        log.debug("Tesseract gave no vote on orientation: %s", error)
+        return ""
+    return done.stdout.decode(errors="replace")
