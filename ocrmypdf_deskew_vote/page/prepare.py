@@ -71,7 +71,8 @@ class Page:
 
     @cached_property
     def weight(self) -> Floats:
-        return self.contrast * (self.marks.say / self.marks.darkness).astype(np.float32)[self.mark]
+        share = (self.marks.say / self.marks.darkness).astype(np.float32)
+        return self.contrast * share.take(self.mark)
 
     @cached_property
     def image(self) -> Grey:
@@ -117,14 +118,15 @@ def find_marks(grey: Grey) -> Page:
     ink = np.ascontiguousarray(ink[top : top + max(height, 1), left : left + max(width, 1)])
     labels = np.asarray(cv2.connectedComponents(ink)[1])
     where = np.flatnonzero(ink > 0)
-    label = labels.ravel()[where].astype(np.intp)
+    label = labels.take(where).astype(np.intp)
     areas = np.bincount(label)
     kept = areas >= DUST_AREA
-    solid = kept[label]
-    where, mark = where[solid], (np.cumsum(kept) - 1)[label[solid]]
-    rows = where // ink.shape[1]
-    x, y = (where - rows * ink.shape[1] + left).astype(np.float32), (rows + top).astype(np.float32)
-    contrast = ink.ravel()[where].astype(np.float32)
+    solid = kept.take(label)
+    where, mark = where[solid], (np.cumsum(kept) - 1).take(label[solid])
+    places = where.astype(np.int32)
+    rows = places // ink.shape[1]
+    x, y = (places - rows * ink.shape[1] + left).astype(np.float32), (rows + top).astype(np.float32)
+    contrast = ink.take(where).astype(np.float32)
     marks = _measure(x, y, contrast, mark, areas[kept].astype(np.float64))
     return Page(grey, paper, x, y, contrast, mark, replace(marks, say=_say(marks, grey.shape)))
 
@@ -135,13 +137,19 @@ def inset(x: Floats, y: Floats, shape: tuple[int, ...]) -> Floats:
 
 
 def _measure(x: Floats, y: Floats, contrast: Floats, mark: NDArray[np.intp], area: Floats) -> Marks:
-    def mean(values: Floats) -> Floats:
-        return np.bincount(mark, values) / area
+    """Summed by runs of pixels along a row, which are far fewer than the pixels."""
+    starts = np.flatnonzero(np.append(len(x) > 0, (np.diff(x) != 1) | (np.diff(y) != 0)))
+    length, owner = np.diff(starts, append=len(x)).astype(np.float64), mark[starts]
 
-    x, y = x.astype(np.float64), y.astype(np.float64)
+    def mean(values: Floats) -> Floats:
+        return np.bincount(owner, values * length) / area
+
+    darkness = mean(np.add.reduceat(contrast, starts) / length)
+    x, y = x[starts] + (length - 1) / 2, y[starts].astype(np.float64)
     cx, cy = mean(x), mean(y)
-    xx, xy, yy = mean(x * x) - cx * cx, mean(x * y) - cx * cy, mean(y * y) - cy * cy
-    return Marks(cx, cy, xx, xy, yy, area, np.ones_like(area), mean(contrast))
+    xx = mean(x * x + (length * length - 1) / 12) - cx * cx
+    xy, yy = mean(x * y) - cx * cy, mean(y * y) - cy * cy
+    return Marks(cx, cy, xx, xy, yy, area, np.ones_like(area), darkness)
 
 
 def _say(marks: Marks, shape: tuple[int, ...]) -> Floats:

@@ -38,8 +38,8 @@ def tally(
 def histograms(values: Floats, width: float, weights: Floats | None = None) -> Floats:
     """One histogram for each row of `values`, all with the same bins."""
     half = int(max(values.max(), -values.min()) / width) + 2
-    bins = (values * np.float32(1 / width) + np.float32(half)).astype(np.intp)
-    bins += 2 * half * np.arange(len(values))[:, None]
+    bins = (values * np.float32(1 / width) + np.float32(half)).astype(np.int32)
+    bins += 2 * half * np.arange(len(values), dtype=np.int32)[:, None]
     spread = None if weights is None else np.broadcast_to(weights, values.shape).ravel()
     counts = np.bincount(bins.ravel(), spread, 2 * half * len(values))
     return counts.reshape(len(values), -1).astype(np.float32)

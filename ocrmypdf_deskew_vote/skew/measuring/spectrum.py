@@ -48,6 +48,8 @@ def _magnitudes(x: Floats, y: Floats, weight: Floats) -> Floats:
     halve = int(max(np.ptp(x), np.ptp(y)) > SIZE)
     column = (x.astype(np.int32) >> halve) & (SIZE - 1)
     row = (y.astype(np.int32) >> halve) & (SIZE - 1)
-    cells = tally(row, column, weight, (SIZE, SIZE))
-    waves = cv2.dft(cells, flags=cv2.DFT_COMPLEX_OUTPUT)[: SIZE // 2]
-    return np.roll(np.abs(np.asarray(waves).view(np.complex64)[..., 0]), SIZE // 2, axis=1)
+    cells = tally(column, row, weight, (SIZE, SIZE))
+    # OpenCV's packed form of a real transform is the faster. It keeps the centre's line apart.
+    pairs = np.ascontiguousarray(cv2.dft(cells)[:, 1:-1]).view(np.complex64)
+    centre = np.abs(np.fft.fft(cells.sum(axis=1))).astype(np.float32)
+    return np.roll(np.vstack([centre, np.abs(pairs).T]), SIZE // 2, axis=1)

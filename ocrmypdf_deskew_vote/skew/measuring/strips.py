@@ -100,7 +100,8 @@ class Strips:
     def rows_at(self, angle: float) -> NDArray[np.intp]:
         """The row of each pixel of ink in what `agreement` returns."""
         shifts = np.rint(self._shifts(angle)).astype(np.intp)
-        return np.asarray((self.row + shifts[self.strip]) % self._height)
+        rows: NDArray[np.intp] = self.row + shifts.take(self.strip)
+        return rows - rows // self._height * self._height  # NumPy's % is several times slower.
 
     @cached_property
     def _correlations(self) -> Floats:
@@ -136,12 +137,12 @@ def _strip_numbers(along: NDArray[np.intp], weight: Floats) -> NDArray[np.intp]:
     """The strip of each point. At a gutter the numbers skip, so no strips pair up across it."""
     ink = np.bincount(along, weight)
     level = np.convolve(ink, np.ones(GUTTER) / GUTTER)[GUTTER // 2 :][: len(ink)]
-    filled = level > GUTTER_SHARE * np.percentile(level, 75)
+    filled = level > GUTTER_SHARE * np.sort(level)[3 * len(level) // 4]
     starts, ends = np.flatnonzero(np.diff(filled, prepend=False, append=False)).reshape(-1, 2).T
     wide = np.flatnonzero(ends - starts >= COLUMN)
     places = np.arange(len(ink))
     cuts = (ends[wide[:-1]] + starts[wide[:-1] + 1]) // 2
-    return np.asarray((places // WIDTH + SKIP * np.searchsorted(cuts, places))[along])
+    return np.asarray((places // WIDTH + SKIP * np.searchsorted(cuts, places)).take(along))
 
 
 def by_band(values: Floats) -> Floats:

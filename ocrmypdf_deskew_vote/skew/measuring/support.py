@@ -63,7 +63,7 @@ class Support:
         """The ink that follows and belongs to letters or words."""
         marks = self.page.marks
         letter = marks.length < np.minimum(SLENDEREST * marks.thickness, 2 * WORD_LENGTH)
-        return np.asarray(self.follows & letter[self.page.mark])
+        return np.asarray(self.follows & letter.take(self.page.mark))
 
     def spread(self, chosen: Chosen) -> float:
         """The area of the rectangle that holds most of the chosen ink, in pixels."""
@@ -89,5 +89,5 @@ def measure_support(page: Page, strips: Strips, direction: float) -> Support:
     match = cv2.blur(products, PATCH) / (cv2.blur(energy, PATCH) + np.float32(1e-9))
     row = strips.rows_at(direction)
     return Support(
-        page, direction, significance, match.ravel()[strips.strip * match.shape[1] + row], row
+        page, direction, significance, match.take(strips.strip * match.shape[1] + row), row
     )

@@ -40,7 +40,7 @@ def run_along(page: Page, direction: float) -> bool:
     asked = small[np.linspace(0, len(small) - 1, min(ASKED, len(small))).astype(np.intp)]
     places = (marks.x[small] + 1j * marks.y[small]).astype(np.complex64)
     steps = places - (marks.x[asked] + 1j * marks.y[asked]).astype(np.complex64)[:, None]
-    apart = np.abs(steps)
+    apart = np.square(steps.real) + np.square(steps.imag)
     apart[apart == 0] = np.inf
     # Squaring doubles an angle, which makes a direction and its opposite the same.
     to_neighbour = steps[np.arange(len(asked)), apart.argmin(axis=1)] ** 2
