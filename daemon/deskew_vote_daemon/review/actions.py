@@ -11,15 +11,14 @@ from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.review import files
 from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, PageEdit
 from deskew_vote_daemon.review.queries import Queries
-from deskew_vote_daemon.review.scan_view import scan_view
-from deskew_vote_daemon.review.views import Scan
+from deskew_vote_daemon.review.scan_view import GONE, scan_view, why_locked
+from deskew_vote_daemon.review.views import PageSource, Scan
 from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError
 from ocrmypdf_deskew_vote import Report
 from ocrmypdf_deskew_vote.stack.plan import Plan
 
 _GATHERING_SECONDS = 1.5
 """A remake waits this long, so that one job takes a quick run of decisions."""
-_GONE = "The original has gone or changed, so the document cannot be made again."
 _CONFLICT = "Someone else has changed this scan since you opened it. Nothing of yours was applied."
 
 
@@ -41,10 +40,15 @@ class Review(Queries):
         record = self._record(document_id)
         if record is None:
             return None
-        editor = self._editor(record)
-        locked = "" if editor and files.has_originals(record) else _why_locked(record, editor)
-        pending = self._ledger.plans.is_pending(record.id)
-        return scan_view(record, editor, self.review_pages(record.id), locked, pending=pending)
+        # The revision was read first, so a change in between makes a conflict and no loss.
+        editor, reviews = self._editor(record), self.review_pages(record.id)
+        pending, intact = self._ledger.plans.is_pending(record.id), files.has_originals(record)
+        return scan_view(record, editor, reviews, pending=pending, has_originals=intact)
+
+    def has_originals(self, document_id: int) -> bool:
+        """Whether all are still there, unchanged."""
+        record = self._record(document_id)
+        return record is not None and files.has_originals(record)
 
     def original_path(self, document_id: int, number: int = 1) -> Path | None:
         """None unless that original, counted from 1, is still there, unchanged."""
@@ -52,21 +56,25 @@ class Review(Queries):
         originals = [each for each in record.originals if each.location] if record else []
         return files.original_file(originals[number - 1]) if 1 <= number <= len(originals) else None
 
-    def page_source(self, document_id: int, page: int) -> tuple[Path | None, int] | None:
-        """The original that holds a page, unless it has gone, and the page's number in it."""
+    def has_page(self, document_id: int, page: int) -> bool:
         record = self._record(document_id)
-        found = files.original_of_page(record, page) if record else None
-        return found and (files.original_file(found[0]), found[1])
+        return record is not None and files.original_of_page(record.originals, page) is not None
+
+    def page_source(self, document_id: int, page: int) -> PageSource | None:
+        """None if there is no such page, or its original has gone.
+
+        It is asked for each thumbnail, so it leaves the results of a large stack unread.
+        """
+        inbox = self._inboxes.get(self._inbox_of(document_id))
+        found = inbox and files.original_of_page(self._ledger.originals.of(document_id), page)
+        if inbox is None or not found or not (path := files.original_file(found[0])):
+            return None
+        return PageSource(path, found[0].sha256, found[1], inbox.ocr.get("image_dpi"))
 
     def result_path(self, document_id: int, number: int = 1) -> Path | None:
         """None unless the result is still exactly what we wrote: its name may be another's now."""
         record = self._record(document_id)
         return files.result_file(record, number) if record else None
-
-    def image_dpi(self, document_id: int) -> float | None:
-        """What the job gave the reader, for an image that states no credible resolution."""
-        record = self._record(document_id)
-        return self._inboxes[record.inbox_id].ocr.get("image_dpi") if record else None
 
     def decide(
         self,
@@ -142,21 +150,20 @@ class Review(Queries):
         at_once: bool,
     ) -> Editor:
         ledger = self._ledger
-        intact = files.has_originals(
-            self._require(document_id)
-        )  # No share is asked under the lock.
+        intact = self.has_originals(document_id)  # No share is asked under the lock.
         with ledger.transaction():
             record = self._require(document_id)
             if revision not in (None, record.revision):
                 raise ConflictError(_CONFLICT)
             if (editor := self._editor(record)) is None:
-                raise RefusedError(_why_locked(record, editor))
+                raise RefusedError(why_locked(record, editor))
             plan = edit(editor)
             if not intact and (record.state != "done" or plan != ledger.plans.applied(record.id)):
-                raise RefusedError(_GONE)
-            decided = {page.page for page in set(plan.pages) - set(editor.plan.pages)} | set(
-                checked
-            )
+                raise RefusedError(GONE)
+            decided = {page.page for page in set(plan.pages) - set(editor.plan.pages)}
+            decided.update(checked)
+            if unknown := decided - {page.page for page in plan.pages}:
+                raise InvalidError(f"The scan has no page {min(unknown)}.")
             if plan != editor.plan:
                 ledger.plans.want(record.id, plan)
             for page in (page for page in plan.pages if page.page in decided):
@@ -180,13 +187,3 @@ class Review(Queries):
         if record is None:
             raise RefusedError("There is no such document.")
         return record
-
-
-def _why_locked(record: Record, editor: Editor | None) -> str:
-    if editor:
-        return _GONE
-    if record.state in ("failed", "dismissed"):
-        return "This scan has failed, so it has no pages to arrange."
-    if record.state == "done":
-        return "This PDF is signed, and any change would break the signature."
-    return "This scan has not been read yet."

@@ -1,32 +1,40 @@
 """A person's corrections, as edits of a plan."""
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from deskew_vote_daemon.ledger.reviews import applied_skew
 from deskew_vote_daemon.system.errors import InvalidError
 from ocrmypdf_deskew_vote import PageReport, Report
-from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedDocument, PlannedPage
+from ocrmypdf_deskew_vote.stack.plan import Dropped, Plan, PlannedDocument, PlannedPage
 
 MAX_SKEW = 180
 
 
-class PageEdit(BaseModel):
+class PageChange(BaseModel):
     """What is left out stays as it is wanted now."""
 
     model_config = ConfigDict(allow_inf_nan=False)
 
-    page: int = Field(strict=True)
     skew: float | None = Field(default=None, ge=-MAX_SKEW, le=MAX_SKEW, strict=True)
     rotation: Literal[0, 90, 180, 270] | None = None
-    dropped: bool | str | None = None
-    """Any reason counts as true, so that what was read can be sent back."""
+    dropped: bool | None = Field(default=None, strict=True)
+
+    @field_validator("dropped", mode="before")
+    @classmethod
+    def _from_reason(cls, value: object) -> object:
+        """So that what was read can be sent back. No other text counts: "no" must drop nothing."""
+        return bool(value) if value in get_args(Dropped) else value
+
+
+class PageEdit(PageChange):
+    page: int = Field(strict=True)
 
 
 class DocumentEdit(BaseModel):
-    pages: list[PageEdit]
+    pages: list[PageEdit] = Field(fail_fast=True)
 
 
 class Editor:

@@ -1,5 +1,6 @@
 """Finding a document's files. A path may hold something else by now, so each is checked."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
@@ -21,9 +22,9 @@ def result_file(record: Record, number: int) -> Path | None:
     return next(filter(None, found), None)
 
 
-def original_of_page(record: Record, page: int) -> tuple[Original, int] | None:
+def original_of_page(originals: Iterable[Original], page: int) -> tuple[Original, int] | None:
     """The original that holds a page of the scan, and the page's number in it."""
-    for original in record.originals:
+    for original in originals:
         if 1 <= page <= (original.pages or 0):
             return original, page
         page -= original.pages or 0

@@ -132,6 +132,10 @@ class Queries:
         record = self._ledger.documents.get(document_id)
         return record if record and record.inbox_id in self._ids else None
 
+    def _inbox_of(self, document_id: int) -> int:
+        sql = "SELECT inbox_id FROM documents WHERE id = ?"
+        return int(self._ledger.value(sql, _bounded(document_id)) or 0)
+
     def _tally(self, name: str) -> int:
         sql = f"SELECT total(value) FROM tallies WHERE name = ? AND {self._ours}"
         return int(self._ledger.value(sql, name))
@@ -212,6 +216,9 @@ def _document(record: Record, to_review: int) -> Document:
         originals=originals,
         supersedes=record.supersedes,
         to_review=to_review,
+        revision=record.revision,
+        is_duplex=any(each.is_back for each in record.originals)
+        and all(each.pages for each in record.originals),
     )
 
 

@@ -7,19 +7,50 @@ from deskew_vote_daemon.ledger.results import result_names
 from deskew_vote_daemon.review.edits import Editor
 from deskew_vote_daemon.review.views import ReviewPage, Scan, ScanDocument, ScanPage
 from deskew_vote_daemon.system.text import printable
-from ocrmypdf_deskew_vote.stack.plan import PlannedPage
+from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedPage
+
+GONE = "The original has gone or changed, so the document cannot be made again."
 
 
 def scan_view(
     record: Record,
     editor: Editor | None,
     reviews: Iterable[ReviewPage],
-    locked: str,
     *,
     pending: bool,
+    has_originals: bool,
 ) -> Scan:
-    if editor is None:
-        return Scan(record.id, record.revision, pending, locked, ())
+    locked = "" if editor and has_originals else why_locked(record, editor)
+    if editor is None and record.state == "done" and record.pages:  # It can still be looked at.
+        editor = Editor(Plan.whole(range(1, record.pages + 1)), None, None)
+    return Scan(
+        id=record.id,
+        name=printable(record.path),
+        state=record.state,
+        cause=printable(record.cause),
+        cure=printable(record.cure),
+        note=printable(record.notes),
+        has_originals=has_originals,
+        revision=record.revision,
+        pending=pending,
+        locked=locked,
+        documents=_documents(record, editor, reviews, pending) if editor else (),
+    )
+
+
+def why_locked(record: Record, editor: Editor | None) -> str:
+    if editor:
+        return GONE
+    if record.state in ("failed", "dismissed"):
+        return "This scan has failed, so it has no pages to arrange."
+    if record.state == "done":
+        return "This PDF is signed, and any change would break the signature."
+    return "This scan has not been read yet."
+
+
+def _documents(
+    record: Record, editor: Editor, reviews: Iterable[ReviewPage], pending: bool
+) -> tuple[ScanDocument, ...]:
     undecided = {each.page: each for each in reviews if each.decision is None}
     fronts = sum(each.pages or 0 for each in record.originals if not each.is_back)
     is_duplex = any(each.is_back for each in record.originals)
@@ -50,4 +81,4 @@ def scan_view(
                 pages=tuple(map(shown, document.pages)),
             )
         )
-    return Scan(record.id, record.revision, pending, locked, tuple(documents))
+    return tuple(documents)

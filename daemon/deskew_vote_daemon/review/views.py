@@ -1,6 +1,7 @@
 """What `status` and the review page show. Each `str` is one printable line of users' text."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from deskew_vote_daemon.ledger.states import State
@@ -109,6 +110,10 @@ class Document:
     """All of them. `result` and `original` are the first."""
     supersedes: str
     """The results of its originals before they changed."""
+    revision: int
+    """Counts the changes of its plan."""
+    is_duplex: bool
+    """Its fronts and backs were read, and can be paired up."""
 
 
 @dataclass(frozen=True)
@@ -155,6 +160,18 @@ class ReviewPage:
 
 
 @dataclass(frozen=True)
+class PageSource:
+    """All that the picture of a page depends on."""
+
+    path: Path
+    sha256: str | None
+    page: int
+    """Its number in that file."""
+    image_dpi: float | None
+    """What the job gave the reader, for an image that states no credible resolution."""
+
+
+@dataclass(frozen=True)
 class ScanPage:
     """One page as it is wanted. Its number counts through all originals, and never changes."""
 
@@ -186,6 +203,13 @@ class Scan:
     """All pages of a document's originals, in the documents that they become."""
 
     id: int
+    name: str
+    state: State
+    cause: str
+    cure: str
+    note: str
+    """These five as in `Document`."""
+    has_originals: bool
     revision: int
     """A change must name it, so that it cannot undo another person's."""
     pending: bool

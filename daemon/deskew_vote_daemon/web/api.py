@@ -1,21 +1,22 @@
-"""`/api/v1/`: all that the page does. A file is found by its ledger id, never by a path."""
+"""`/api/v1/`: all that the pages do."""
 
 from dataclasses import asdict
-from pathlib import PurePath
 from typing import Any
 
-from flask import Blueprint, Response, abort, current_app, request, send_file
+from flask import Blueprint, Response, abort, request
 
-from deskew_vote_daemon.review.edits import MAX_SKEW
-from deskew_vote_daemon.system.identity import open_regular
-from deskew_vote_daemon.system.text import printable
+from deskew_vote_daemon.web import bodies, downloads
 from deskew_vote_daemon.web.context import (
     document_or_404,
     number_argument,
+    page_or_404,
+    previews,
     review,
     review_or_404,
+    scan_or_404,
     state_argument,
 )
+from deskew_vote_daemon.web.previews.pool import PREVIEW_SIDE, THUMBNAIL_SIDE
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
 Json = dict[str, Any]
@@ -45,15 +46,48 @@ def document(document_id: int) -> Json:
     }
 
 
+@blueprint.get(f"{_DOCUMENT}/progress")
+def progress(document_id: int) -> Json:
+    """Cheap enough to be asked every second."""
+    found = document_or_404(document_id)
+    names = ("state", "revision", "changed_at", "cause", "to_review")
+    return {name: getattr(found, name) for name in names}
+
+
+@blueprint.get(f"{_DOCUMENT}/scan")
+def scan(document_id: int) -> Json:
+    return asdict(scan_or_404(document_id))
+
+
+@blueprint.post(f"{_DOCUMENT}/scan")
+def apply(document_id: int) -> Json:
+    document_or_404(document_id)
+    body = bodies.read(bodies.Arrangement)
+    remake = review().apply(document_id, body.revision, body.documents, body.checked)
+    return scan(document_id) | {"remake": remake}
+
+
 @blueprint.get(f"{_DOCUMENT}/result")
-def result(document_id: int) -> Response:
-    if document_or_404(document_id).result is None:
-        abort(404, "This document has no result yet.")
-    path = review().result_path(document_id)
-    if path is None:
-        abort(410, "The result has been moved, changed or deleted since it was delivered.")
-    name = printable(PurePath(path).name)
-    return send_file(open_regular(path), "application/pdf", download_name=name)
+@blueprint.get(f"{_DOCUMENT}/results/<int:number>")
+def result(document_id: int, number: int = 1) -> Response:
+    results = document_or_404(document_id).results
+    if not 1 <= number <= len(results):
+        abort(404, f"This document has no result {number if results else 'yet'}.")
+    return downloads.show_result(review().result_path(document_id, number))
+
+
+@blueprint.get(f"{_DOCUMENT}/original")
+@blueprint.get(f"{_DOCUMENT}/originals/<int:number>")
+def original(document_id: int, number: int = 1) -> Response:
+    if not 1 <= number <= max(1, len(document_or_404(document_id).originals)):
+        abort(404, f"This document has no original {number}.")
+    return downloads.save_original(review().original_path(document_id, number))
+
+
+@blueprint.post(f"{_DOCUMENT}/dismiss")
+def dismiss(document_id: int) -> Json:
+    review().dismiss(document_or_404(document_id).id)
+    return {"dismissed": True}
 
 
 @blueprint.post(f"{_DOCUMENT}/retry")
@@ -76,23 +110,30 @@ def review_queue() -> Json:
 @blueprint.get(_PAGE)
 def review_page(document_id: int, page: int) -> Json:
     found = asdict(review_or_404(document_id, page))
-    return found | {"has_original": review().original_path(document_id) is not None}
+    return found | {"has_original": review().has_originals(document_id)}
 
 
 @blueprint.get(f"{_PAGE}/preview")
 def preview(document_id: int, page: int) -> Response:
-    picture = current_app.extensions["previews"].of(review_or_404(document_id, page))
-    return Response(picture, mimetype="image/jpeg")
+    return _picture(document_id, page, PREVIEW_SIDE)
+
+
+@blueprint.get(f"{_PAGE}/thumbnail")
+def thumbnail(document_id: int, page: int) -> Response:
+    return _picture(document_id, page, THUMBNAIL_SIDE)
 
 
 @blueprint.post(f"{_PAGE}/decision")
 def decide(document_id: int, page: int) -> Json:
-    review_or_404(document_id, page)
-    body = request.get_json(force=True, silent=True)
-    skew: Any = body.get("skew") if isinstance(body, dict) else None
-    if type(skew) not in (int, float) or not abs(skew) <= MAX_SKEW:
-        abort(400, f'Send JSON such as {{"skew": -1.5}}, between -{MAX_SKEW} and {MAX_SKEW}.')
-    return {"remake": review().decide(document_id, page, float(skew))}
+    page_or_404(document_id, page)
+    return {"remake": review().decide(document_id, page, **dict(bodies.read(bodies.Decision)))}
+
+
+def _picture(document_id: int, page: int, side: int) -> Response:
+    if (source := review().page_source(document_id, page)) is None:
+        page_or_404(document_id, page)
+        abort(410, "The original has gone or changed.")
+    return Response(previews().of(source, side), mimetype="image/jpeg")
 
 
 def _stretch() -> dict[str, int]:

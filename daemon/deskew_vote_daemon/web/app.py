@@ -5,14 +5,14 @@ import sqlite3
 
 from flask import Flask, Response, g, jsonify, make_response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
-from werkzeug.exceptions import Conflict, HTTPException, InternalServerError, ServiceUnavailable
+from werkzeug.exceptions import BadRequest, Conflict, HTTPException, InternalServerError, ServiceUnavailable
 
 from deskew_vote_daemon.review.actions import Review
-from deskew_vote_daemon.system.errors import RefusedError, describe
+from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError, describe
 from deskew_vote_daemon.system.logs import log
-from deskew_vote_daemon.web import api, monitoring, pages, wording
+from deskew_vote_daemon.web import api, bodies, monitoring, pages, wording
 from deskew_vote_daemon.web.guard import Guard
-from deskew_vote_daemon.web.previews import Previews
+from deskew_vote_daemon.web.previews.pool import Previews
 
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -22,14 +22,14 @@ _HEADERS = {
     "X-Frame-Options": "DENY",
 }
 _POLICY = (
-    "default-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:; "
+    "default-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
 
 
 def create_app(review: Review, guard: Guard) -> Flask:
     app = Flask(__name__)
-    app.extensions |= {"review": review, "previews": Previews(review)}
+    app.extensions |= {"review": review, "previews": Previews()}
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= wording.FILTERS
     for part in (pages, api, monitoring):
@@ -40,6 +40,7 @@ def create_app(review: Review, guard: Guard) -> Flask:
     @app.before_request
     def admit() -> None:
         g.nonce = secrets.token_urlsafe()
+        bodies.check_size()  # First, since the guard reads the sign-in form.
         guard.check()
 
     @app.post("/sign-in")
@@ -65,14 +66,18 @@ def _explain(error: Exception) -> ResponseReturnValue:
     headers = [header for header in problem.get_headers() if header[0] == "Allow"]
     if code == 401:
         headers.append(("WWW-Authenticate", "Bearer"))
-    if request.blueprint == "monitoring" or request.path.startswith("/api/"):
-        return jsonify(error=problem.description), code, headers
+    followed_link = "Upgrade-Insecure-Requests" in request.headers  # Only a browser's tab says so.
+    if request.blueprint == "monitoring" or (request.path.startswith("/api/") and not followed_link):
+        more = {"conflict": True} if isinstance(error, ConflictError) else {}
+        return jsonify(error=problem.description, **more), code, headers
     return render_template("refused.html", problem=problem), code, headers
 
 
 def _as_http(error: Exception) -> HTTPException:
     if isinstance(error, HTTPException):
         return error
+    if isinstance(error, InvalidError):
+        return BadRequest(str(error))
     if isinstance(error, RefusedError):
         return Conflict(str(error))
     log.error("%s %s failed: %s", request.method, request.path, describe(error), exc_info=error)

@@ -6,7 +6,8 @@ from flask import abort, current_app, request
 
 from deskew_vote_daemon.ledger.states import State
 from deskew_vote_daemon.review.actions import Review
-from deskew_vote_daemon.review.views import Document, ReviewPage
+from deskew_vote_daemon.review.views import Document, ReviewPage, Scan
+from deskew_vote_daemon.web.previews.pool import Previews
 
 _LARGEST = 10**12
 
@@ -16,8 +17,23 @@ def review() -> Review:
     return found
 
 
+def previews() -> Previews:
+    found: Previews = current_app.extensions["previews"]
+    return found
+
+
 def document_or_404(document_id: int) -> Document:
     return review().document(document_id) or abort(404, "There is no such document.")
+
+
+def scan_or_404(document_id: int) -> Scan:
+    return review().scan(document_id) or abort(404, "There is no such document.")
+
+
+def page_or_404(document_id: int, page: int) -> None:
+    if not review().has_page(document_id, page):
+        document_or_404(document_id)
+        abort(404, f"The scan has no page {page}, or has not been read yet.")
 
 
 def review_or_404(document_id: int, page: int) -> ReviewPage:

@@ -1,14 +1,18 @@
 """The pages for people. Their buttons call the API."""
 
 import math
+from dataclasses import asdict
 
 from flask import Blueprint, render_template, request
 
 from deskew_vote_daemon.review.views import ReviewPage
 from deskew_vote_daemon.web.context import (
+    document_or_404,
     number_argument,
+    previews,
     review,
     review_or_404,
+    scan_or_404,
     state_argument,
 )
 
@@ -16,6 +20,11 @@ blueprint = Blueprint("pages", __name__)
 PER_PAGE = 20
 GLIMPSE = 5
 """Rows of a list that has a page of its own."""
+
+
+@blueprint.before_request
+def prepare_previews() -> None:
+    previews().prepare()
 
 
 @blueprint.get("/")
@@ -32,6 +41,7 @@ def overview() -> str:
         to_review=sum(inbox.to_review for inbox in inboxes),
         working=review().in_progress(),
         queued=review().documents("queued", limit=GLIMPSE),
+        waiting=review().documents("waiting", limit=GLIMPSE),
         held=review().documents("held", limit=GLIMPSE),
         failed=review().documents("failed", limit=GLIMPSE),
         listing=listing,
@@ -39,6 +49,25 @@ def overview() -> str:
         search=search,
         page=page,
         last_page=max(1, math.ceil(listing.total / PER_PAGE)),
+    )
+
+
+@blueprint.get("/scans/<int:document_id>")
+def scan(document_id: int) -> str:
+    return render_template(
+        "scan.html",
+        scan=asdict(scan_or_404(document_id)),
+        document=document_or_404(document_id),
+        to_review=review().review_queue(limit=0).total,
+    )
+
+
+@blueprint.get("/scans/<int:document_id>/files")
+def files(document_id: int) -> str:
+    return render_template(
+        "files.html",
+        document=document_or_404(document_id),
+        to_review=review().review_queue(limit=0).total,
     )
 
 
@@ -76,5 +105,6 @@ def _review(
         at=at,
         to_review=total,
         saved=saved if saved and saved.decision is not None else None,
-        has_original=current and review().original_path(current.document_id) is not None,
+        document=current and document_or_404(current.document_id),
+        has_original=current and review().has_originals(current.document_id),
     )

@@ -13,10 +13,10 @@ from deskew_vote_daemon.review.actions import Review
 from deskew_vote_daemon.system.errors import StartupError, describe
 from deskew_vote_daemon.system.logs import fields, keep_secret, log
 from deskew_vote_daemon.web.app import create_app
+from deskew_vote_daemon.web.bodies import MAX_BODY_BYTES, SMALL_BODY_BYTES
 from deskew_vote_daemon.web.guard import Guard
 
-THREADS = 8
-MAX_BODY_BYTES = 16_384
+THREADS = 16
 IDLE_SECONDS = 30
 """After which a connection that sends nothing is closed."""
 
@@ -25,6 +25,7 @@ class Server:
     """Waitress reads a whole request before it takes a thread, so a slow client holds none."""
 
     def __init__(self, app: Any, listener: socket.socket) -> None:
+        self._previews = app.extensions["previews"]
         self._sockets: dict[int, Any] = {}
         self._server = create_server(
             app,
@@ -32,6 +33,7 @@ class Server:
             sockets=[listener],
             threads=THREADS,
             max_request_body_size=MAX_BODY_BYTES,
+            inbuf_overflow=SMALL_BODY_BYTES,  # The rest waits in a temporary file.
             channel_timeout=IDLE_SECONDS,
             cleanup_interval=IDLE_SECONDS // 3,
             asyncore_use_poll=True,
@@ -41,6 +43,7 @@ class Server:
         self._thread.start()
 
     def stop(self) -> None:
+        self._previews.close()
         self._server.task_dispatcher.shutdown(timeout=1)
         self._server.trigger.pull_trigger(lambda: wasyncore.close_all(self._sockets))
         self._thread.join(1)

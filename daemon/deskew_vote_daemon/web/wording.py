@@ -1,8 +1,9 @@
 """Numbers and states in a clerk's words: the templates' filters."""
 
+import os
 import time
 
-from deskew_vote_daemon.review.views import Document
+from deskew_vote_daemon.review.views import Document, ReviewPage
 from deskew_vote_daemon.system.text import clock, plural
 
 _STATES = {
@@ -15,6 +16,7 @@ _STATES = {
     "done": "Done",
     "failed": "Failed",
 }
+_ROTATIONS = {90: "a quarter right", 180: "by half", 270: "a quarter left"}
 
 
 def ago(moment: float) -> str:
@@ -37,7 +39,22 @@ def turn(skew: float) -> str:
     return f"{abs(skew):.2f}° {'right' if skew > 0 else 'left'}" if round(skew, 2) else "no turn"
 
 
+def decision(page: ReviewPage) -> str:
+    if page.dropped:
+        return "dropped"
+    turns = [_ROTATIONS[page.rotation]] if page.rotation else []
+    turns += [turn(page.decision)] if page.decision else []
+    return f"turned {' and '.join(turns)}" if turns else "kept as scanned"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+
+
 FILTERS = {
+    "basename": os.path.basename,
+    "decision": decision,
+    "sentence": sentence,
     "ago": ago,
     "clock": clock,
     "thousands": "{:,}".format,

@@ -111,7 +111,8 @@ def test_a_duplex_scan_that_failed_can_be_paired_up(office):
     office.once("--duplex", expect=1)
     (document,) = office.review().scan(1).documents
     assert [page.side for page in document.pages] == ["front", "front", "front", "back"]
-    assert office.review().page_source(1, 4) == (office.inbox / "_failed/b.pdf", 1)
+    source = office.review().page_source(1, 4)
+    assert (source.path, source.page) == (office.inbox / "_failed/b.pdf", 1)
     arrange(office, [1, 4, 2, 3])
     office.once("--duplex")
     assert outbox(office) == {"f.pdf": ["1", "2", "3", "4"]}
