@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.scans.formats import format_of
 
 StrPath = str | os.PathLike[str]
 
@@ -23,13 +22,6 @@ def check_source(path: Path) -> None:
         raise DeskewError(f"{path} is a pipe or a device; save it to a file first")
     if not path.stat().st_size:
         raise DeskewError(f"{path} is empty")
-
-
-def is_pdf(path: Path) -> bool:
-    """Judged by content: scanners and people name files anything."""
-    check_source(path)
-    with path.open("rb") as file:
-        return format_of(file) == "pdf"
 
 
 def check_target(path: Path, *others: StrPath | None) -> None:

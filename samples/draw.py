@@ -1,13 +1,17 @@
-"""Draw the sample scans: `python samples/draw.py`. Every firm and figure on them is made up."""
+"""Draw the sample scans: `python -m samples.draw`. Every firm and figure on them is made up."""
 
 import io
+import tempfile
 import textwrap
 from pathlib import Path
 
 import img2pdf
 import matplotlib
 import numpy as np
+import pypdfium2
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
+
+from ocrmypdf_deskew_vote.sheets.separator_sheet import write_separator
 
 HERE = Path(__file__).parent
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -121,6 +125,33 @@ def receipt(dpi: int) -> Sheet:
     return sheet
 
 
+def separator(dpi: int) -> Sheet:
+    sheet = Sheet(A4, dpi)
+    with tempfile.TemporaryDirectory() as folder:
+        write_separator(path := Path(folder, "separator.pdf"))
+        printed = pypdfium2.PdfDocument(path.read_bytes())[0].render(scale=dpi / 72).to_pil()
+    sheet.image.paste(printed, (0, sheet.px(9)))
+    return sheet
+
+
+def back(dpi: int) -> Sheet:
+    """Blank, but for two punch holes."""
+    sheet = Sheet(A4, dpi)
+    for y in (108.5, 188.5):
+        sheet.pen.circle((sheet.px(198), sheet.px(y)), sheet.px(3), "black")
+    return sheet
+
+
+def stack(dpi: int) -> list[Image.Image]:
+    """Both sides of a letter, a separator sheet, and an invoice that was fed upside down."""
+    fronts = {2.4: letter(dpi), -1.1: separator(dpi), 176.8: invoice(dpi)}
+    return [
+        one_bit(side)
+        for skew, front in fronts.items()
+        for side in (front.scanned(skew), back(dpi).scanned(0))
+    ]
+
+
 def one_bit(image: Image.Image) -> Image.Image:
     return image.convert("L").point(lambda level: 255 * (level > 150), "1")
 
@@ -135,6 +166,8 @@ def main() -> None:
     pages = [letter(300).scanned(3.2), invoice(300).scanned(0), Sheet(A4, 300).scanned(0)]
     tiffs = [encoded(one_bit(page), "TIFF", 300, compression="group4") for page in pages]
     (HERE / "letter.pdf").write_bytes(img2pdf.convert(tiffs, nodate=True))
+    tiffs = [encoded(page, "TIFF", 300, compression="group4") for page in stack(300)]
+    (HERE / "stack.pdf").write_bytes(img2pdf.convert(tiffs, nodate=True))
     jpeg = encoded(invoice(200).scanned(-6.5), "JPEG", 200, quality=55)
     (HERE / "invoice.pdf").write_bytes(img2pdf.convert(jpeg, nodate=True))
     (HERE / "receipt.jpg").write_bytes(encoded(receipt(200).scanned(14), "JPEG", 200, quality=60))

@@ -6,13 +6,14 @@ from pathlib import Path
 from PIL import Image
 
 from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.files import check_target, is_pdf, replacing
+from ocrmypdf_deskew_vote.files import check_target, replacing
 from ocrmypdf_deskew_vote.page.pixels import to_grey
 from ocrmypdf_deskew_vote.pdf.document import apply, decide, report_of
 from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf, sound_pdf
 from ocrmypdf_deskew_vote.raster.deskew import deskew_image_file
 from ocrmypdf_deskew_vote.report import PageReport, Report, write_report
+from ocrmypdf_deskew_vote.scans.formats import is_pdf
 from ocrmypdf_deskew_vote.scans.images import open_image
 from ocrmypdf_deskew_vote.scans.resolution import resolution, stated_dpi
 from ocrmypdf_deskew_vote.scans.signatures import is_signed

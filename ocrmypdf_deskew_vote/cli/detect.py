@@ -7,8 +7,8 @@ from pathlib import Path
 from ocrmypdf_deskew_vote.cli.batch import Batch
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
-from ocrmypdf_deskew_vote.files import is_pdf
 from ocrmypdf_deskew_vote.report import Report, write_report
+from ocrmypdf_deskew_vote.scans.formats import is_pdf
 from ocrmypdf_deskew_vote.settings import Settings
 
 _EPILOG = """\

@@ -9,9 +9,9 @@ from ocrmypdf_deskew_vote.cli.batch import Batch
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
 from ocrmypdf_deskew_vote.errors import UsageError
-from ocrmypdf_deskew_vote.files import is_pdf, same_file
+from ocrmypdf_deskew_vote.files import same_file
 from ocrmypdf_deskew_vote.report import Report
-from ocrmypdf_deskew_vote.scans.formats import HEIC_ENDINGS
+from ocrmypdf_deskew_vote.scans.formats import HEIC_ENDINGS, is_pdf
 from ocrmypdf_deskew_vote.settings import Settings
 
 _EPILOG = """\

@@ -5,12 +5,11 @@ from itertools import islice
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.files import is_pdf
 from ocrmypdf_deskew_vote.page.pixels import Grey, to_grey
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf
 from ocrmypdf_deskew_vote.pdf.render import render_pages
 from ocrmypdf_deskew_vote.raster.reading import describe, frames
-from ocrmypdf_deskew_vote.scans.formats import ENDINGS
+from ocrmypdf_deskew_vote.scans.formats import ENDINGS, is_pdf
 
 SUFFIXES_OF_SANE = (".pbm", ".pgm", ".ppm", ".pnm")
 """Taken from a folder too. A file that is named is judged by its content."""

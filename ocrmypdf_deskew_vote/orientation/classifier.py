@@ -51,7 +51,7 @@ def log_odds(lines: Lines, pieces: Pieces) -> Numbers:
     scores = (as_cut + turned[:, [2, 3, 0, 1, NO_TEXT]]) / 2
     chances = np.exp(scores - scores.max(1, keepdims=True)) + 1e-9
     odds = np.log(chances / (chances.sum(1, keepdims=True) - chances))[:, :NO_TEXT]
-    return np.where(pieces.vertical[:, None], np.roll(odds, 1, axis=1), odds)
+    return np.asarray(np.where(pieces.vertical[:, None], np.roll(odds, 1, axis=1), odds))
 
 
 def _net() -> cv2.dnn.Net:

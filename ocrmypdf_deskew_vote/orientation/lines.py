@@ -107,8 +107,8 @@ class Lines:
         matrix[:, 2] -= (left, top)
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         cut = cv2.warpAffine(part, matrix, (width, height), None, flags, cv2.BORDER_REPLICATE)
-        picture = np.asarray(cv2.resize(cut, size, interpolation=cv2.INTER_AREA), np.uint8)
-        return ~picture if self.negative else picture
+        picture: Grey = np.asarray(cv2.resize(cut, size, interpolation=cv2.INTER_AREA), np.uint8)
+        return np.invert(picture) if self.negative else picture
 
     @cached_property
     def negative(self) -> bool:
@@ -121,7 +121,8 @@ class Lines:
 
 
 _HALF_PIXEL = np.array([[-0.5], [0.5]])
-_NO_PIECES = Pieces(*[np.zeros(0)] * 5, np.zeros(0, np.bool_), np.zeros(0, np.intp))  # type: ignore[call-arg]
+_NONE = np.zeros(0)
+_NO_PIECES = Pieces(_NONE, _NONE, _NONE, _NONE, _NONE, np.zeros(0, np.bool_), np.zeros(0, np.intp))
 
 
 def _turn(degrees: float) -> Numbers:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pikepdf
 
 from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.files import is_pdf
+from ocrmypdf_deskew_vote.scans.formats import is_pdf
 from ocrmypdf_deskew_vote.scans.images import log_repairs
 from ocrmypdf_deskew_vote.scans.pdf_file import damaged, save_pdf_file
 from ocrmypdf_deskew_vote.scans.reading import open_scan

@@ -8,7 +8,10 @@ import os
 import re
 import struct
 from collections.abc import Callable
+from pathlib import Path
 from typing import BinaryIO, Literal
+
+from ocrmypdf_deskew_vote.files import check_source
 
 Format = Literal["pdf", "tiff", "jpeg", "png", "heic", "avif", "webp", "bmp", "gif", "jpeg2000"]
 
@@ -68,6 +71,13 @@ def format_of(file: BinaryIO) -> Format | None:
         if re.match(pattern, head, re.S):
             return name
     return "pdf" if b"%PDF-" in head and not head.startswith(b"PK") else None
+
+
+def is_pdf(path: Path) -> bool:
+    """Judged by content: scanners and people name files anything."""
+    check_source(path)
+    with path.open("rb") as file:
+        return format_of(file) == "pdf"
 
 
 def reads_as_complete(file: BinaryIO) -> bool:

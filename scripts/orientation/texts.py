@@ -131,7 +131,5 @@ class Library:
 
 def figure() -> str:
     """A number as forms, tables and till rolls have them."""
-    form = random.choice(
-        FIGURES.split()
-    )
+    form = random.choice(FIGURES.split())
     return re.sub("#", lambda _: random.choice("001123456789"), form)

@@ -93,6 +93,13 @@ def blank():
     return sheet
 
 
+def smudged():
+    """Perhaps dirt, perhaps a mark."""
+    sheet = blank()
+    ImageDraw.Draw(sheet).ellipse((600, 800, 612, 812), fill=60)
+    return sheet
+
+
 def stack(*sheets):
     """A word stands for a page of text."""
     images = [page(each) if isinstance(each, str) else each for each in sheets]

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from deskew_vote_daemon.intake.already_done import already_done
 from deskew_vote_daemon.intake.events import Hints
 from deskew_vote_daemon.intake.late_changes import LateChanges
 from deskew_vote_daemon.intake.listing import is_document, matches, scan
@@ -27,7 +28,7 @@ _HINTED_SHARE = 1 / 5
 _SHORTEST_PAUSE = 0.1
 _LONGEST_PAUSE = 5.0
 _BATCH = 500
-_NAMES_SHOWN = 50
+_NAMES_SHOWN = 200
 
 
 class Finder(Loop):
@@ -63,6 +64,7 @@ class Finder(Loop):
         self._hinted = True
         self._scanned_at = self._scan_cost = 0.0
         self._strangers: dict[str, str] = {}
+        self._done_before: dict[tuple[str, Fingerprint], bool] = {}
         self._shown: tuple[int, dict[str, str]] = (0, {})
         self._first_seen: set[str | int] | None = None
         self._settled = False
@@ -148,8 +150,10 @@ class Finder(Loop):
         except OSError as error:
             raise SurroundingsError(f"the inbox cannot be read: {error.strerror}") from None
         self._scanned_at, self._scan_cost = time.monotonic(), time.thread_time() - began
-        for path, found in self._of_this_run(new):
-            self._settling.see(path, found, self._scanned_at)
+        self._done_before = {each: self._is_done_before(*each) for each in self._of_this_run(new)}
+        for (path, found), done in self._done_before.items():
+            if not done:
+                self._settling.see(path, found, self._scanned_at)
         self._strangers, self._listed_at = strangers, listed_at
 
     def _listen(self, wanted: bool) -> None:
@@ -178,6 +182,17 @@ class Finder(Loop):
         if claim.state == "waiting":
             return differs or not claim.settled
         return claim.state in AT_REST and (differs or claim.step is not None)
+
+    def _is_done_before(self, path: str, found: Fingerprint) -> bool:
+        """Asked once for each file, since its result may be taken from the outbox later."""
+        if (known := self._done_before.get((path, found))) is not None:
+            return known
+        if not already_done(self._inbox, path, found) or self._claim(path):
+            return False
+        name = printable(path)
+        extra = fields(event="skipped", inbox=self._hot_folder.name, document=name)
+        log.info("%s: skipped, because its result is in the outbox already", name, extra=extra)
+        return True
 
     def _admit(self, ready: list[tuple[Path, Fingerprint, int]]) -> None:
         new = [each for each in ready if self._vacate(*each[:2])]

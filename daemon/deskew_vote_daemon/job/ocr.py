@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import ocrmypdf
-from ocrmypdf.cli import get_parser
 from PIL import Image, ImageDraw
 
 from deskew_vote_daemon.job import failures, hooks, options
@@ -48,7 +47,7 @@ def fault_on_any_page(job: Job, scratch: Path) -> str:
 def try_options(job: Job, scratch: Path) -> Outcome:
     """OCRmyPDF checks its options, programs and languages before it looks for the input."""
     try:
-        if problem := options.unknown_option(job.ocr, _known_options(options.plugins_of(job.ocr))):
+        if problem := options.unknown_option(job.ocr):
             return Outcome(token=job.token, kind="failed", cause=problem)
         straighten_and_read(job, scratch / "absent.pdf", scratch / "result.pdf")
     except ocrmypdf.InputFileError:
@@ -58,16 +57,3 @@ def try_options(job: Job, scratch: Path) -> Outcome:
     except Exception as error:
         return Outcome(token=job.token, kind="failed", cause=options.explain(error))
     return Outcome(token=job.token, kind="made")
-
-
-def _known_options(plugins: list[str]) -> frozenset[str]:
-    """Another plugin brings options of its own."""
-    known = options.PLAIN | options.FILES | options.LOCAL_ONLY
-    if not plugins:
-        return known
-    flags = []
-    for named in (plugins, []):
-        parser = get_parser()  # type: ignore[no-untyped-call]
-        ocrmypdf.api.get_plugin_manager(named).add_options(parser=parser)
-        flags.append(set(vars(parser.parse_args(["in", "out"]))))
-    return known | (flags[0] - flags[1])

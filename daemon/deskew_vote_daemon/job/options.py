@@ -2,7 +2,6 @@
 
 import inspect
 import re
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +11,6 @@ from deskew_vote_daemon.config.file import suggestion
 from deskew_vote_daemon.config.model import OCR_FILES
 from deskew_vote_daemon.system.errors import describe
 
-PLAIN = frozenset(
-    """author clean clean_final color_conversion_strategy continue_on_soft_render_error
-    fast_web_view force_ocr image_dpi invalidate_digital_signatures jbig2_threshold jpeg_quality
-    jpg_quality keywords language languages max_image_mpixels max_ocr_image_mpixels mode ocr_engine
-    optimize output_type oversample pages pdf_renderer pdfa_backend pdfa_image_compression
-    png_quality rasterizer redo_ocr remove_background remove_vectors rotate_pages
-    rotate_pages_threshold skip_big skip_text subject tagged_pdf_mode tesseract_downsample_above
-    tesseract_downsample_large_images tesseract_non_ocr_timeout tesseract_oem tesseract_pagesegmode
-    tesseract_thresholding tesseract_timeout title unpaper_args""".split()  # noqa: SIM905
-)
-"""These name no file and load no code, so a worker takes them from a message."""
 _TEXTS = frozenset(
     """author color_conversion_strategy keywords language languages mode ocr_engine output_type
     pages pdf_renderer pdfa_backend pdfa_image_compression rasterizer subject tagged_pdf_mode
@@ -30,7 +18,7 @@ _TEXTS = frozenset(
 )
 """Options whose text is known to name no file and load no code."""
 FILES = OCR_FILES
-LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
+_LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
 NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
 _OURS = {
     "deskew": "pages are always straightened; the settings for that go in [inbox.deskew]",
@@ -51,9 +39,9 @@ _PAGE_SECONDS = 3600
 fails the document instead, where someone sees it."""
 
 
-def unknown_option(ocr: dict[str, Any], also_known: Collection[str] = ()) -> str:
+def unknown_option(ocr: dict[str, Any]) -> str:
     """What is wrong with the first key that cannot be set, or else nothing."""
-    known = _options_of_ocrmypdf(plugins_of(ocr)).union(also_known) - _OURS.keys()
+    known = _options_of_ocrmypdf(plugins_of(ocr)) - _OURS.keys()
     for key in ocr:
         if key in _OURS:
             return f"ocr.{key} cannot be set: {_OURS[key]}"
@@ -86,7 +74,7 @@ def not_for_workers(ocr: dict[str, Any]) -> list[str]:
         key
         for key, value in ocr.items()
         if key in _OURS
-        or key in LOCAL_ONLY
+        or key in _LOCAL_ONLY
         or key.startswith(_PLUGIN_PREFIX)
         or not (key in _TEXTS or key in FILES or isinstance(value, int | float))
     )

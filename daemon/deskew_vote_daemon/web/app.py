@@ -5,7 +5,13 @@ import sqlite3
 
 from flask import Flask, Response, g, jsonify, make_response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
-from werkzeug.exceptions import BadRequest, Conflict, HTTPException, InternalServerError, ServiceUnavailable
+from werkzeug.exceptions import (
+    BadRequest,
+    Conflict,
+    HTTPException,
+    InternalServerError,
+    ServiceUnavailable,
+)
 
 from deskew_vote_daemon.review.actions import Review
 from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError, describe
@@ -67,7 +73,9 @@ def _explain(error: Exception) -> ResponseReturnValue:
     if code == 401:
         headers.append(("WWW-Authenticate", "Bearer"))
     followed_link = "Upgrade-Insecure-Requests" in request.headers  # Only a browser's tab says so.
-    if request.blueprint == "monitoring" or (request.path.startswith("/api/") and not followed_link):
+    if request.blueprint == "monitoring" or (
+        request.path.startswith("/api/") and not followed_link
+    ):
         more = {"conflict": True} if isinstance(error, ConflictError) else {}
         return jsonify(error=problem.description, **more), code, headers
     return render_template("refused.html", problem=problem), code, headers

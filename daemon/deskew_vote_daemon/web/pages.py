@@ -44,6 +44,7 @@ def overview() -> str:
         waiting=review().documents("waiting", limit=GLIMPSE),
         held=review().documents("held", limit=GLIMPSE),
         failed=review().documents("failed", limit=GLIMPSE),
+        glimpsed=GLIMPSE,
         listing=listing,
         state=state,
         search=search,
@@ -57,15 +58,6 @@ def scan(document_id: int) -> str:
     return render_template(
         "scan.html",
         scan=asdict(scan_or_404(document_id)),
-        document=document_or_404(document_id),
-        to_review=review().review_queue(limit=0).total,
-    )
-
-
-@blueprint.get("/scans/<int:document_id>/files")
-def files(document_id: int) -> str:
-    return render_template(
-        "files.html",
         document=document_or_404(document_id),
         to_review=review().review_queue(limit=0).total,
     )

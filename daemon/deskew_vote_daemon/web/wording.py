@@ -2,6 +2,7 @@
 
 import os
 import time
+from dataclasses import asdict
 
 from deskew_vote_daemon.review.views import Document, ReviewPage
 from deskew_vote_daemon.system.text import clock, plural
@@ -15,6 +16,12 @@ _STATES = {
     "held": "Held for review",
     "done": "Done",
     "failed": "Failed",
+}
+_QUESTIONS = {
+    "skew": "Is it straight?",
+    "rotation": "Is it the right way up?",
+    "blank": "Is it blank?",
+    "collation": "Is each back with its front?",
 }
 _ROTATIONS = {90: "a quarter right", 180: "by half", 270: "a quarter left"}
 
@@ -52,6 +59,8 @@ def sentence(text: str) -> str:
 
 
 FILTERS = {
+    "asdict": asdict,
+    "question": _QUESTIONS.get,
     "basename": os.path.basename,
     "decision": decision,
     "sentence": sentence,

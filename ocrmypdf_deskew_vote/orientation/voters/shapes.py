@@ -25,9 +25,13 @@ OUTERMOST = 8
 DOUBTFUL, CERTAIN = 1.0, 5.0
 """Log-odds. A piece's support runs from 0 at the first to 1 at the second."""
 AGAINST = 4.0
+"""One piece for another rotation cancels so many for the leading one."""
 EVIDENCE = 4.0
+"""Times the log of the lead, so that five clear pieces can turn a page alone."""
 LEAST_TEXT = 0.3
+"""The support below which a page has no text: a photograph, say."""
 MUCH_TEXT = 2.0
+"""The support of a line or so, which is more than mistakes add up to."""
 FULL_LENGTH = 4.0
 """Of a piece's height. A shorter one has fewer letters, and is less likely to be text at all."""
 

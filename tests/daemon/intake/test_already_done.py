@@ -13,6 +13,7 @@ from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.intake.already_done import already_done
 from deskew_vote_daemon.system.identity import fingerprint
 from tests.daemon import scans
+from tests.daemon.office import files
 
 
 def scanned(word, created=None):
@@ -95,3 +96,19 @@ def test_a_result_that_is_cut_short_does_not_count(office):
     finish(office, "a.pdf", "a.pdf")
     os.truncate(office.outbox / "a.pdf", (office.outbox / "a.pdf").stat().st_size // 2)
     assert not done(office, "a.pdf")
+
+
+def test_the_daemon_takes_over_from_watcher_py_without_redoing_or_touching_anything(office):
+    office.drop("old.pdf", scanned("invoice"))
+    finish(office, "old.pdf", "old.pdf")
+    before = (office.outbox / "old.pdf").read_bytes()
+    office.drop("new.pdf", scanned("receipt"))
+    office.drop("photo.jpg", scans.encoded(scans.page(), "JPEG"))
+    variables = {"OCR_INPUT_DIRECTORY": office.inbox, "OCR_OUTPUT_DIRECTORY": office.outbox}
+    flags = ("--once", "--settle", 0, "--state", office.state)
+    daemon = office.run("watch", *flags, env={name: str(each) for name, each in variables.items()})
+    assert daemon.returncode == 0, daemon.log
+    assert daemon.log.count("old.pdf: skipped") == 1
+    assert files(office.outbox) == ["new.pdf", "old.pdf"]
+    assert (office.outbox / "old.pdf").read_bytes() == before
+    assert files(office.inbox) == ["new.pdf", "old.pdf", "photo.jpg"]

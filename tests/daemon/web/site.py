@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import math
 import re
 import shutil
 from contextlib import closing, contextmanager
@@ -71,3 +72,13 @@ def chromium():
         closing(playwright.chromium.launch(executable_path=path, args=offline)) as browser,
     ):
         yield browser
+
+
+def drag(tab, pane, degrees):
+    """A line that rises by so much."""
+    box = tab.locator(pane).bounding_box()
+    x, y = box["x"] + 50, box["y"] + 300
+    tab.mouse.move(x, y)
+    tab.mouse.down()
+    tab.mouse.move(x + 400, y - 400 * math.tan(math.radians(degrees)), steps=3)
+    tab.mouse.up()

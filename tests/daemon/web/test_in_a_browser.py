@@ -1,30 +1,14 @@
 """A clerk at the review page, in Chromium."""
 
-import math
 import re
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.daemon import scans
-from tests.daemon.web.site import TOP_SKEW, Site, chromium, two_slips
+from tests.daemon.web.site import TOP_SKEW, Site, drag, two_slips
 from tests.measure import recognised, render, text_of, tilt, tilt_of
 from tests.scans import TEXT, blank, encode, open_scans, scan
-
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture
-def tab():
-    """Fails the test if a script errs, or if anything is asked of another host."""
-    with chromium() as browser:
-        tab, trouble = browser.new_page(viewport={"width": 1400, "height": 900}), []
-        tab.on("pageerror", lambda error: trouble.append(error))
-        tab.on("dialog", lambda dialog: trouble.append(dialog))
-        tab.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or trouble.append(r))
-        tab.on("console", lambda line: "Security Policy" in line.text and trouble.append(line))
-        yield tab
-        assert trouble == []
 
 
 def shown_turn(tab):
@@ -32,15 +16,6 @@ def shown_turn(tab):
     tab.wait_for_load_state()
     style = tab.locator("#after img").evaluate("image => getComputedStyle(image).rotate")
     return float(style.removesuffix("deg"))
-
-
-def drag(tab, pane, degrees):
-    box = tab.locator(pane).bounding_box()
-    x, y = box["x"] + 50, box["y"] + 300
-    tab.mouse.move(x, y)
-    tab.mouse.down()
-    tab.mouse.move(x + 400, y - 400 * math.tan(math.radians(degrees)), steps=3)
-    tab.mouse.up()
 
 
 def test_an_unsure_scan_is_corrected_on_the_page_and_delivered_straight(office, tab):

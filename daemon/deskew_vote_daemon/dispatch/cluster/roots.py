@@ -26,7 +26,7 @@ class Roots:
         """The job with this machine's paths and plugins. Raises `SurroundingsError` to refuse."""
         if job.source is None:
             raise SurroundingsError("the job names no document")
-        if refused := sorted(set(job.ocr) - options.PLAIN - options.FILES):
+        if refused := options.not_for_workers(job.ocr):
             raise SurroundingsError(f"a job may not set ocr.{printable(refused[0])}")
         changes = {
             "source": self._translate(job.source),

@@ -19,7 +19,7 @@ from deskew_vote_daemon.dispatch.cluster.leases import (
 )
 from deskew_vote_daemon.dispatch.runner import Capacity
 from deskew_vote_daemon.job.messages import NEWS, Job, News, Outcome
-from deskew_vote_daemon.job.options import LOCAL_ONLY
+from deskew_vote_daemon.job.options import not_for_workers
 from deskew_vote_daemon.system.errors import StartupError
 
 _BUSY_PAUSE, _IDLE_PAUSE = 0.05, 1.0
@@ -41,7 +41,7 @@ class ClusterRunner:
 
     def __init__(self, config: Config, report: Callable[[News], None]) -> None:
         for inbox in config.inbox:
-            for key in LOCAL_ONLY & set(inbox.ocr):
+            for key in not_for_workers(inbox.ocr):
                 raise StartupError(
                     f"inbox {inbox.path}: ocr.{key} cannot be sent to workers; "
                     "a plugin is given to each of them with --plugin"

@@ -16,6 +16,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from deskew_vote_daemon.system.identity import open_regular
 
+
 class _UnusualError(Exception):
     """The job may have repaired this page."""
 

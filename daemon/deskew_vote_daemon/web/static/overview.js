@@ -23,6 +23,7 @@ async function refresh() {
 function show(fresh) {
   if (!getSelection().isCollapsed) return;
   const focused = document.activeElement.id;
+  for (const { id } of document.querySelectorAll("details[open]")) fresh.getElementById(id)?.setAttribute("open", "");
   for (const part of document.querySelectorAll("[data-live]")) {
     const next = fresh.getElementById(part.id);
     if (!next.isEqualNode(part)) part.replaceWith(next);
