@@ -117,7 +117,7 @@ class Lines:
             cv2.resize(image, (32, 32), interpolation=cv2.INTER_NEAREST)
             for image in (self.grey, self.page.grey)
         )
-        return cv2.norm(full, ~prepared, cv2.NORM_L1) < cv2.norm(full, prepared, cv2.NORM_L1)
+        return cv2.norm(full, 255 - prepared, cv2.NORM_L1) < cv2.norm(full, prepared, cv2.NORM_L1)
 
 
 _HALF_PIXEL = np.array([[-0.5], [0.5]])

@@ -61,6 +61,7 @@ class Decision(NamedTuple):
     """It is a scan, and has no OCR layer."""
     findings: Any = None
     """What the caller's `Inspector` found, if it saw the page."""
+    has_text: bool = False
 
     def renumbered(self, page: int) -> "Decision":
         return self._replace(report=self.report.model_copy(update={"page": page}))
@@ -177,7 +178,7 @@ def _examine(
     if placement is not None:
         report = report.model_copy(update={"matrix": placement.matrix.rounded()})
     lacks_ocr = found.kind == "scan" and not found.has_ocr_layer
-    return Decision(report, placement, lacks_ocr, seen.findings)
+    return Decision(report, placement, lacks_ocr, seen.findings, found.letters > 0)
 
 
 def _scan_or_digital(found: Survey, image: Detection) -> Survey:

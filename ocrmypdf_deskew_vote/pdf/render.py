@@ -188,6 +188,7 @@ def _decode_one_bit(path: Path, number: int, shrink: float) -> tuple[Pixels, int
             bitmap = image.get_bitmap()
         except pypdfium2.PdfiumError:
             return None
+        bitmap.warn_on_close = False  # Its pixels are copied first. It must close under the lock.
         with closing(bitmap):
             if bitmap.format != raw.FPDFBitmap_Gray:
                 return None

@@ -145,11 +145,14 @@ def _examine_all(
 
 
 def _stamped_scans(done: list[Decision], pdfinfo: PdfInfo, options: OcrOptions) -> set[int]:
-    """The scans that OCRmyPDF would skip, though their only text is a stamp or a footer."""
+    """The scans whose only text is a stamp or a footer.
+
+    OCRmyPDF would skip them, or read that text again if it is in a form that it does not open.
+    """
     if options.mode != "skip" or not options.extra_attrs.get(OCR_UNDER_TEXT):
         return set()
-    unread = (each.report.page for each in done if each.lacks_ocr)
-    return {number for number in unread if pdfinfo[number - 1].has_text}
+    unread = {each.report.page: each for each in done if each.lacks_ocr}
+    return {n for n, each in unread.items() if each.has_text or pdfinfo[n - 1].has_text}
 
 
 def _note(page: Page, stamped: bool, by_others: bool) -> Note | None:

@@ -11,6 +11,8 @@ HOLE_DIAMETERS = (3.5, 9.5)
 """From tractor feed to the largest office punch."""
 HOLE_MARGIN = 24.0
 """The furthest that a hole's centre is from the edge."""
+ASKEW_HOLE_MARGIN = 45.0
+"""On a bed as white as the sheet, whose edge does not show, a crooked row of holes runs inwards."""
 HOLE_SPACING = 10.0
 """The letters of a word are nearer each other."""
 STAPLE_CORNER = 35.0
@@ -82,19 +84,19 @@ def punch_holes(marks: list[Mark], paper: Paper) -> list[tuple[Floats, float]]:
     One alone may be an O or a C.
     """
     circles = [circle for mark in marks if (circle := _circle(mark, paper))]
-    return [
-        (centre, radius)
-        for centre, radius in circles
-        if any(
-            np.hypot(*(centre - other)) > HOLE_SPACING and abs(radius - other_radius) < 0.6
-            for other, other_radius in circles
-        )
-    ]
+    return [(centre, radius) for centre, radius in circles if has_like(centre, radius, circles)]
 
 
-def fits_hole(centre: Floats, radius: float, paper: Paper) -> bool:
+def has_like(centre: Floats, radius: float, holes: list[tuple[Floats, float]]) -> bool:
+    return any(
+        np.hypot(*(centre - other)) > HOLE_SPACING and abs(radius - other_radius) < 0.6
+        for other, other_radius in holes
+    )
+
+
+def fits_hole(centre: Floats, radius: float, paper: Paper, margin: float = HOLE_MARGIN) -> bool:
     low, high = HOLE_DIAMETERS
-    return low < 2 * radius < high and bool(paper.from_edge(centre[None])[0] < HOLE_MARGIN)
+    return low < 2 * radius < high and bool(paper.from_edge(centre[None])[0] < margin)
 
 
 def _circle(mark: Mark, paper: Paper) -> tuple[Floats, float] | None:

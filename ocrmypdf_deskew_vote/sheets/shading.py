@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.page.pixels import Floats
-from ocrmypdf_deskew_vote.sheets.dirt import fits_hole
+from ocrmypdf_deskew_vote.sheets.dirt import ASKEW_HOLE_MARGIN, fits_hole, has_like
 from ocrmypdf_deskew_vote.sheets.lines import Line
 from ocrmypdf_deskew_vote.sheets.paper import Paper
 from ocrmypdf_deskew_vote.sheets.scale import square
@@ -36,7 +36,7 @@ BED_LEVELS = 30
 
 def solid_holes(paper: Paper) -> list[tuple[Floats, float]]:
     """The centres and radii of punch holes through which the bed shows."""
-    holes = []
+    holes, further_in = [], []
     for outline in _outlines(np.abs(paper.tone - np.float32(paper.level)) > PATCH_LEVELS):
         points = outline.astype(np.float32) * np.float32(paper.cell / paper.mm)
         (x, y), radius = cv2.minEnclosingCircle(points)
@@ -45,7 +45,9 @@ def solid_holes(paper: Paper) -> list[tuple[Floats, float]]:
         cut = paper.from_edge(points).min() < 1
         if filled > (0.4 if cut else 0.75) and fits_hole(centre, radius, paper):
             holes.append((centre, radius))
-    return holes
+        elif filled > 0.75 and fits_hole(centre, radius, paper, ASKEW_HOLE_MARGIN):
+            further_in.append((centre, radius))
+    return holes + [each for each in further_in if has_like(*each, holes)]
 
 
 def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]) -> float:

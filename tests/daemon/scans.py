@@ -94,9 +94,9 @@ def blank():
 
 
 def smudged():
-    """Perhaps dirt, perhaps a mark."""
+    """Perhaps a scratch, perhaps a line to sign on."""
     sheet = blank()
-    ImageDraw.Draw(sheet).ellipse((600, 800, 612, 812), fill=60)
+    ImageDraw.Draw(sheet).line((200, 1400, 700, 1400), fill=0, width=2)
     return sheet
 
 

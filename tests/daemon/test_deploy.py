@@ -30,7 +30,8 @@ def test_the_example_configuration_is_accepted(office, uncomment):
     assert [inbox["settle"] for inbox in json.loads(process.log)["inbox"]] == [5, 20]
 
 
-def test_the_commands_in_the_unit_and_the_container_files_parse():
+def test_the_commands_in_the_unit_and_the_container_files_parse(monkeypatch):
+    monkeypatch.setenv("STATE_DIRECTORY", "/var/lib/deskew-vote")
     (unit,) = re.findall(r"ExecStart=\S+ (.*)", (DEPLOY / "deskew-vote.service").read_text())
     (image,) = re.findall(r"^CMD (.*)", (DEPLOY / "Dockerfile").read_text(), re.MULTILINE)
     compose = re.sub(r"\$\{\w+:-(\d+)\}", r"\1", (DEPLOY / "compose.yaml").read_text())

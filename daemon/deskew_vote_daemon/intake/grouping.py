@@ -56,7 +56,7 @@ def group(files: list[File], stack: Stack, now: float, *, closing: bool) -> Iter
             yield Group(fronts, backs, f"{printable(unsettled[0])}, which is still arriving")
         elif now < until and not batches and (alone or stack.merge):
             more = f"further files, until none has come for {stack.merge:g} seconds"
-            for_backs = alone and now >= last + stack.merge
+            for_backs = alone and (not stack.merge or now >= last + stack.merge)
             what = f"the backs, until {clock(until)}" if for_backs else more
             yield Group(fronts, backs, what, until if for_backs else last + stack.merge)
         elif alone and len(fronts) == 2:  # The backs came so soon that they were merged.

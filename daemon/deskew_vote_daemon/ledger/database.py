@@ -13,9 +13,11 @@ from deskew_vote_daemon.ledger import schema
 from deskew_vote_daemon.system.errors import StartupError, describe
 from deskew_vote_daemon.system.identity import Fingerprint
 from deskew_vote_daemon.system.locks import FolderLock, is_held
+from deskew_vote_daemon.system.text import printable
 
 FILE_NAME = "ledger.sqlite3"
 _BUSY_SECONDS = 30
+_FULL_BYTES = 1 << 20
 Row = TypeVar("Row")
 
 
@@ -32,7 +34,8 @@ class Database:
                 self._create(allowed=create)
             self._migrate()
         except (OSError, sqlite3.Error) as error:
-            raise StartupError(f"cannot open the ledger {self._path}: {describe(error)}") from None
+            cause = full_disk(state) or describe(error)
+            raise StartupError(f"cannot open the ledger {self._path}: {cause}") from None
 
     def run(self, sql: str, *values: object) -> sqlite3.Cursor:
         return self._connection().execute(sql, [_stored(value) for value in values])
@@ -130,6 +133,17 @@ class Database:
                 f"version {len(schema.MIGRATIONS)}; upgrade ocrmypdf-deskew-vote"
             )
         return version
+
+
+def full_disk(state: Path) -> str:
+    """Says so if the state folder's disk is full. SQLite may call that an I/O error."""
+    try:
+        disk = os.statvfs(state)
+    except OSError:
+        return ""
+    if disk.f_bavail * disk.f_frsize >= _FULL_BYTES and (disk.f_favail or not disk.f_files):
+        return ""
+    return f"the disk of the state folder {printable(state)} is full; free some space on it"
 
 
 def _stored(value: object) -> object:

@@ -1,14 +1,13 @@
 """Reading the ledger for people. Each query walks an index, or reads a tally."""
 
 import json
-import os
 import sqlite3
 import time
 from collections.abc import Iterable
 from typing import get_args
 
 from deskew_vote_daemon.ledger import Ledger
-from deskew_vote_daemon.ledger.database import as_path
+from deskew_vote_daemon.ledger.database import as_path, full_disk
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.reviews import DOUBTS, applied_skew, skew_doubt
 from deskew_vote_daemon.ledger.states import State
@@ -29,7 +28,6 @@ from ocrmypdf_deskew_vote import PageReport
 from ocrmypdf_deskew_vote.stack.plan import PlannedPage
 
 STALLED_SECONDS = 300
-_FULL_BYTES = 1 << 20
 _LARGEST = (1 << 63) - 1
 _REVIEWS = """
     SELECT reviews.*, documents.path, documents.state, documents.pages
@@ -168,11 +166,9 @@ class Queries:
     def _full_disk(self) -> tuple[Problem, ...]:
         """Asked of the disk itself, since a full one cannot record that it is full."""
         state = self._ledger.state
-        disk = os.statvfs(state)
-        if disk.f_bavail * disk.f_frsize >= _FULL_BYTES and (disk.f_favail or not disk.f_files):
+        if not (cause := full_disk(state)):
             return ()
         since = max(file.stat().st_mtime for file in (state, *state.glob("*-wal")))
-        cause = f"the disk of the state folder {printable(state)} is full; free some space on it"
         return (Problem("state", cause, since),)
 
 

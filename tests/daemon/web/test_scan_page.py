@@ -1,6 +1,7 @@
 """Putting a scan right in Chromium, through to the PDFs in the outbox."""
 
 import os
+import re
 
 import pikepdf
 import pytest
@@ -41,7 +42,7 @@ def shown(tab):
 
 def applied(office, tab, read=scans.texts):
     press(tab, "Control+Enter")
-    expect(tab.locator("#state")).to_have_text("Applied and delivered")
+    expect(tab.locator("#alert:visible, #state.good").first).to_have_text("Applied and delivered")
     return {name: read(office.outbox / name) for name in files(office.outbox)}
 
 
@@ -146,7 +147,8 @@ def test_the_second_of_two_people_is_told_and_overwrites_nothing(office, tab):
 def test_thumbnails_are_made_as_they_come_into_view(office, tab):
     office.drop("a.pdf", scans.typed(*map(str, range(1, 121))))
     asked = set()
-    tab.on("request", lambda r: "thumbnail" in r.url and asked.add(int(r.url.split("/")[-2])))
+    thumbnail = re.compile(r"/pages/(\d+)/thumbnail")
+    tab.on("request", lambda request: asked.update(map(int, thumbnail.findall(request.url))))
     opened(office, tab)
     expect(card(tab, 14).locator("img")).to_have_js_property("naturalWidth", 360)
     assert max(asked) < 50

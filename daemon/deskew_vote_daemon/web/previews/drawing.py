@@ -15,6 +15,7 @@ from PIL import Image
 from PIL.JpegImagePlugin import JpegImageFile
 
 from deskew_vote_daemon.system.identity import open_regular
+from ocrmypdf_deskew_vote.pdf.objects import numbers
 
 
 class _UnusualError(Exception):
@@ -67,14 +68,14 @@ class OpenOriginal:
 def _reduce_jpegs(pdf: pikepdf.Pdf, side: int) -> None:
     """libjpeg can decode at down to an eighth of the size, and pdfium never asks it to."""
     for image in pdf.pages[0].resources.get(Name.XObject, pikepdf.Dictionary()).as_dict().values():
-        filters = image.get(Name.Filter)
-        filters = list(filters.as_list()) if isinstance(filters, pikepdf.Array) else [filters]
+        given = image.get(Name.Filter)
+        filters = list(given.as_list()) if isinstance(given, pikepdf.Array) else [given]
         if Name.DCTDecode not in filters:
             continue
         data = image.read_raw_bytes()
         with JpegImageFile(io.BytesIO(data)) as jpeg:
             if (
-                jpeg.size != (image.get(Name.Width), image.get(Name.Height))
+                list(jpeg.size) != numbers([image.get(Name.Width), image.get(Name.Height)])
                 or (jpeg.mode != "L" and jpeg.info.get("adobe_transform") == 0)
                 or jpeg.mode == "CMYK"
                 or image.get(Name.DecodeParms)
