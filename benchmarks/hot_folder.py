@@ -8,7 +8,9 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import img2pdf
@@ -38,22 +40,24 @@ for source in sorted(pathlib.Path(sys.argv[1]).iterdir()):
 """The peer. It is spared PDF/A, which the daemon does not make either."""
 
 
-def tesseract(count: int = 40) -> None:
+def tesseract(count: int = 40, page: Path | None = None) -> None:
     """Crooked pages through the hot folder and the plugin, and straight ones through Tesseract.
 
     All on two cores, from the start of the process to its end. The hot folder gets one file for
-    each page, and the plugin one file of them all.
+    each page, and the plugin one file of them all. The pages are copies of `page`, a straight image
+    at 300 dpi, or else a short letter and an invoice.
     """
     print("| Scans | Through | Wall time | CPU time | Of Tesseract's words |\n" + "|---" * 5 + "|")
     for kind in ("colour", "1-bit"):
         with new_office() as office:
-            _beside_tesseract(office, kind, count)
+            scan = partial(office_page, colour=kind == "colour", page=page)
+            _beside_tesseract(office, kind, count, scan)
 
 
-def _beside_tesseract(office: Office, kind: str, count: int) -> None:
-    colour, root = kind == "colour", office.root
-    straight = [office_page(number, 0, colour=colour) for number in range(2)]
-    crooked = [office_page(n, skew, colour=colour) for n, skew in enumerate(skews(min(count, 8)))]
+def _beside_tesseract(office: Office, kind: str, count: int, scan: Callable[..., bytes]) -> None:
+    root = office.root
+    straight = [scan(number, 0) for number in range(2)]
+    crooked = [scan(number, skew) for number, skew in enumerate(skews(min(count, 8)))]
     pages = [crooked[number % len(crooked)] for number in range(count)]
     for number, page in enumerate(pages):
         (root / f"{number}.image").write_bytes(straight[number % 2])
@@ -158,6 +162,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=PARTS, help=", ".join(PARTS))
     parser.add_argument("--count", type=int, help="of documents, in place of each part's own")
+    parser.add_argument("--page", type=Path, help="for `tesseract`: a straight image at 300 dpi")
     args = parser.parse_args()
+    PARTS["tesseract"] = partial(tesseract, page=args.page)
     for name in args.parts:
         PARTS[name](*[args.count] if args.count else [])

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import img2pdf
 import numpy as np
 import psutil
+from PIL import Image
 
 from samples import draw
 from tests.daemon.office import Office, Process
@@ -34,17 +35,26 @@ def skews(count: int) -> list[float]:
     return np.random.default_rng(0).uniform(-4, 4, count).tolist()
 
 
-def office_page(number: int, skew: float, *, colour: bool) -> bytes:
-    """A letter or an invoice in turn, as a JPEG or a G4 TIFF."""
-    page = _sheet(number % 2).scanned(skew)
+def office_page(number: int, skew: float, *, colour: bool, page: Path | None = None) -> bytes:
+    """A letter or an invoice in turn, or else `page`, as a JPEG or a G4 TIFF."""
+    sheet = _sheet(number % 2) if page is None else _sheet_of(page)
+    scan = sheet.scanned(skew)
     if colour:
-        return draw.encoded(page, "JPEG", DPI, quality=75)
-    return draw.encoded(draw.one_bit(page), "TIFF", DPI, compression="group4")
+        return draw.encoded(scan, "JPEG", DPI, quality=75)
+    return draw.encoded(draw.one_bit(scan), "TIFF", DPI, compression="group4")
 
 
 @cache
 def _sheet(kind: int) -> draw.Sheet:
     return (draw.letter, draw.invoice)[kind](DPI)
+
+
+@cache
+def _sheet_of(page: Path) -> draw.Sheet:
+    sheet = draw.Sheet(draw.A4, DPI)
+    with Image.open(page) as image:
+        sheet.image = image.convert("RGB")
+    return sheet
 
 
 class Cost(NamedTuple):

@@ -36,9 +36,8 @@ MARGIN = 5
 
 def content_outline(grey: NDArray[np.uint8]) -> Points:
     """Points around the content, in the unit square with y up; none for an empty page."""
-    small = shrunk(grey, WORK_PIXELS)
-    height, width = small.shape
-    mask = _content(np.asarray(cv2.GaussianBlur(small, (0, 0), 1), np.uint8))
+    mask = _content(shrunk(grey, WORK_PIXELS, blur=1))
+    height, width = mask.shape
     if not mask.any():
         return np.empty((0, 2))
     padded = cv2.dilate(mask.view(np.uint8), np.ones((2 * MARGIN + 1,) * 2, np.uint8))
@@ -48,28 +47,34 @@ def content_outline(grey: NDArray[np.uint8]) -> Points:
     return np.column_stack([x / width, 1 - y / height])
 
 
-def shrunk(grey: NDArray[np.uint8], pixels: int) -> NDArray[np.uint8]:
+def shrunk(grey: NDArray[np.uint8], pixels: int, blur: float = 0) -> NDArray[np.uint8]:
+    """`blur` is a Gaussian's sigma, in the pixels of the result."""
     while grey.size >= 4 * pixels and min(grey.shape) > 1:  # Halving is many times quicker.
         grey = np.asarray(
             cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.uint8
         )
     shrink = min(1.0, math.sqrt(pixels / grey.size))
     height, width = (max(1, round(side * shrink)) for side in grey.shape)
-    return np.asarray(cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA), np.uint8)
+    # What is blurred needs no averaging, which is slow at odd scales.
+    source = cv2.GaussianBlur(grey, (0, 0), blur / shrink) if blur else grey
+    method = cv2.INTER_LINEAR if blur else cv2.INTER_AREA
+    return np.asarray(cv2.resize(source, (width, height), interpolation=method), np.uint8)
 
 
 def _content(smooth: NDArray[np.uint8]) -> Mask:
     contrast = np.asarray(cv2.morphologyEx(smooth, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)))
     level = max(MIN_CONTRAST, NOISE_FACTOR * float(np.percentile(contrast[::3, ::3], 10)))
     paper = int(np.median(smooth[::3, ::3]))
-    ink = np.abs(smooth.astype(np.int16) - paper) > level
+    ink = cv2.absdiff(smooth, np.full_like(smooth, paper)) > int(level)
 
     labels, stats = components(ink)
     height, width = ink.shape
     x, y, across, down, area = stats.T
     on_rim = (x == 0) | (y == 0) | (x + across == width) | (y + down == height)
     surround = on_rim & ((across > SURROUND_LENGTH * width) | (down > SURROUND_LENGTH * height))
-    marks = ink & (~surround & (area > SPECK_AREA))[labels]
+    marks = ink & (~surround & (area > SPECK_AREA)).take(labels)
+    if not surround[1:].any():
+        return np.asarray(marks)
 
     # Within the surround only detail counts: the paper's edge, or print on a dark ground.
     detail = _without_bars((contrast > level) & ink & surround[labels])

@@ -5,6 +5,7 @@ characters are. `scripts/orientation/train.py` makes it, from text that it draws
 """
 
 import threading
+from functools import cache
 from pathlib import Path
 
 import cv2
@@ -22,7 +23,8 @@ NO_TEXT = 4
 LEAST_CONTRAST = 12
 """Grey levels. Fainter crops are not stretched to full contrast."""
 
-_local = threading.local()
+_lock = threading.Lock()
+"""A net holds its input."""
 
 
 def crops_of(lines: Lines, pieces: Pieces) -> NDArray[np.uint8]:
@@ -37,27 +39,25 @@ def crops_of(lines: Lines, pieces: Pieces) -> NDArray[np.uint8]:
 
 
 def log_odds(lines: Lines, pieces: Pieces) -> Numbers:
-    """For each piece, the log-odds of each of the page's four rotations, against all else.
-
-    Each crop is judged both ways up, so the net cannot favour one of them.
-    """
+    """For each piece, the log-odds of each of the page's four rotations, against all else."""
     if not len(pieces):
         return np.zeros((0, 4))
-    crops = crops_of(lines, pieces)
-    both = np.concatenate([crops, crops[:, ::-1, ::-1]])[:, None] / np.float32(255)
-    net = _net()
-    net.setInput(both)
-    as_cut, turned = np.split(net.forward().astype(np.float64), 2)
-    scores = (as_cut + turned[:, [2, 3, 0, 1, NO_TEXT]]) / 2
+    scores = scores_of(crops_of(lines, pieces))
     chances = np.exp(scores - scores.max(1, keepdims=True)) + 1e-9
     odds = np.log(chances / (chances.sum(1, keepdims=True) - chances))[:, :NO_TEXT]
     return np.asarray(np.where(pieces.vertical[:, None], np.roll(odds, 1, axis=1), odds))
 
 
+def scores_of(crops: NDArray[np.uint8]) -> Numbers:
+    """The net's score for each class. Each crop is judged both ways up, so neither is favoured."""
+    both = np.concatenate([crops, crops[:, ::-1, ::-1]])[:, None] / np.float32(255)
+    with _lock:
+        _net().setInput(both)
+        as_cut, turned = np.split(_net().forward().astype(np.float64), 2)
+    return np.asarray((as_cut + turned[:, [2, 3, 0, 1, NO_TEXT]]) / 2)
+
+
+@cache
 def _net() -> cv2.dnn.Net:
-    """One for each thread, since a net holds its input. From bytes, since OpenCV on Windows cannot
-    open every path."""
-    if not hasattr(_local, "net"):
-        _local.net = cv2.dnn.readNetFromONNX(np.frombuffer(WEIGHTS.read_bytes(), np.uint8))
-    net: cv2.dnn.Net = _local.net
-    return net
+    """From bytes, since OpenCV on Windows cannot open every path."""
+    return cv2.dnn.readNetFromONNX(np.frombuffer(WEIGHTS.read_bytes(), np.uint8))

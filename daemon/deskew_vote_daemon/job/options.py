@@ -18,6 +18,8 @@ _TEXTS = frozenset(
 )
 """Options whose text is known to name no file and load no code."""
 FILES = OCR_FILES
+PLUGINS = ("ocrmypdf_deskew_vote", "deskew_vote_daemon.job.hooks")
+"""The first and the last. An inbox's own go between them."""
 _LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
 NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
 _OURS = {
@@ -101,7 +103,7 @@ def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict
     arguments = defaults | ocr
     arguments.pop("image_dpi", None)  # Images are PDFs by then.
     return arguments | {
-        "plugins": ["ocrmypdf_deskew_vote", *plugins_of(ocr), "deskew_vote_daemon.job.hooks"],
+        "plugins": [PLUGINS[0], *plugins_of(ocr), PLUGINS[1]],
         "jobs": cores,
         "use_threads": True,
         "progress_bar": False,

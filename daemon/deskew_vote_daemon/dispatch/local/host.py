@@ -6,7 +6,6 @@ job's whole process group at its time limit. When its input closes, for whatever
 has gone, it ends every job and removes their files. It has one thread, which makes `fork` safe.
 """
 
-import gc
 import os
 import shutil
 import signal
@@ -14,14 +13,11 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib import import_module
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 
-from PIL import Image
-
-import ocrmypdf_deskew_vote
 from deskew_vote_daemon.dispatch.local import child
+from deskew_vote_daemon.dispatch.local.warm_up import warm_up
 from deskew_vote_daemon.job.messages import (
     NEWS,
     ORDERS,
@@ -35,9 +31,6 @@ from deskew_vote_daemon.job.messages import (
 )
 from deskew_vote_daemon.system.errors import describe
 from deskew_vote_daemon.system.locks import claim_scratch
-
-_LOADED_LATE = ("fontTools.subset", "lxml.etree", "numpy.fft", "numpy.ma", "ocrmypdf.fpdf_renderer")
-"""By OCRmyPDF and the detectors. The list only saves time, so it may go out of date."""
 
 
 @dataclass
@@ -174,17 +167,6 @@ def _crashed(running: _Running, code: int) -> Outcome:
     return Outcome(token=running.job.token, kind="crashed", cause=f"its process died ({how}{hint})")
 
 
-def _warm_up() -> None:
-    """Load, before the first fork, what every job would otherwise load for itself."""
-    for name in ocrmypdf_deskew_vote.__all__:
-        getattr(ocrmypdf_deskew_vote, name)
-    for name in _LOADED_LATE:
-        with suppress(ImportError):
-            import_module(name)
-    Image.preinit()
-    gc.freeze()  # A child's collector would touch, and so copy, every page of all this.
-
-
 def _main(cores: str, parent: str) -> int:
     try:
         # The lock is never released: the kernel does that, once the last job has gone too.
@@ -194,7 +176,7 @@ def _main(cores: str, parent: str) -> int:
         return 1
     try:
         host = _Host(int(cores), scratch)
-        _warm_up()
+        warm_up()
         with suppress(EOFError, ConnectionError):
             host.serve()
     finally:
