@@ -14,10 +14,12 @@ from functools import partial
 from pathlib import Path
 
 import img2pdf
+import numpy as np
 import psutil
 
 from benchmarks.review_page import multiply
 from benchmarks.rig import (
+    Cost,
     cost_of,
     cpu_seconds,
     new_office,
@@ -81,12 +83,16 @@ def _beside_tesseract(office: Office, kind: str, count: int, scan: Callable[...,
             lambda n: text_of(root / "plugin.pdf", n + 1),
         ),
     }
-    peer = truth = None
-    for name, (work, text) in runs.items():
-        cost, found = cost_of(work), " ".join(map(text, range(count)))
-        peer, truth = peer or cost, truth or found
+    costs = {name: cost_of(work) for name, (work, _) in runs.items()}
+    # A machine's speed drifts, so the peer runs both first and last.
+    peer = costs["bare Tesseract"] = Cost(
+        *np.mean([costs["bare Tesseract"], cost_of(bare)], axis=0)
+    )
+    found = {name: " ".join(map(text, range(count))) for name, (_, text) in runs.items()}
+    for name, cost in costs.items():
         wall, cpu = (f"{a / b:.2f}× ({a:.1f} s)" for a, b in zip(cost, peer, strict=True))
-        print(f"| {kind} | {name} | {wall} | {cpu} | {recognised(found, truth):.1%} |", flush=True)
+        words = recognised(found[name], found["bare Tesseract"])
+        print(f"| {kind} | {name} | {wall} | {cpu} | {words:.1%} |", flush=True)
 
 
 def _read_bare(image: Path) -> None:

@@ -58,8 +58,13 @@ class Detection:
     def blankness(self) -> Blankness:
         return judge_blank(self.grey, self._dpi)
 
-    def skew(self) -> Verdict:
-        """The skew, and whether the page is blank."""
+    def skew(self, *, blank_first: bool = False) -> Verdict:
+        """The skew, and whether the page is blank.
+
+        `blank_first` spares a blank page the vote, for a caller that asks `blankness` anyway.
+        """
+        if blank_first and self.blankness.kind == "blank":
+            return Verdict(0.0, 0.0, False, blank=True, reason=BLANK)
         return self.with_blankness(Election(self._page).verdict(self._settings))
 
     def with_blankness(self, verdict: Verdict) -> Verdict:

@@ -79,8 +79,7 @@ def _fix_pdf(source: Path, output: Path, settings: Settings) -> tuple[Report, li
 
 
 def _inspect(view: PageView) -> Inspection:
-    blankness = _CONTENT if view.has_text_or_annotations else judge_blank(view.grey, view.dpi)
-    return Inspection(blankness, dropped=blankness.kind == "blank")
+    return Inspection(view.blankness, dropped=view.blankness.kind == "blank")
 
 
 def _fix_image(source: Path, output: Path, settings: Settings) -> tuple[Report, list[Blankness]]:

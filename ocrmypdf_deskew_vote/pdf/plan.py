@@ -26,6 +26,7 @@ from ocrmypdf_deskew_vote.report import (
     with_rotation_of,
 )
 from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.sheets.blank import Blankness
 from ocrmypdf_deskew_vote.verdict import Verdict
 
 BARCODE_DPI = 200
@@ -79,8 +80,7 @@ class PageView(NamedTuple):
     dpi: float
     verdict: Verdict | None
     """On the skew; None for a page that is no scan."""
-    has_text_or_annotations: bool
-    """Such a page is not blank, whatever its pixels say."""
+    blankness: Blankness
 
 
 class Inspection(NamedTuple):
@@ -144,7 +144,7 @@ def _examine(
     size = size_at(layout, question.scale)
     # Real text is level however the scan lies, so it has no say in the vote.
     image = render_page(path, number, layout, size, with_text=found.kind != "mixed")
-    detection = Detection(image, settings, languages)
+    detection = Detection(image, settings, languages, question.dpi)
     grey = image
     if found.kind == "mixed":
         found = _scan_or_digital(found, detection)
@@ -154,11 +154,12 @@ def _examine(
     if question.skew is not None and (found.kind == "scan" or question.skew_named):
         verdict = Verdict(question.skew, 1.0, trusted=True)
     elif found.kind == "scan":
-        verdict = detection.skew()
+        verdict = detection.skew(blank_first=inspect is not None)
     seen = Inspection(None)
     if inspect:
-        marked = found.annotated or found.letters > 0
-        seen = inspect(PageView(number, grey, question.dpi, verdict, marked))
+        marked = found.annotated or found.letters > 0  # Not blank, whatever its pixels say.
+        blankness = Blankness("content") if marked else detection.blankness
+        seen = inspect(PageView(number, grey, question.dpi, verdict, blankness))
 
     rotation = question.rotation
     if found.kind != "scan" and not question.rotation_named:

@@ -59,7 +59,7 @@ def read_barcodes(grey: Grey, dpi: float | None, skew: float = 0.0) -> tuple[str
     dpi = likely_dpi(grey, dpi)
     grey = np.ascontiguousarray(grey)
     cell = max(4, round(CELL_MM * dpi / MM_PER_INCH))
-    codes = _read(grey, SQUARE + CHECKED_BARS)
+    codes = _read_page(grey, dpi)
     for factor in (1, COARSE):
         for patch in _striped_patches(grey, cell, factor):
             zoom = 1 / 2 if factor > 1 else 2 if dpi < FINE_DPI else 1
@@ -93,6 +93,15 @@ def _read(grey: Grey, formats: tuple[BarcodeFormat, ...], whole_page: bool = Tru
         if found.text:
             codes.append(_Code(found.text, (one.x + other.x) / 2, (one.y + other.y) / 2, radius))
     return codes
+
+
+def _read_page(grey: Grey, dpi: float) -> list[_Code]:
+    """Looking for Data Matrix is slow. So on a fine scan only QR codes get every pixel here."""
+    if dpi < FINE_DPI:
+        return _read(grey, SQUARE + CHECKED_BARS)
+    halved = _read(reduce(grey, 2), SQUARE + CHECKED_BARS)
+    doubled = [_Code(text, 2 * x, 2 * y, 2 * radius) for text, x, y, radius in halved]
+    return _read(grey, (BarcodeFormat.QRCode,)) + doubled
 
 
 def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[_Code]:

@@ -17,7 +17,7 @@ from tests.scans import blank, draw, open_scans, paragraph, save, scan
 
 def look(path, settings):
     def inspect(view):
-        facts = view.number, round(view.dpi), view.verdict is None, view.has_text_or_annotations
+        facts = view.number, round(view.dpi), view.verdict is None, view.blankness.kind
         return Inspection(facts, dropped=view.grey.min() > 200)
 
     def examiner(questions):
@@ -39,10 +39,10 @@ def test_every_page_is_inspected_and_the_decisions_are_small(stack):
     decisions = look(stack, Settings())
     assert [each.report.action for each in decisions] == ["blank", "turned", "turned", "digital"]
     assert [each.findings for each in decisions] == [
-        (1, 200, False, False),
-        (2, 300, False, False),
-        (3, 200, False, False),
-        (4, 200, True, True),
+        (1, 200, False, "blank"),
+        (2, 300, False, "content"),
+        (3, 200, False, "content"),
+        (4, 200, True, "content"),
     ]
     assert len(pickle.dumps(decisions)) < 4000
 

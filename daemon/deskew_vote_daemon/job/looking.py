@@ -11,7 +11,6 @@ from ocrmypdf_deskew_vote.pdf.document import decide
 from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf
 from ocrmypdf_deskew_vote.sheets.barcodes import read_barcodes
-from ocrmypdf_deskew_vote.sheets.blank import judge_blank
 from ocrmypdf_deskew_vote.sheets.patch_codes import find_patch_code
 from ocrmypdf_deskew_vote.stack.documents import Facts
 from ocrmypdf_deskew_vote.stack.plan import Plan
@@ -55,8 +54,7 @@ def report_on_dropped(plan: Plan, decided: Mapping[int, Decision]) -> Iterator[P
 
 def _inspect(rules: Rules, view: PageView) -> Inspection:
     grey, dpi, skew = view.grey, view.dpi, view.verdict.angle if view.verdict else 0.0
-    seen = None if view.has_text_or_annotations else judge_blank(grey, dpi)
-    facts = Facts(seen.kind, seen.reason) if seen else Facts()
+    facts = Facts(view.blankness.kind, view.blankness.reason)
     if not facts.is_blank:
         patch_code = find_patch_code(grey, dpi, skew) if rules.split else None
         barcodes = read_barcodes(grey, dpi, skew) if rules.need_barcodes else ()

@@ -98,7 +98,7 @@ def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict
     }
     if not any(ocr.get(key) for key in _MODES):
         defaults["mode"] = "skip"
-    if _suits_sandwich(ocr):
+    if suits_sandwich(ocr):
         defaults["pdf_renderer"] = "sandwich"
     arguments = defaults | ocr
     arguments.pop("image_dpi", None)  # Images are PDFs by then.
@@ -110,7 +110,7 @@ def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict
     }
 
 
-def _suits_sandwich(ocr: dict[str, Any]) -> bool:
+def suits_sandwich(ocr: dict[str, Any]) -> bool:
     """Tesseract's own text layer spares each job the parsing and subsetting of a font.
 
     Other engines need not have one, and OCRmyPDF lays out right-to-left text better by itself.

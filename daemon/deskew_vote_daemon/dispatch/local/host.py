@@ -17,7 +17,7 @@ from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 
 from deskew_vote_daemon.dispatch.local import child
-from deskew_vote_daemon.dispatch.local.warm_up import warm_up
+from deskew_vote_daemon.dispatch.local.warm_up import warm_up, warm_up_for
 from deskew_vote_daemon.job.messages import (
     NEWS,
     ORDERS,
@@ -90,6 +90,7 @@ class _Host:
             self._end(self._jobs[order.token])
 
     def _start(self, job: Job) -> None:
+        warm_up_for(job)
         try:
             ours, theirs = Pipe()
             pid = os.fork()

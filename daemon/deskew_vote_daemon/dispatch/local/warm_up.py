@@ -18,30 +18,40 @@ from ocrmypdf.api import get_plugin_manager
 from PIL import Image
 
 import ocrmypdf_deskew_vote
-from deskew_vote_daemon.job.options import PLUGINS
+from deskew_vote_daemon.job.messages import Job
+from deskew_vote_daemon.job.options import PLUGINS, suits_sandwich
 from deskew_vote_daemon.system.identity import fingerprint
 from ocrmypdf_deskew_vote.orientation.classifier import HEIGHT, WIDTH, scores_of
 
 _LOADED_LATE = (
-    "fontTools.subset",
     "lxml.etree",
     "numpy.fft",
     "numpy.ma",
     "numpy.random",
     "ocrmypdf._validation_coordinator",
-    "ocrmypdf.fpdf_renderer",
     "ocrmypdf_deskew_vote.plugin.straighten",
 )
+_OCRMYPDFS_RENDERER = ("fontTools.subset", "ocrmypdf.fpdf_renderer")
 
 
 def warm_up() -> None:
-    for name in _LOADED_LATE:
-        with suppress(ImportError):
-            import_module(name)
+    _load(_LOADED_LATE)
     for step in (_load_plugins, _look_at_a_page, _remember_tesseracts_version):
         with suppress(Exception):
             step()
     gc.freeze()  # A child's collector would touch, and so copy, every page of all this.
+
+
+def warm_up_for(job: Job) -> None:
+    """Most jobs need no renderer but Tesseract's, and the other one is slow to load."""
+    if job.ocr.get("pdf_renderer") or not suits_sandwich(job.ocr):
+        _load(_OCRMYPDFS_RENDERER)
+
+
+def _load(modules: tuple[str, ...]) -> None:
+    for name in modules:
+        with suppress(ImportError):
+            import_module(name)
 
 
 def _load_plugins() -> None:
