@@ -1,9 +1,10 @@
 """Kill the daemon at random moments, and count what became of the documents.
 
-python -m benchmarks.crashes [DOCUMENTS [KILLS [SEED]]]
+python -m benchmarks.crashes [SCANS [KILLS [SEED]]]
 
 Every other kill takes the daemon alone, as `kill -9` does, and the rest take all its processes at
-once. Documents keep arriving in between, and the outbox is read after every kill.
+once. Scans keep arriving in between, and the outbox is read after every kill. Every fourth scan is
+a stack of two or three documents, with separator sheets and blank backs.
 """
 
 import random
@@ -19,6 +20,7 @@ from tests.daemon.office import files
 
 LONGEST_LIFE = 2.5
 """Seconds from "watching" to the kill: long enough to finish a few documents, but not all."""
+OPTIONS = ("--split", "--drop-blanks")
 WORDS = ("apple", "bread", "cheese", "dinner", "engine", "forest", "garden", "harbour")
 
 
@@ -31,10 +33,24 @@ def is_whole(result: Path, words: list[str]) -> bool:
     return pages == len(words) and all(word in text for word in words)
 
 
+def draw_scans(count: int, chance: random.Random) -> tuple[dict[str, bytes], dict[str, list[str]]]:
+    """The originals, and the word on each page of each result that they should give."""
+    originals, words = {}, {}
+    for number in range(count):
+        parts = chance.choice((2, 3)) if number % 4 == 3 else 1
+        sheets, skew = [], chance.uniform(-5, 5)
+        for part in range(1, parts + 1):
+            name = f"{number:04}.pdf" if parts == 1 else f"{number:04}-{part:03}.pdf"
+            words[name] = chance.sample(WORDS, chance.choice((1, 1, 2, 3)))
+            sheets += [scans.page(word, skew) for word in words[name]]
+            sheets += [scans.blank(), scans.barcode("PATCHT")] * (parts > 1)
+        originals[f"{number:04}.pdf"] = scans.stack(*sheets)
+    return originals, words
+
+
 def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
     chance = random.Random(seed)
-    words = {f"{n:04}.pdf": chance.sample(WORDS, chance.choice((1, 1, 2, 3))) for n in range(count)}
-    originals = {name: scans.pdf(*words[name], skew=chance.uniform(-5, 5)) for name in words}
+    originals, words = draw_scans(count, chance)
     seen, partial, mid_work = set(), set(), 0
     with new_office() as office:
 
@@ -47,7 +63,7 @@ def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
         for kill in range(kills):
             for name in list(originals)[kill::kills]:
                 office.drop(name, originals[name])
-            daemon = office.watch()
+            daemon = office.watch(*OPTIONS)
             time.sleep(chance.uniform(0, LONGEST_LIFE))
             if kill % 2:
                 office.kill_all()
@@ -55,12 +71,12 @@ def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
             mid_work += any(office.inbox.glob("*.pdf"))
             inspect(set(results()) - seen)
             seen |= set(results())
-        office.launch("--once").wait()
+        office.launch("--once", *OPTIONS).wait()
         inspect(results())
         kept = {name: office.inbox / "_done" / name for name in originals}
         faults = {
-            "Lost": len(set(originals) - set(results())),
-            "Doubled": len(set(results()) - set(originals)),
+            "Lost": len(set(words) - set(results())),
+            "Doubled": len(set(results()) - set(words)),
             "Partial": len(partial),
             "Originals missing or changed": sum(
                 not path.exists() or path.read_bytes() != originals[name]
@@ -69,7 +85,7 @@ def main(count: int = 200, kills: int = 50, seed: int = 0) -> None:
             "Stray files": len(office.strays()),
             "Stray processes": len(office.processes()),
         }
-    print(f"{count} documents, {kills} kills, {mid_work} of them with work in hand;")
+    print(f"{count} scans of {len(words)} documents; {kills} kills, {mid_work} with work in hand;")
     print(f"{len(seen)} results were published between kills.")
     print("\n".join(f"{name}: {number}" for name, number in faults.items()))
     sys.exit(any(faults.values()))

@@ -1,18 +1,21 @@
 """How fast the review page answers on a full ledger, beside the same daemon on a small one.
 
 python -m benchmarks.review_page [DOCUMENTS]
+
+Then how soon Chromium shows the first screen of a long scan, beside that of a short one.
 """
 
 import random
 import statistics
 import sys
-import tempfile
 import time
 from pathlib import Path
 
+import img2pdf
+
+from benchmarks.rig import new_office, office_page
 from deskew_vote_daemon.ledger import Ledger
-from tests.daemon.office import Office
-from tests.daemon.web.site import Site, two_slips
+from tests.daemon.web.site import Site, chromium, two_slips
 from tests.scans import encode
 
 SMALL = 100
@@ -23,6 +26,11 @@ COPIED = {
     "plans": "wanted, applied",
     "reports": "report",
 }
+CARDS = "[...document.querySelectorAll('#documents .card')]"
+PICTURES_IN_VIEW = (
+    f"{CARDS}.filter(card => card.getBoundingClientRect().top < innerHeight)"
+    ".every(card => card.querySelector('img').naturalWidth)"
+)
 
 
 def routes(documents: int) -> dict[str, str]:
@@ -66,21 +74,39 @@ def multiply(state: Path, documents: int) -> None:
 
 
 def timings(documents: int) -> dict[str, list[float]]:
-    with tempfile.TemporaryDirectory() as folder:
-        office = Office(Path(folder))
-        try:
-            office.drop("slips.jpg", encode(two_slips()))
-            office.once()
-            multiply(office.state, documents)
-            site = Site(office)
-            assert site.get("/api/v1/documents").json["total"] == documents
-            assert site.get("/api/v1/review").json["total"] == documents // 10 + 1
-            return {
-                name: [milliseconds(site, path) for _ in range(REQUESTS)]
-                for name, path in routes(documents).items()
-            }
-        finally:
-            office.close()
+    with new_office() as office:
+        office.drop("slips.jpg", encode(two_slips()))
+        office.once()
+        multiply(office.state, documents)
+        site = Site(office)
+        assert site.get("/api/v1/documents").json["total"] == documents
+        assert site.get("/api/v1/review").json["total"] == documents // 10 + 1
+        return {
+            name: [milliseconds(site, path) for _ in range(REQUESTS)]
+            for name, path in routes(documents).items()
+        }
+
+
+def first_screen(pages: int) -> list[float]:
+    """Milliseconds until the cards are there, and until each one in view has its picture.
+
+    The pages are 300 dpi, 1-bit and colour. No thumbnail of them has been made before.
+    """
+    kinds = [office_page(n, 0, colour=n % 4 == 3) for n in range(4)]
+    with new_office() as office, chromium() as browser:
+        office.configure('[inbox.ocr]\nocr_engine = "none"')
+        office.drop("long.pdf", img2pdf.convert([kinds[n % 4] for n in range(pages)]))
+        office.launch("--once").wait()
+        site, tab = Site(office), browser.new_page(viewport={"width": 1400, "height": 900})
+        tab.goto(site.url)
+        tab.wait_for_timeout(2000)  # A person reads the overview.
+        start, times = time.perf_counter(), []
+        tab.goto(f"{site.url}/scans/1", wait_until="commit")
+        for condition in (f"{CARDS}.length == {pages}", PICTURES_IN_VIEW):
+            while not tab.evaluate(f"() => {condition}"):
+                time.sleep(0.02)
+            times.append(1000 * (time.perf_counter() - start))
+        return times
 
 
 def milliseconds(site: Site, path: str) -> float:
@@ -96,6 +122,9 @@ def main(documents: int = 100_000) -> None:
         median = statistics.median(times)
         ratio = median / statistics.median(small[name])
         print(f"| {name} | {median:.0f} ms | {max(times):.0f} ms | {ratio:.1f}× |")
+    print("\n| First screen of | Cards | Pictures too |\n|---|---|---|")
+    for pages in (30, 500):
+        print(f"| {pages} pages |", *(f"{each:.0f} ms |" for each in first_screen(pages)))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 """Make the manual's pictures from real runs: `python -m scripts.draw_pictures`."""
 
+import io
 import tempfile
 from pathlib import Path
 
 import numpy as np
+import pikepdf
 import pypdfium2
 from PIL import Image, ImageDraw, ImageFont
 
@@ -12,6 +14,7 @@ from ocrmypdf_deskew_vote.cli.main import main
 from ocrmypdf_deskew_vote.evaluation import drawn, looks
 from ocrmypdf_deskew_vote.page.prepare import prepare
 from tests.daemon.office import Office
+from tests.daemon.scans import saved
 from tests.daemon.web.site import Site, chromium
 from tests.scans import ROOT, SAMPLES
 
@@ -49,17 +52,26 @@ def the_ink() -> None:
 
 
 def review_page(folder: Path) -> None:
-    """A low maximum angle makes the samples come up for review."""
+    """A low maximum angle makes the crooked invoice come up for review."""
     office = Office(folder)
     try:
-        office.configure("[inbox.deskew]\nmax_angle = 3")
-        office.drop("letter.pdf", (SAMPLES / "letter.pdf").read_bytes())
-        site = Site(office)
+        office.configure("[inbox.deskew]\nmax_angle = 5")
+        with (
+            pikepdf.open(SAMPLES / "stack.pdf") as stack,
+            pikepdf.open(SAMPLES / "invoice.pdf") as more,
+        ):
+            stack.pages.extend(more.pages)
+            office.drop("post.pdf", saved(stack))
+        site = Site(office, "--drop-blanks", "--split")
         site.until_counts(done=1)
         with chromium() as browser:
-            tab = browser.new_page(viewport={"width": 1300, "height": 720})
-            tab.goto(f"{site.url}/review")
-            tab.screenshot(path=PICTURES / "review.png")
+            tab = browser.new_page(viewport={"width": 1180, "height": 790})
+            for name, path in (("review", "review"), ("scan", "scans/1?page=7")):
+                tab.goto(f"{site.url}/{path}", wait_until="networkidle")
+                picture = Image.open(io.BytesIO(tab.screenshot())).convert("RGB")
+                picture.quantize(256, Image.Quantize.FASTOCTREE).save(
+                    PICTURES / f"{name}.png", optimize=True
+                )
     finally:
         office.close()
 

@@ -2,10 +2,11 @@
 #   docker build --file daemon/deploy/Dockerfile --build-arg LANGUAGES="deu fra" --tag deskew-vote .
 FROM python:3.13-slim-trixie
 
+# Tesseract's names, such as "deu chi_sim" or "deu+chi_sim". Debian spells them with a hyphen.
 ARG LANGUAGES=""
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends tini ghostscript tesseract-ocr \
-        $(for language in $LANGUAGES; do echo "tesseract-ocr-$language"; done) \
+        $(for language in $(echo "$LANGUAGES" | tr 'A-Z_/+,' 'a-z\-\-  '); do echo "tesseract-ocr-$language"; done) \
     && rm -rf /var/lib/apt/lists/*
 
 COPY pyproject.toml README.md LICENSE /src/

@@ -1,6 +1,7 @@
 """The files in daemon/deploy, as far as they can be tried without an init system or Docker."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -53,3 +54,18 @@ def test_systemd_accepts_the_unit(tmp_path):
     verdict = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
     assert verdict.returncode == 0
     assert unit.name not in verdict.stderr
+
+
+@pytest.mark.parametrize(
+    ("languages", "packages"),
+    [
+        ("", ""),
+        ("deu chi_sim chi-tra", "deu chi-sim chi-tra"),
+        ("deu+chi_sim_vert,script/Latn", "deu chi-sim-vert script-latn"),
+    ],
+)
+def test_the_container_takes_tesseracts_names_of_languages(languages, packages):
+    (loop,) = re.findall(r"\$\((for language .*done)\)", (DEPLOY / "Dockerfile").read_text())
+    environment = os.environ | {"LANGUAGES": languages}
+    listed = subprocess.check_output(["sh", "-c", loop], env=environment, text=True)
+    assert listed.split() == [f"tesseract-ocr-{name}" for name in packages.split()]

@@ -6,6 +6,7 @@ Hebrew on its head reads better as English than upright Hebrew does. So it never
 
 from collections.abc import Sequence
 
+import cv2
 import numpy as np
 
 from ocrmypdf_deskew_vote.orientation.lines import Lines, Pieces
@@ -17,11 +18,13 @@ NAME = "reading"
 LINES = 8
 LINE_HEIGHT, ROW_HEIGHT, ROW_WIDTH = 30, 44, 640
 """Pixels: of a line's marks, and of the row that it is set in."""
-SURE_WORD = 80
-"""Tesseract's confidence, of 100."""
+BLUR = 1.0
+"""Pixels of a row. It joins the dots of dithered and dot-matrix print."""
+UNSURE_WORD, SURE_WORD = 60, 90
+"""Tesseract's confidence, of 100. Between the two, a word counts in part."""
 SHORTEST_WORD = 3
 """Letters or digits. Any mark reads as some letter, and many pairs do."""
-EVIDENCE_OF_A_LETTER, MOST_EVIDENCE = 0.4, 6.0
+EVIDENCE_OF_A_LETTER, MOST_EVIDENCE = 0.6, 6.0
 
 
 def vote(lines: Lines, text: Pieces, languages: Sequence[str]) -> RotationVote:
@@ -62,18 +65,20 @@ def _row(lines: Lines, text: Pieces, index: int) -> Grey:
     side = float(np.median(across[np.abs(along - middle) <= room]))
     x, y = (side, (start + end) / 2) if vertical else ((start + end) / 2, side)
     cut = lines.cut(x, y, vertical, step, (int((end - start) / step), ROW_HEIGHT))
+    cut = np.asarray(cv2.GaussianBlur(cut, (0, 0), BLUR), np.uint8)
     ink, paper = np.percentile(cut, (1, 75))
     row = np.full((ROW_HEIGHT, ROW_WIDTH), 255, np.uint8)
     row[:, : cut.shape[1]] = (255 * (cut - ink) / max(paper - ink, 1)).clip(0, 255)
     return row
 
 
-def _letters_read(table: str) -> list[int]:
+def _letters_read(table: str) -> list[float]:
     """For each of the two pages, the letters and digits in the words that Tesseract is sure of."""
-    counts = [0, 0]
+    counts = [0.0, 0.0]
     for row in table.splitlines():
         match row.split("\t"):
-            case ["5", "1" | "2" as page, *_, confidence, word] if float(confidence) >= SURE_WORD:
+            case ["5", "1" | "2" as page, *_, confidence, word]:
                 letters = sum(letter.isalnum() for letter in word)
-                counts[int(page) - 1] += letters * (letters >= SHORTEST_WORD)
+                sure = float(np.interp(float(confidence), (UNSURE_WORD, SURE_WORD), (0, 1)))
+                counts[int(page) - 1] += sure * letters * (letters >= SHORTEST_WORD)
     return counts

@@ -103,3 +103,34 @@ def test_health_fails_while_the_inbox_is_away_or_work_has_stalled(office):
 
     site.daemon.until(stalled_after_an_hour)
     assert site.get("/healthz").status == 503
+
+
+def test_a_scan_is_read_rearranged_and_downloaded(office):
+    content = scans.typed("1", "", "3")
+    office.drop("a.pdf", content)
+    site, document = Site(office, "--drop-blanks"), "/api/v1/documents/1"
+    site.until_counts(done=1)
+    assert site.get(f"{document}/original").body == content
+    assert site.get(f"{document}/originals/2").status == 404
+    assert max(Image.open(io.BytesIO(site.get(f"{document}/pages/2/thumbnail").body)).size) == 360
+    assert site.get(f"{document}/pages/4/thumbnail").status == 404
+    assert site.post(f"{document}/dismiss").status == 409
+
+    read = site.get(f"{document}/scan").json
+    one, blank, three = read["documents"][0]["pages"]
+    assert (one["dropped"], blank["dropped"]) == ("", "blank")
+    for pages in ([one], [one, one, three], [one, blank, three | {"rotation": 45}]):
+        assert site.post(f"{document}/scan", read | {"documents": [{"pages": pages}]}).status == 400
+    wanted = read | {"documents": [{"pages": [three]}, {"pages": [blank, one]}]}
+    assert site.post(f"{document}/scan", wanted, Origin="http://evil.example").status == 403
+    assert site.post(f"{document}/scan", wanted).json["remake"]
+    again = site.post(f"{document}/scan", wanted)
+    assert (again.status, again.json["conflict"]) == (409, True)
+
+    assert site.post(f"{document}/pages/2/decision", {"dropped": False}).json["remake"]
+    site.daemon.until(lambda: not site.get(f"{document}/scan").json["pending"])
+    site.until_counts(done=1)
+    results = sorted(office.outbox.iterdir())
+    assert [scans.texts(each) for each in results] == [["3"], ["", "1"]]
+    assert site.get(f"{document}/results/2").body == results[1].read_bytes()
+    assert site.get(f"{document}/results/3").status == 404

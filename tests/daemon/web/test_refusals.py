@@ -130,7 +130,7 @@ def test_a_change_from_our_own_origin_gets_through(site):
         "/api/v1/documents/private.pdf/result",
         "/api/v1/documents/2/result",
         f"/api/v1/documents/{10**30}/result",
-        "/api/v1/documents/1/pages/1/preview",
+        "/api/v1/documents/1/pages/2/preview",
         "/static/../server.py",
         "/static/%2e%2e/server.py",
     ],
