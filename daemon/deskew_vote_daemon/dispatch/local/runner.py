@@ -23,6 +23,22 @@ _ONE_THREAD = dict.fromkeys(
 _CLOSING_SECONDS = 10
 
 
+def _searchable_path() -> str:
+    """Without folders that are closed to this user, as `su` may leave them in.
+
+    With one of those, an optional program that is absent is "denied", and OCRmyPDF gives up.
+    """
+    folders = []
+    for folder in os.get_exec_path():
+        try:
+            os.stat(os.path.join(folder, "."))
+        except OSError as error:
+            if isinstance(error, PermissionError):
+                continue
+        folders.append(folder)
+    return os.pathsep.join(folders)
+
+
 class _HostProcess:
     """One life of the host. If it dies, its jobs are reported as a fault."""
 
@@ -34,7 +50,7 @@ class _HostProcess:
             [sys.executable, "-P", "-m", f"{__package__}.host", str(cores), scratch],
             stdin=theirs.fileno(),
             stdout=subprocess.DEVNULL,
-            env=inherited | _ONE_THREAD,
+            env=inherited | _ONE_THREAD | {"PATH": _searchable_path()},
             start_new_session=True,  # Ctrl-C is for the daemon, which decides what jobs do.
         )
         theirs.close()
