@@ -6,6 +6,7 @@ import re
 
 import ocrmypdf
 import pytest
+from PIL import Image
 
 from tests.measure import recognised, tilt_of
 from tests.scans import ROOT, TEXT, scan, write_scans
@@ -14,6 +15,7 @@ from tests.scans import ROOT, TEXT, scan, write_scans
 @pytest.mark.parametrize(
     "mode",
     [
+        {"deskew": True, "output_type": "pdfa", "color_conversion_strategy": "RGB"},
         {"skip_text": True, "deskew": True, "output_type": "pdf"},
         {"redo_ocr": True, "output_type": "pdf"},
         {
@@ -23,12 +25,13 @@ from tests.scans import ROOT, TEXT, scan, write_scans
             "color_conversion_strategy": "RGB",
         },
     ],
-    ids=["skip", "redo", "force"],
+    ids=["auto", "auto, with text", "redo", "force"],
 )
 def test_the_recipe(tmp_path, mode):
     recipe = re.search(r"USER_ARGS=(\{.*\})", (ROOT / "docs/paperless-ngx.md").read_text())
+    pages = scan(12, "1"), scan(-2, "RGB").transpose(Image.Transpose.ROTATE_180)
     arguments = {
-        "input_file_or_options": write_scans(tmp_path / "in.pdf", scan(12, "1"), scan(-2, "RGB")),
+        "input_file_or_options": write_scans(tmp_path / "in.pdf", *pages),
         "output_file": tmp_path / "archive.pdf",
         "sidecar": tmp_path / "sidecar.txt",
         "use_threads": True,

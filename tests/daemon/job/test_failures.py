@@ -11,7 +11,7 @@ from PIL import Image
 
 from tests.daemon import scans
 from tests.daemon.gate import Gate
-from tests.daemon.office import files, until
+from tests.daemon.office import COMMAND, files, until
 
 
 def vast_page():
@@ -252,3 +252,13 @@ def test_a_write_that_fails_is_tried_again_with_back_off(office):
     resource.prlimit(daemon.pid, resource.RLIMIT_FSIZE, limits)
     daemon.says("a.png: done")
     assert os.listdir(office.outbox) == ["a.pdf"]
+
+
+def test_a_closed_folder_in_the_path_stops_nothing(office):
+    (closed := office.root / "closed").mkdir(mode=0)
+    without_privileges = ["setpriv", "--bounding-set=-all"] if os.geteuid() == 0 else []
+    office.drop("a.pdf", scans.pdf())
+    path = {"PATH": f"{closed}:{os.environ['PATH']}"}
+    office.once(env=path, command=[*without_privileges, *COMMAND])
+    closed.rmdir()
+    assert scans.words(office.outbox / "a.pdf") == ["invoice"]
