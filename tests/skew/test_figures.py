@@ -89,3 +89,11 @@ def test_real_figures():
     for name, _, _, skew in rows:
         verdict = detect_skew(turn(cv2.imread(str(folder / name), cv2.IMREAD_GRAYSCALE), 5))
         assert (verdict.trusted, verdict.angle) == (True, pytest.approx(5 + float(skew), abs=0.4))
+
+
+@needs_skewset
+@pytest.mark.parametrize("skew", [0, 0.2, 0.4, -0.4])
+def test_a_slight_skew_of_few_words_in_a_level_frame_is_left_to_a_person(skew):
+    chart = cv2.imread(str(SKEWSET / "tobacco800/wfg55f00_2.tif"), cv2.IMREAD_GRAYSCALE)
+    verdict = detect_skew(turn(chart, skew))
+    assert not verdict.trusted or abs(verdict.angle - skew) < abs(skew) + 0.3

@@ -112,11 +112,17 @@ def _stripes(along: Floats, across: Floats, weight: Floats) -> float:
 
 
 def _with_rules(page: Page, direction: float, error: float) -> tuple[float, float]:
-    angles = around(direction, min(REACH, LEEWAY * error), STEP)
+    angles = around(direction, REACH, STEP)
     along = Strips(page, page.contrast, direction)
     scores = along.scores(angles)
     scores += ACROSS * Strips(page, page.contrast, direction + 90).scores(angles + 90)
-    if not 0 < scores.argmax() < len(scores) - 1:
+    gap = abs(float(angles[scores.argmax()]) - direction)
+    near = np.abs(angles - direction) <= LEEWAY * error + STEP / 2
+    angles, scores = angles[near], scores[near]
+    inside = 0 < scores.argmax() < len(scores) - 1
+    if error > WORTH_LESSENING and (gap > LEEWAY * error or not inside):
+        return direction, gap  # Little text still decides, but only as surely as the rules agree.
+    if not inside:
         return direction, error
     best = summit(angles, scores)
     return best, error if error < WORTH_LESSENING else min(error, along.uncertainty(best))
