@@ -35,12 +35,12 @@ def run(documents: list[bytes], workers: int) -> Run:
                 pinned = ["taskset", "--cpu-list", str(core), *COMMAND]
                 worker = ("worker", *flags, "--root", office.inbox, "--cores", 1)
                 office.spawn(*worker, command=pinned).says("is ready")
-            watcher, desk = office.watch(*flags), office.desk()
+            watcher, review = office.watch(*flags), office.review()
             process = psutil.Process(watcher.pid)
             start, before = time.perf_counter(), cpu_seconds(process)
             for number, document in enumerate(documents):
                 office.drop(f"{number}.pdf", document)
-            wait_for(watcher, lambda: desk.counts()["done"] == len(documents))
+            wait_for(watcher, lambda: review.counts()["done"] == len(documents))
             wall, cpu = time.perf_counter() - start, cpu_seconds(process) - before
         finally:
             broker.kill()

@@ -1,6 +1,6 @@
 """Blank pages, barcodes and patch codes on the stack set, and false finds on the skew set.
 
-python -m benchmarks.sheets ../shared/stackset ../shared/skewset [--drawn 300]
+python -m benchmarks.sheets STACKSET SKEWSET [--drawn 300]
 """
 
 import argparse

@@ -1,6 +1,5 @@
 """Make the manual's pictures from real runs: `python -m scripts.draw_pictures`."""
 
-import io
 import tempfile
 from pathlib import Path
 
@@ -65,13 +64,10 @@ def review_page(folder: Path) -> None:
         site = Site(office, "--drop-blanks", "--split")
         site.until_counts(done=1)
         with chromium() as browser:
-            tab = browser.new_page(viewport={"width": 1180, "height": 790})
+            tab = browser.new_page(viewport={"width": 1400, "height": 810})
             for name, path in (("review", "review"), ("scan", "scans/1?page=7")):
                 tab.goto(f"{site.url}/{path}", wait_until="networkidle")
-                picture = Image.open(io.BytesIO(tab.screenshot())).convert("RGB")
-                picture.quantize(256, Image.Quantize.FASTOCTREE).save(
-                    PICTURES / f"{name}.png", optimize=True
-                )
+                tab.screenshot(path=PICTURES / f"{name}.png")
     finally:
         office.close()
 
