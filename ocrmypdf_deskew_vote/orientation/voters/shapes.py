@@ -25,7 +25,7 @@ OUTERMOST = 8
 DOUBTFUL, CERTAIN = 1.0, 5.0
 """Log-odds. A piece's support runs from 0 at the first to 1 at the second."""
 AGAINST = 4.0
-"""One piece for another rotation cancels so many for the leading one."""
+"""One piece that is upright, or the other way up, cancels so many for the leading rotation."""
 EVIDENCE = 4.0
 """Times the log of the lead, so that five clear pieces can turn a page alone."""
 LEAST_TEXT = 0.3
@@ -69,7 +69,7 @@ def look_thoroughly(lines: Lines) -> Sample:
 def vote(sample: Sample) -> RotationVote:
     support = sample.support.sum(0)
     best = int(support.argmax())
-    lead = max(0.0, support[best] - AGAINST * np.sort(support)[-2])
+    lead = max(0.0, support[best] - _against(support).max())
     return RotationVote(NAME, 90 * best, EVIDENCE * math.log1p(lead))
 
 
@@ -79,8 +79,8 @@ def sees_text(sample: Sample) -> bool:
 
 def is_divided(sample: Sample) -> bool:
     """Whether there is much text both ways, as on a form with a stub that is folded over."""
-    *_, second, first = np.sort(sample.support.sum(0))
-    return bool(second >= MUCH_TEXT and first < AGAINST * second)
+    support = sample.support.sum(0)
+    return bool(_against(support)[support >= MUCH_TEXT].max(initial=0) > support.max())
 
 
 def text_of(sample: Sample) -> Pieces:
@@ -89,6 +89,18 @@ def text_of(sample: Sample) -> Pieces:
     vertical = sample.support[pieces.vertical].sum() > sample.support[~pieces.vertical].sum()
     order = np.argsort(-clear)
     return pieces[order[(pieces.vertical[order] == vertical) & (clear[order] > -1)]]
+
+
+def _against(support: Numbers) -> Numbers:
+    """How much each rotation's support cancels of the leading one's.
+
+    Labels along a margin are no reason to leave a page on which nothing stands upright.
+    """
+    best = int(support.argmax())
+    weights = np.ones(4)
+    weights[[0, (best + 2) % 4]] = AGAINST
+    weights[best] = 0
+    return support * weights
 
 
 def _sample(lines: Lines, chosen: Indices) -> Sample:
