@@ -26,6 +26,8 @@ _INDEX_BEGUN = re.compile(rb"\s*(xref|trailer|startxref)")
 _ONLY_MARK_MISSING = re.compile(rb"startxref\s+[1-9]\d*\s+%[%EO]*\Z")
 _POINTER = re.compile(rb"startxref\s+([1-9]\d*)\Z")
 _IMAGE_FILTERS = (Name.DCTDecode, Name.JPXDecode, Name.CCITTFaxDecode, Name.JBIG2Decode)
+_ENCRYPTS_STREAMS_AS_THEY_ARE = tuple(map(int, pikepdf.__version__.split(".")[:2])) >= (10, 9)
+"""Older ones, told not to compress, decompress every stream, and 10.2 drops the encryption too."""
 
 
 def open_pdf_file(file: BinaryIO) -> tuple[pikepdf.Pdf, list[str], bool]:
@@ -55,11 +57,12 @@ def save_pdf_file(pdf: pikepdf.Pdf, path: Path, *, encrypted: bool, min_version:
     if Name.Size not in pdf.trailer:  # qpdf corrects it, but does not add it to a rebuilt index.
         pdf.trailer.Size = 0
     encrypted = encrypted and pdf.is_encrypted
+    must_compress = encrypted and not _ENCRYPTS_STREAMS_AS_THEY_ARE
     with path.open("wb") as file:
         pdf.save(
             file,
-            compress_streams=_worth_compressing(pdf),
-            # pikepdf takes no level when it encrypts, and then decodes nothing.
+            compress_streams=must_compress or _worth_compressing(pdf),
+            # pikepdf takes no level when it encrypts.
             stream_decode_level=None if encrypted else pikepdf.StreamDecodeLevel.none,
             fix_metadata_version=False,
             encryption=encrypted,

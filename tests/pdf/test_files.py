@@ -55,7 +55,8 @@ def test_a_name_that_is_not_utf8(source, tmp_path):
 def test_streams_that_a_pdf_library_would_recode_stay_as_they_are(tmp_path, encode, filters):
     pdf = open_scans(scan(4))
     pdf.pages[0].Resources.XObject.Im0.write(encode(scan(4).tobytes()), filter=filters)
-    pdf.save(source := tmp_path / "in.pdf", compress_streams=False)
+    as_written = {"compress_streams": False, "stream_decode_level": pikepdf.StreamDecodeLevel.none}
+    pdf.save(source := tmp_path / "in.pdf", **as_written)
     assert deskew_pdf(source, tmp_path / "out.pdf").pages[0].action == "turned"
     assert image_streams(tmp_path / "out.pdf") == [encode(scan(4).tobytes())]
 
