@@ -86,8 +86,8 @@ def test_strip_mode_is_left_alone(source):
 
 
 def test_a_page_on_which_detection_fails_is_left_alone(source, monkeypatch, caplog):
-    def detect(self):
-        verdict = real(self)
+    def detect(self, **known):
+        verdict = real(self, **known)
         if verdict.angle > 1:
             raise MemoryError
         return verdict
