@@ -30,6 +30,8 @@ def reduce(grey: Grey, factor: int) -> Grey:
     factor = min(factor, *grey.shape)
     if factor <= 1:
         return grey
+    if factor > 2 and factor % 2 == 0:  # Halving is four times quicker again.
+        return reduce(reduce(grey, 2), factor // 2)
     height, width = (side // factor for side in grey.shape)
     whole = grey[: height * factor, : width * factor]
     return np.asarray(cv2.resize(whole, (width, height), interpolation=cv2.INTER_AREA), np.uint8)
