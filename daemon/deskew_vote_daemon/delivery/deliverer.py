@@ -1,15 +1,17 @@
 """The thread that delivers one inbox's outcomes. It alone writes to the outbox."""
 
 import glob
+import shutil
 import time
 from collections.abc import Callable
 
-from deskew_vote_daemon.delivery.outbox import Outbox
+from deskew_vote_daemon.delivery.outbox import Outbox, subfolder
 from deskew_vote_daemon.delivery.steps import Delivery
 from deskew_vote_daemon.job.messages import remove_made_files
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
-from deskew_vote_daemon.system.errors import describe
+from deskew_vote_daemon.ledger.states import AT_REST
+from deskew_vote_daemon.system.errors import SurroundingsError, describe
 from deskew_vote_daemon.system.identity import fingerprint
 from deskew_vote_daemon.system.logs import log
 from deskew_vote_daemon.system.text import printable
@@ -19,6 +21,8 @@ _PAUSE = 1.0
 _SWEEP_SECONDS = 60
 _MOST_UNDELIVERED = 32
 """Results that may pile up, for a full outbox say, before no more jobs are started."""
+_ROOM_BYTES = 1 << 30
+"""While so much is free, results that are stuck for a reason of their own hold up no other."""
 
 
 class Deliverer(Loop):
@@ -40,12 +44,15 @@ class Deliverer(Loop):
         self._outbox.prepare()
         self._delivery_fault = Fault(hot_folder, "delivery")
         self._swept_at = -float("inf")
-        self._ready = False
+        self._ready = self._has_room = False
         self.busy = False
 
     def accepts_more(self) -> bool:
         """Whether there is any point in starting a job."""
-        return self._ready and self._documents.undelivered(self._hot_folder.id) < _MOST_UNDELIVERED
+        if not self._ready:
+            return False
+        undelivered = self._documents.undelivered(self._hot_folder.id, stuck_too=not self._has_room)
+        return undelivered < _MOST_UNDELIVERED
 
     @property
     def has_work(self) -> bool:
@@ -68,7 +75,12 @@ class Deliverer(Loop):
     def sweep(self) -> None:
         """Remove what jobs made for nobody: cancelled ones, and those of a daemon that died."""
         self._swept_at = time.monotonic()
+        self._hot_folder.copies.sweep()
         folder = self._hot_folder.made_folder
+        for file in folder.glob("[0-9]*-*.original"):
+            record = self._documents.get(int(file.name.partition("-")[0]))
+            if record is None or record.state in AT_REST:
+                file.unlink()
         files = list(folder.glob("*.made"))
         needed = self._documents.tokens(self._hot_folder.id)
         for token in {file.stem.partition("-")[0] for file in files} - needed:
@@ -78,9 +90,10 @@ class Deliverer(Loop):
         was_ready = self._ready
         try:
             self._outbox.check()
-            ready = not self._inbox_fault.cause and self._hot_folder.inbox.path.is_dir()
+            ready = not self._inbox_fault.cause and self._is_inbox_there()
             if ready:
                 self._hot_folder.made_folder.mkdir(exist_ok=True)
+                self._has_room = shutil.disk_usage(self._hot_folder.made_folder).free > _ROOM_BYTES
         except Exception:
             self._ready = False
             raise
@@ -88,6 +101,15 @@ class Deliverer(Loop):
         if ready and not was_ready:
             self._documents.end_waiting(self._hot_folder.id)
             self._progress()
+
+    def _is_inbox_there(self) -> bool:
+        """Intake reports the fault, but may not have seen it yet."""
+        inbox = self._hot_folder.inbox.path
+        try:
+            self._hot_folder.require_mounted(inbox, "inbox")
+        except (OSError, SurroundingsError):
+            return False
+        return inbox.is_dir()
 
     def _deliver(self, record: Record) -> None:
         self.busy = True
@@ -108,7 +130,10 @@ class Deliverer(Loop):
         record, inbox = self._documents.get(before.id), self._hot_folder.inbox.path
         if record is None or record.state == "waiting":
             return True
-        found = ((each, fingerprint(inbox / each.path)) for each in record.originals)
+        try:
+            found = [(each, fingerprint(inbox / each.path)) for each in record.originals]
+        except OSError:
+            return False
         return any(now not in (None, each.fingerprint) for each, now in found)
 
     def _postpone(self, before: Record, error: Exception) -> None:
@@ -116,7 +141,8 @@ class Deliverer(Loop):
         writing = record.step == "result"
         what = "write the result" if writing else "move the original"
         reason = error.strerror if isinstance(error, OSError) else None
-        where = self._hot_folder.inbox.outbox if writing else record.path
+        inbox = self._hot_folder.inbox
+        where = inbox.outbox / subfolder(inbox, record) if writing else record.path
         cause = printable(f"cannot {what} ({where}): {reason or describe(error)}")
         self._documents.postpone(record, cause)
         self._delivery_fault.set(cause)

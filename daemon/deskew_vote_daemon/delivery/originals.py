@@ -2,153 +2,203 @@
 
 A scanner that we cannot see may still hold the file. So the file itself is only ever renamed, and
 goes on taking what is written to it. What is to be deleted gets a hidden name beside its old one,
-and `intake.late_changes` deletes it once it has been still for long enough.
+and `intake.late_changes` deletes it once it has been still for long enough. If the file has gone
+or holds another scan by now, the daemon's own copy is put away instead.
 """
 
 import errno
 import os
-import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from deskew_vote_daemon.config.model import DONE, FAILED, Inbox
+from deskew_vote_daemon.config.model import DONE, FAILED
 from deskew_vote_daemon.delivery.outbox import subfolder
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
+from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.originals import Original
 from deskew_vote_daemon.system import durable, naming, notes
 from deskew_vote_daemon.system.identity import fingerprint, sha256
 
 
-class ReplacedError(Exception):
-    """The file in the inbox is no longer what the job read."""
-
-
-class VanishedError(Exception):
-    """Nothing is at the original's path: someone took it, or its share is not mounted."""
-
-
 class Mover:
-    """For one original. Its methods return where that is now, or None if it is deleted."""
+    """For one original. Each of its two methods ends with the original's row up to date."""
 
-    def __init__(self, journal: Journal, inbox: Inbox, original: Original) -> None:
+    def __init__(self, journal: Journal, hot_folder: HotFolder, original: Original) -> None:
         self._journal = journal
-        self._inbox = inbox
-        self._source = inbox.path / original.path
-        self.original = original
+        self._hot_folder = hot_folder
+        self._inbox = hot_folder.inbox
+        self._original = original
+        self._source = original.location
+        self._removed = False
+        """The file has left its place through us."""
 
-    def put_away(self) -> Path | None:
-        inbox = self._inbox
+    def put_away(self) -> None:
+        inbox, home = self._inbox, self._inbox.path / self._original.path
         if inbox.originals == "keep":
-            return self._source
-        if inbox.originals == "delete":
-            if not self._is_hidden():
-                self._require_original()
-                self._hide()
-            return None
-        if inbox.archive:
-            folder = naming.make_folders(inbox.archive, subfolder(inbox, self._journal.record))
+            if self._source in (None, home):
+                self._end()
+            else:  # It has been retried from `_failed`.
+                self._return_home()
+        elif inbox.originals == "delete":
+            if self._is_hidden() or (self._is_intact() and self._hide()):
+                self._removed = True
+            self._end(location=None)
         else:
-            folder = naming.make_folders(inbox.path, DONE / self.original.path.parent)
-        return self._move(folder, partial(naming.free_path, folder))
+            if inbox.archive:
+                root, below = inbox.archive, subfolder(inbox, self._journal.record)
+            else:
+                root, below = naming.make_exactly(inbox.path / DONE), self._original.path.parent
+            self._hot_folder.require_mounted(root, "archive" if inbox.archive else "folder")
+            folder = naming.make_folders(root, below)
+            self._end(location=self._move(folder, partial(naming.free_path, folder)))
 
-    def put_with_failures(self, cause: str, cure: str) -> Path:
-        """Its note is beside it by then."""
+    def put_with_failures(self, cause: str, cure: str) -> None:
+        """Its note is written beside it."""
         try:
-            folder = naming.make_folders(self._inbox.path, FAILED / self.original.path.parent)
+            root = naming.make_exactly(self._inbox.path / FAILED)
+            self._hot_folder.require_mounted(root, "folder")
+            folder = naming.make_folders(root, self._original.path.parent)
+            with suppress(OSError):
+                notes.forget_orphan(folder / self._original.path.name)
+            stays = self._source and self._source.is_relative_to(root) and self._is_intact()
+            target = self._source if stays else self._move(folder, partial(notes.free_path, folder))
         except OSError as error:
             if self._inbox.originals == "keep" and error.errno in (errno.EROFS, errno.EACCES):
-                return self._source  # A read-only inbox is fine where originals stay anyway.
+                self._end()  # A read-only inbox is fine where originals stay anyway.
+                return
             raise
-        with suppress(OSError):
-            notes.forget_orphan(folder / self._source.name)
-        target = self._move(folder, partial(notes.free_path, folder))
-        notes.write(target, cause, cure)
-        return target
+        if target:
+            notes.write(target, cause, cure)
+        self._end(location=target)
 
-    def _move(self, folder: Path, free: Callable[[str], Path]) -> Path:
-        journal = self._journal
-        target = self._moved_earlier()
-        if target is None:
-            self._require_original()
+    def _end(self, **changes: object) -> None:
+        """Intake may take the claim away at any time, so delivery never gives one."""
+        if self._removed:
+            changes["claimed"] = False
+            with suppress(OSError):
+                if self._source and self._source.is_relative_to(self._inbox.path / FAILED):
+                    notes.forget_orphan(self._source)
+        with self._journal.ledger.transaction():
+            self._journal.note(target=None)
+            self._note(put_away=True, **changes)
+        self._journal.remove_stage()
+
+    def _return_home(self) -> None:
+        """The path is claimed before the file gets there, or intake would take it for a new one."""
+        originals, inbox = self._journal.ledger.originals, self._inbox.path
+        folder = naming.make_folders(inbox, self._original.path.parent)
+        if self._source and self._is_intact():
+            with self._journal.ledger.transaction():
+                paths = (folder / name for name in naming.variants(self._original.path.name))
+                owners = (
+                    (p, originals.at(self._hot_folder.id, p.relative_to(inbox))) for p in paths
+                )
+                target = next(
+                    path
+                    for path, owner in owners
+                    if naming.is_free(path) and (owner is None or owner.id == self._original.id)
+                )
+                self._note(path=target.relative_to(inbox), claimed=True)
+            durable.rename_new(self._source, target)
+            self._renamed(target)
+        if self._source:
+            with suppress(OSError):
+                notes.forget_orphan(self._source)
+        self._end(location=inbox / self._original.path if self._original.claimed else None)
+
+    def _move(self, folder: Path, free: Callable[[str], Path]) -> Path | None:
+        """None if neither the file nor a copy is left."""
+        journal, name = self._journal, self._original.path.name
+        target = self._renamed_earlier()
+        if target is None and not journal.record.stage and journal.record.target:
+            journal.note(target=None)
+        target = target or journal.placed_earlier(self._original.sha256)
+        if target is None and self._source and self._is_intact():
             journal.clear_stage()
             try:
-                return self._rename(free)
+                journal.move(self._source, name, free)
             except OSError as error:
-                if error.errno != errno.EXDEV:
+                if error.errno != errno.EXDEV and fingerprint(self._source):
                     raise
-            target = self._copy(folder, free)
-        if self._holds_inode(self._source) and not self._is_hidden():
-            if os.path.lexists(target) and self._source.samefile(target):
-                self._source.unlink()  # The second half of a rename by link and unlink.
-                durable.sync_folder(self._source.parent)
             else:
-                self._hide()
-        journal.remove_stage()
+                target = self._renamed_earlier()
+        target = target or self._copy(folder, free)
+        if self._is_hidden() or (not self._removed and self._is_intact() and self._hide()):
+            self._removed = True
         return target
 
-    def _moved_earlier(self) -> Path | None:
-        """A renamed file may have grown since, so its hash is not the only proof."""
-        record = self._journal.record
-        renamed = record.target and not record.stage and fingerprint(record.target)
-        if (
-            record.target
-            and renamed
-            and (self._holds_inode(record.target) or not fingerprint(self._source))
-        ):
-            return record.target
-        return self._journal.placed_earlier(self.original.sha256)
+    def _renamed_earlier(self) -> Path | None:
+        """The target of a rename, if our file has arrived there. It may have grown since."""
+        target = None if self._journal.record.stage else self._journal.record.target
+        found = fingerprint(target) if target else None
+        if target is None or found is None:
+            return None
+        known = self._original.fingerprint
+        if found.inode != known.inode and sha256(target) != self._original.sha256:
+            # The scanner has replaced the file at the last moment, so this is another scan.
+            home = self._inbox.path / self._original.path
+            durable.rename_new(target, naming.free_path(home.parent, home.name))
+            return None
+        if self._source and fingerprint(self._source) and self._source.samefile(target):
+            self._source.unlink()  # The second half of a rename by link and unlink.
+            durable.sync_folder(self._source.parent)
+        self._removed = True
+        return self._renamed(target)
 
-    def _rename(self, free: Callable[[str], Path]) -> Path:
-        if self._journal.record.stage:
-            self._journal.note(stage=None)
-        return self._renamed(self._journal.move(self._source, self._source.name, free))
+    def _copy(self, folder: Path, free: Callable[[str], Path]) -> Path | None:
+        original = self._original
+        for source in filter(None, (original.copy, self._source)):
+            with suppress(WrongContentError):
+                digest, time_ns = original.sha256 or sha256(source), original.fingerprint.mtime_ns
+                return self._journal.place(
+                    source, digest, folder, original.path.name, free, time_ns=time_ns
+                )
+        return None
 
-    def _copy(self, folder: Path, free: Callable[[str], Path]) -> Path:
-        digest = self.original.sha256 or sha256(self._source)
-        try:
-            staged = self._journal.stage_copy(self._source, digest, folder)
-        except WrongContentError:
-            raise ReplacedError from None
-        with suppress(OSError):  # Not every share keeps times and modes.
-            shutil.copystat(self._source, staged)
-        return self._journal.move(staged, self._source.name, free)
-
-    def _hide(self) -> None:
+    def _hide(self) -> bool:
+        if self._source is None:
+            return False
         name = f".deskew-vote-{self._journal.record.id}-{os.urandom(6).hex()}.original"
         self._note(hidden=(hidden := self._source.with_name(name)))
-        durable.rename_new(self._source, hidden)
+        try:
+            durable.rename_new(self._source, hidden)
+        except FileNotFoundError:
+            self._note(hidden=None)
+            return False
         self._renamed(hidden)
+        return True
 
     def _is_hidden(self) -> bool:
-        hidden = self.original.hidden
+        hidden = self._original.hidden
         if hidden is None or fingerprint(hidden) is None:
             return False
-        if fingerprint(self._source) and self._source.samefile(hidden):
-            self._source.unlink()  # As in `_move`.
+        if self._source and fingerprint(self._source) and self._source.samefile(hidden):
+            self._source.unlink()  # As in `_renamed_earlier`.
         return True
 
     def _renamed(self, path: Path) -> Path:
         """A rename changes the ctime, which must not look like a late change."""
         found = fingerprint(path)
-        if found and found.looks_like(self.original.fingerprint):
-            self.original = replace(self.original, fingerprint=found)
+        if found and found.looks_like(self._original.fingerprint):
+            self._original = replace(self._original, fingerprint=found)
         return path
 
-    def _require_original(self) -> None:
-        found = fingerprint(self._source)
-        if found is None:
-            raise VanishedError
-        if found != self.original.fingerprint:
-            if sha256(self._source) != self.original.sha256:
-                raise ReplacedError
+    def _is_intact(self) -> bool:
+        found = fingerprint(self._source) if self._source else None
+        if self._source is None or found is None:
+            return False
+        known, digest = self._original.fingerprint, self._original.sha256
+        if found == known:
+            return True
+        if found.size != known.size:
+            return False
+        if same := sha256(self._source) == digest if digest else found.looks_like(known):
             self._note(fingerprint=found)
-
-    def _holds_inode(self, path: Path) -> bool:
-        found = fingerprint(path)
-        return found is not None and found.inode == self.original.fingerprint.inode
+        return same
 
     def _note(self, **changes: object) -> None:
-        self.original = self._journal.ledger.originals.update(self.original, **changes)
+        changes.setdefault("fingerprint", self._original.fingerprint)
+        self._original = self._journal.ledger.originals.update(self._original, **changes)

@@ -2,7 +2,7 @@
 
 import os
 import time
-from pathlib import Path, PurePath
+from pathlib import PurePath
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.ledger.documents import Record
@@ -22,17 +22,17 @@ class Outbox:
     def __init__(self, hot_folder: HotFolder) -> None:
         self._hot_folder = hot_folder
         self._path = hot_folder.inbox.outbox
-        self._mount = hot_folder.ledger.inboxes.outbox_mount(hot_folder.id)
 
     def prepare(self) -> None:
         """On first use, a folder that cannot be made is a mistake. Later, it is waited for."""
-        if self._is_unmounted():
-            return
-        for folder in filter(None, (self._path, self._hot_folder.inbox.archive)):
+        hot_folder = self._hot_folder
+        known = hot_folder.ledger.inboxes.mount(hot_folder.id, self._path) is not None
+        for folder in filter(None, (self._path, hot_folder.inbox.archive)):
             try:
-                folder.mkdir(parents=True, exist_ok=True)
+                if not hot_folder.missing_mount(folder):
+                    folder.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                if self._mount is None:
+                if not known:
                     why = "a file has that name" if folder.exists() else describe(error)
                     raise StartupError(f"cannot make the folder {folder}: {why}") from None
 
@@ -40,19 +40,8 @@ class Outbox:
         """Writes nothing, so that it wakes no program that watches the outbox."""
         if not self._path.is_dir():
             problem = "is missing; mount it or make it again"
-        elif self._is_unmounted() and not any(self._path.iterdir()):
-            problem = f"is empty and {self._mount} is not mounted; mount it, or put a file there"
-        elif not os.access(self._path, os.W_OK | os.X_OK):
+            raise SurroundingsError(f"the outbox {self._path} {problem}")
+        self._hot_folder.require_mounted(self._path, "outbox")
+        if not os.access(self._path, os.W_OK | os.X_OK):
             problem = "is not writable; check its permissions and how it is mounted"
-        else:
-            return self._remember_mount()
-        raise SurroundingsError(f"the outbox {self._path} {problem}")
-
-    def _is_unmounted(self) -> bool:
-        return self._mount is not None and not os.path.ismount(self._mount)
-
-    def _remember_mount(self) -> None:
-        mount: Path = next(filter(os.path.ismount, (self._path, *self._path.parents)))
-        if mount != self._mount:
-            self._hot_folder.ledger.inboxes.set_outbox_mount(self._hot_folder.id, mount)
-            self._mount = mount
+            raise SurroundingsError(f"the outbox {self._path} {problem}")

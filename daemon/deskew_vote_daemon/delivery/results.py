@@ -1,26 +1,31 @@
 """Making the outbox hold one job's results, in place of those of an earlier job."""
 
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import DROPPED
 from deskew_vote_daemon.delivery.outbox import subfolder
-from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
+from deskew_vote_daemon.delivery.placement import Journal
 from deskew_vote_daemon.job.messages import Outcome, made_file
+from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result, result_names
 from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.identity import fingerprint, sha256
+from deskew_vote_daemon.system.text import searchable
+
+_LATEST = 20
+"""So many of an inbox's results are looked at, to see whether a program takes them away."""
 
 
 class Publisher:
     """A result whose row has this job's token is dealt with, so each is published once.
 
-    An earlier result is replaced or removed only while it is exactly what we wrote.
+    An earlier result is replaced or removed only while it is exactly what we wrote. A program may
+    have read it all the same, and delete whatever lies at its path later. So a page that has moved
+    always comes under a new name, and before the result that it has left is replaced.
     """
 
     def __init__(self, hot_folder: HotFolder, journal: Journal, outcome: Outcome) -> None:
@@ -37,30 +42,40 @@ class Publisher:
             else:
                 self._earlier.append(result)
 
-    def publish(self, before_first: Callable[[], None], with_first: Callable[[], None]) -> None:
-        """`with_first` is called in the transaction that records the first result."""
+    def publish(
+        self, before_first: Callable[[], None], with_first: Callable[[], None]
+    ) -> list[Result]:
+        """Returns the superseded results, whose rows the caller drops.
+
+        `with_first` is called in the transaction that records the first result.
+        """
         planned = self._planned()
-        if self._journal.record.target is None:
-            self._keep_unchanged(planned)
+        self._keep_unchanged(planned)
+        to_do = [result for result in planned if result.number not in self._current]
+        heirs = names.heirs(self._journal.record.path, to_do, self._earlier, self._held_before())
         first = not self._journal.record.results
-        for result in planned:
-            if result.number not in self._current:
-                path = self._journal.placed_earlier(result.sha256)
-                path = path or self._place(result, before_first if first else lambda: None)
-                with self._ledger.transaction():
-                    self._record(replace(result, path=path), self._earlier_at(path))
-                    self._journal.note(target=None)
-                    if first:
-                        with_first()
-                first = False
+        for result in self._earlier:
+            if naming.is_free(result.path):
+                self._ledger.names.set_taken(self._journal.record.id, result)
+        for result in sorted(to_do, key=lambda result: result.number in heirs):
+            path = self._journal.placed_earlier(result.sha256) or self._place(
+                result, heirs.get(result.number), to_do, before_first if first else lambda: None
+            )
+            earlier = next((each for each in self._earlier if each.path == path), None)
+            with self._ledger.transaction():
+                self._record(replace(result, path=path), earlier)
+                self._journal.note(target=None)
+                if first:
+                    with_first()
+            first = False
         for result in self._earlier:
             if _is_intact(result):
-                result.path.unlink()
-                durable.sync_folder(result.path.parent)
-            self._ledger.results.drop(result)
+                with suppress(FileNotFoundError):
+                    result.path.unlink()
+                    durable.sync_folder(result.path.parent)
+        return self._earlier
 
     def _planned(self) -> list[Result]:
-        """In such an order that no page is ever absent when documents change their numbers."""
         record, plan, made = self._journal.record, self._outcome.plan, self._outcome.made
         pages = [document.kept for document in plan.delivered] if plan else [None]
         named = zip(result_names(record.path, plan), pages, strict=True)
@@ -68,53 +83,84 @@ class Publisher:
             Result(number, name, kept, Path(), made.get(number, ""), self._outcome.token)
             for number, (name, kept) in enumerate(named, 1)
         ]
-        applied = self._ledger.plans.applied(record.id) if record.is_remake else None
-        if applied and len(planned) > len(applied.delivered):
-            planned.reverse()
         if digest := made.get(DROPPED_PAGES):
             (name,) = result_names(record.path, None)
             planned.append(Result(DROPPED_PAGES, name, None, Path(), digest, self._outcome.token))
         return planned
 
+    def _held_before(self) -> frozenset[int]:
+        """The pages that the results held before this job."""
+        applied = self._ledger.plans.applied(self._journal.record.id)
+        return names.kept_numbers(applied) if applied and self._earlier else frozenset()
+
     def _keep_unchanged(self, planned: list[Result]) -> None:
-        """Nor is a document that only gets a new number delivered twice to whoever has taken it."""
+        """A document that was not touched keeps its name, and is not delivered again."""
         by_pages = {result.pages: result for result in self._earlier if result.pages}
         for result in planned:
-            same = by_pages.get(result.pages or ())
-            if same and (not result.sha256 or not _is_intact(same)):
+            if (same := by_pages.get(result.pages or ())) and result.number not in self._current:
                 with self._ledger.transaction():
-                    self._record(replace(result, path=same.path, sha256=same.sha256), same)
+                    self._record(replace(same, number=result.number, token=result.token), same)
 
     def _record(self, result: Result, instead_of: Result | None) -> None:
         self._ledger.results.add(self._journal.record.id, result)
+        if result.number != DROPPED_PAGES:
+            self._ledger.names.add(self._journal.record.id, result)
         self._current[result.number] = result
         if instead_of:
             self._ledger.results.drop(instead_of)
             self._earlier.remove(instead_of)
 
-    def _earlier_at(self, path: Path) -> Result | None:
-        return next((result for result in self._earlier if result.path == path), None)
+    def _place(
+        self, result: Result, earlier: Result | None, to_do: list[Result], check: Callable[[], None]
+    ) -> Path:
+        record, folder = self._journal.record, self._folder(result)
+        used = {} if result.number == DROPPED_PAGES else self._ledger.names.used(record.id)
+        ours, usual = names.numbers(result.pages), result.name
+        if earlier and names.numbers(earlier.pages) in (ours, frozenset()):
+            usual = earlier.name if earlier.name == result.name else earlier.path.name
+            used[searchable(earlier.path.name)] = ours
+        elif self._may_be_whole_again(result):
+            used[searchable(usual)] = ours
+        reserved = [each.name for each in to_do if each.number != result.number]
 
-    def _place(self, result: Result, check: Callable[[], None]) -> Path:
-        made = made_file(self._hot_folder.made_folder, self._outcome.token, result.number)
-        if fingerprint(made) is None:
-            raise WrongContentError
-        folder = self._folder(result)
-        staged = self._journal.stage_copy(made, result.sha256, folder)
-        if self._inbox.keep_time:
-            time_ns = self._journal.record.originals[0].fingerprint.mtime_ns
-            with suppress(OSError):  # Not every share lets a time be set.
-                os.utime(staged, ns=(time_ns, time_ns))
-        check()
-        for earlier in self._earlier:
-            if (earlier.name, earlier.path.parent) == (result.name, folder) and _is_intact(earlier):
-                return self._journal.replace(staged, earlier.path)
-        return self._journal.move(staged, result.name, partial(naming.free_path, folder))
+        def free(name: str) -> Path:
+            candidates = names.candidates(record.path, name, result.pages, used, reserved)
+            return next(folder / each for each in candidates if naming.is_free(folder / each))
+
+        def instead_of() -> Path | None:
+            if earlier is None or earlier.path.parent != folder:
+                return None
+            restores = earlier.pages and not ours <= names.numbers(earlier.pages)
+            safe = not (restores and self._is_outbox_emptied())
+            return earlier.path if safe and _is_intact(earlier) else None
+
+        return self._journal.place(
+            made_file(self._hot_folder.made_folder, self._outcome.token, result.number),
+            *(result.sha256, folder, usual, free),
+            time_ns=record.originals[0].fingerprint.mtime_ns if self._inbox.keep_time else None,
+            check=check,
+            instead_of=instead_of,
+        )
+
+    def _may_be_whole_again(self, result: Result) -> bool:
+        """A scan that is joined again gets its own name back, unless results are being taken."""
+        record = self._journal.record
+        plain = result.name == result_names(record.path, None)[0]
+        in_use = any(each.path.name == result.name for each in record.delivered)
+        return plain and record.is_remake and not in_use and not self._is_outbox_emptied()
+
+    def _is_outbox_emptied(self) -> bool:
+        if self._ledger.names.any_taken(self._journal.record.id):
+            return True
+        latest = self._ledger.results.latest(self._hot_folder.id, _LATEST)
+        return any(map(naming.is_free, latest))
 
     def _folder(self, result: Result) -> Path:
         record, inbox = self._journal.record, self._inbox
         if result.number == DROPPED_PAGES:
-            return naming.make_folders(inbox.path, DROPPED / record.path.parent)
+            return naming.make_folders(
+                naming.make_exactly(inbox.path / DROPPED), record.path.parent
+            )
         for earlier in record.delivered:
             if earlier.path.is_relative_to(inbox.outbox) and earlier.path.parent.is_dir():
                 return earlier.path.parent
@@ -122,4 +168,9 @@ class Publisher:
 
 
 def _is_intact(result: Result) -> bool:
-    return sha256(result.path) == result.sha256
+    """The file is looked at again after it was read, since reading may take long."""
+    try:
+        found = fingerprint(result.path)
+        return sha256(result.path) == result.sha256 and fingerprint(result.path) == found
+    except PermissionError:
+        return False

@@ -1,86 +1,75 @@
 """Queueing a failed document again. This works whether or not a daemon is running."""
 
-import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.originals import Original
-from deskew_vote_daemon.system import durable, naming, notes
+from deskew_vote_daemon.system import notes
 from deskew_vote_daemon.system.errors import RefusedError, describe
-from deskew_vote_daemon.system.identity import fingerprint
+from deskew_vote_daemon.system.identity import Fingerprint, fingerprint
 from deskew_vote_daemon.system.text import printable
 
 
 def retry(ledger: Ledger, inbox: Path, record: Record, *, keep_plan: bool = False) -> None:
-    """Move whatever is now under the originals' names in `_failed` back into the inbox.
+    """Queue whatever is now under the originals' names in `_failed`.
 
-    A group goes on without a file that someone has taken out. A crash half way leaves files in
-    the inbox, where they are found as any other.
+    The files stay there until they are delivered, since a scanner may want their names in the
+    inbox. A group goes on without a file that someone has taken out.
     """
     name = printable(record.path)
     if record.state not in ("failed", "dismissed"):
         raise RefusedError(f"{name} has not failed")
     try:
         # A share that hangs does so here, and not under the ledger's lock.
-        there = [each for each in record.originals if _is_there(each, inbox)]
-        if there:
-            with ledger.transaction():  # Or the daemon might take the files for new ones.
-                _requeue(ledger, inbox, record, there, keep_plan=keep_plan)
+        if not inbox.is_dir():
+            raise RefusedError(f"{name} cannot be retried while {printable(inbox)} is missing")
+        found = {each: _found(each) for each in record.originals}
     except OSError as error:
-        raise RefusedError(f"{name} cannot be moved back: {describe(error)}") from None
-    except sqlite3.IntegrityError:  # The path is claimed; the daemon finds the file anew.
-        _drop_if_failed(ledger, record)
-    if not there:
-        _drop_if_failed(ledger, record)
-        where = printable(record.originals[0].location or inbox)
-        raise RefusedError(f"{name} is no longer at {where}, so it is off the list")
+        raise RefusedError(f"{name} cannot be retried: {describe(error)}") from None
+    there = [each for each in record.originals if found[each] or each.copy]
+    with ledger.transaction():
+        now = ledger.documents.get(record.id)
+        if now is None or now.state not in ("failed", "dismissed"):
+            raise RefusedError(f"{name} has not failed")
+        if now.originals != record.originals:
+            raise RefusedError(f"the files of {name} have just changed; try again")
+        if there:
+            _requeue(ledger, record, {each: found[each] for each in there}, keep_plan=keep_plan)
+            return
+        ledger.documents.drop(record)
+    where = printable(record.originals[0].location or inbox)
+    raise RefusedError(f"{name} is no longer at {where}, so it is off the list")
 
 
-def _is_there(original: Original, inbox: Path) -> bool:
-    failed = original.location
-    if failed is not None and inbox.is_dir() and fingerprint(failed) is None:
-        notes.forget_orphan(failed)
-        return False
-    return failed is not None
+def _found(original: Original) -> Fingerprint | None:
+    if original.location is None:
+        return None
+    found = fingerprint(original.location)
+    if found is None and not original.location.parent.is_dir():
+        link = next((each for each in original.location.parents if each.is_symlink()), None)
+        if link and not link.exists():
+            raise RefusedError(f"{printable(link)} is a link to a folder that is not there")
+    if found is None:
+        with suppress(OSError):
+            notes.forget_orphan(original.location)
+    return found
 
 
 def _requeue(
-    ledger: Ledger, inbox: Path, record: Record, there: list[Original], *, keep_plan: bool
+    ledger: Ledger, record: Record, there: dict[Original, Fingerprint | None], *, keep_plan: bool
 ) -> None:
-    now = ledger.documents.get(record.id)
-    if now is None or now.state not in ("failed", "dismissed"):
-        raise RefusedError(f"{printable(record.path)} has not failed")
-    back = {each: _move_back(each, each.location, inbox) for each in there if each.location}
     for original in record.originals:
-        if original not in back:
+        if original not in there:
             ledger.originals.drop(original)
             continue
-        ledger.originals.update(
-            original,
-            path=back[original].relative_to(inbox),
-            location=back[original],
-            claimed=True,
-            put_away=False,
-            fingerprint=fingerprint(back[original]) or original.fingerprint,
-            sha256=original.sha256 if keep_plan else None,
-        )
+        changes: dict[str, object] = {"put_away": False}
+        found = there[original]
+        in_inbox = original.claimed and original.copy
+        if found and found != original.fingerprint and not keep_plan and not in_inbox:
+            changes |= {"fingerprint": found, "sha256": None, "copy": None, "page_digests": None}
+        ledger.originals.update(original, **changes)
     if not keep_plan:
         ledger.plans.forget(record.id)
-    ledger.states.begin_anew(record, "queued", path=back[there[0]].relative_to(inbox))
-
-
-def _move_back(original: Original, failed: Path, inbox: Path) -> Path:
-    if original.claimed:
-        return failed
-    back = naming.free_path(naming.make_folders(inbox, original.path.parent), original.path.name)
-    durable.rename_new(failed, back)
-    with suppress(OSError):
-        notes.forget_orphan(failed)
-    return back
-
-
-def _drop_if_failed(ledger: Ledger, record: Record) -> None:
-    sql = "DELETE FROM documents WHERE id = ? AND state IN ('failed', 'dismissed')"
-    ledger.write(sql, record.id)
+    ledger.states.begin_anew(record, "queued", path=next(iter(there)).path)

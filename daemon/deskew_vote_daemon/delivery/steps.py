@@ -4,29 +4,35 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import zip_longest
-from logging import WARNING
-from pathlib import Path
+from logging import ERROR, WARNING
 
-from deskew_vote_daemon.delivery import log_lines
-from deskew_vote_daemon.delivery.originals import Mover, ReplacedError, VanishedError
+from deskew_vote_daemon.delivery import log_lines, sources
+from deskew_vote_daemon.delivery.doubts import doubts_of, repeats
+from deskew_vote_daemon.delivery.originals import Mover
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
 from deskew_vote_daemon.delivery.results import Publisher
 from deskew_vote_daemon.job.messages import Outcome, remove_made_files
+from deskew_vote_daemon.ledger.copies import NoRoomError
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
-from deskew_vote_daemon.ledger.reviews import doubts_in
+from deskew_vote_daemon.ledger.originals import Original
 from deskew_vote_daemon.ledger.states import State
 from deskew_vote_daemon.system import notes
-from deskew_vote_daemon.system.holders import is_locked
-from deskew_vote_daemon.system.identity import fingerprint, open_regular, sha256
+from deskew_vote_daemon.system.text import printable
 
-_CHANGED = "changed or went away before its result was delivered; what is there is done anew"
+_CHANGED = "changed or went away before its result was delivered, so it is looked at again"
 _UNSEEN = "the job did not find the original as it is here; are the worker's folders mounted?"
 
 
+class _PauseError(Exception):
+    """These originals may have grown, and intake has to look at them again."""
+
+    def __init__(self, originals: list[Original]) -> None:
+        self.originals = originals
+
+
 class _RedoError(Exception):
-    """The document is as it was, but its job has to run again."""
+    """The document is as it was, but its job has to run again. Any message names a fault."""
 
 
 class Delivery:
@@ -37,9 +43,8 @@ class Delivery:
         self._inbox = hot_folder.inbox
         self._ledger = hot_folder.ledger
         self._journal = Journal(self._ledger, record)
-        self._outcome = outcome = Outcome.model_validate_json(record.outcome or "")
-        voted = doubts_in(outcome.report, self._inbox.deskew.threshold) if outcome.report else ()
-        self._doubts = (*outcome.doubts, *voted)
+        self._outcome = Outcome.model_validate_json(record.outcome or "")
+        self._doubts = doubts_of(hot_folder, record, self._outcome)
 
     @property
     def _record(self) -> Record:
@@ -53,17 +58,24 @@ class Delivery:
                 self._publish()
             if self._record.step == "original":
                 self._finish()
+            elif self._record.step == "failure" and self._outcome.kind == "changed":
+                self._find_sources()
             elif self._record.step == "failure" and self._record.is_remake:
-                self._give_up_remake()
+                self._give_up_remake(self._outcome.cause)
             elif self._record.step == "failure":
                 self._fail()
-        except ReplacedError:
-            self._settle_again()
+        except _PauseError as error:
+            self._pause(error.originals)
+            return ""
         except _RedoError as error:
             fault = str(error)
             self._journal.clear_stage()
             with self._ledger.transaction():
-                self._ledger.documents.postpone(self._ledger.states.requeue(self._record), fault)
+                record = self._ledger.states.requeue(self._record)
+                if fault:
+                    self._ledger.documents.postpone(record, fault)
+        else:
+            sources.remove_exported(self._hot_folder, self._record)
         remove_made_files(self._hot_folder.made_folder, self._outcome.token)
         return fault
 
@@ -76,15 +88,22 @@ class Delivery:
                 self._end("held")
             log_lines.tell(self._hot_folder, self._record, "held", "held until it is reviewed")
             return
+        if self._record.is_remake and not self._record.target and not self._can_be_undone():
+            self._give_up_remake("The original has gone or changed.")
+            return
         try:
             publisher = Publisher(self._hot_folder, self._journal, self._outcome)
-            publisher.publish(before_first=self._require_current, with_first=self._keep_findings)
+            superseded = publisher.publish(self._require_current, self._keep_findings)
         except WrongContentError:
             folder = self._hot_folder.made_folder
             raise _RedoError(f"the job's result was missing or damaged in {folder}") from None
         with self._ledger.transaction():
             self._keep_findings()
             self._ledger.plans.set_applied(self._record.id, self._outcome.plan)
+            for result in superseded:
+                self._ledger.results.drop(result)
+            documents = self._outcome.plan.delivered if self._outcome.plan else ()
+            self._ledger.barcodes.set(self._record.id, {d.barcode for d in documents if d.barcode})
             record = self._journal.reload()
             names = [each.path.name for each in record.originals[1:]]
             names += [each.path.name for each in record.delivered]
@@ -92,7 +111,21 @@ class Delivery:
             self._ledger.documents.add_search_words(
                 record, [n for n in names if not n.startswith(stem)]
             )
-            self._journal.note(step="original", note=self._outcome.note)
+            gone = ", ".join(printable(result.path.name) for result in superseded)
+            said = [gone and f"supersedes {gone}", self._outcome.note]
+            said += repeats(self._hot_folder, record)
+            self._journal.note(step="original", note="; ".join(filter(None, said)))
+
+    def _can_be_undone(self) -> bool:
+        """A page that a person drops must stay in an original that no scanner can overwrite."""
+        record, plan = self._record, self._outcome.plan
+        by_hand = plan and any(page.dropped == "by hand" for page in plan.pages)
+        if not by_hand or any(result.token == self._outcome.token for result in record.results):
+            return True
+        exposed = [each for each in record.originals if each.claimed or not each.location]
+        with suppress(NoRoomError):
+            return all(self._hot_folder.copies.ensure(each).copy for each in exposed)
+        return True
 
     def _needs_holding(self) -> bool:
         """Only the first time: a held document comes back here once it is released."""
@@ -101,48 +134,53 @@ class Delivery:
         return self._inbox.hold_for_review and bool(self._doubts) and not begun
 
     def _require_current(self) -> None:
-        """Each file in the inbox is still the one that settled, and the one that the job read."""
-        hashes = (digest for digest, _ in self._outcome.read)
-        unseen = self._outcome.kind == "changed"
-        touched = False
-        for original, read in zip_longest(self._record.originals, hashes):
-            source = self._inbox.path / original.path
-            found = fingerprint(source)
-            if found is None or not found.looks_like(original.fingerprint):
-                raise ReplacedError
-            with open_regular(source) as file:
-                if is_locked(file):
-                    raise ReplacedError
-            unseen = unseen or bool(read and read != sha256(source))
-            touched = touched or found != original.fingerprint
-        if unseen:
-            raise ReplacedError if touched else _RedoError(_UNSEEN)
+        """No file of the scan may be growing, or the result would be stale."""
+        originals = self._ledger.originals.of(self._record.id)
+        changed = list(filter(sources.may_be_growing, originals))
+        if changed or any(map(self._ledger.originals.has_grown, originals)):
+            raise _PauseError(changed)
 
     def _keep_findings(self) -> None:
         record, outcome = self._record, self._outcome
         for original, (digest, pages) in zip(record.originals, outcome.read, strict=False):
             self._ledger.originals.update(original, sha256=digest, pages=pages)
+        for original, digests in zip(record.originals, outcome.page_digests, strict=False):
+            self._ledger.originals.update(original, page_digests=digests)
         if outcome.plan:
             self._ledger.plans.propose(record.id, outcome.plan)
         if outcome.report:
             self._ledger.reviews.record(record.id, record.inbox_id, outcome.report, self._doubts)
 
-    def _settle_again(self) -> None:
-        """The document keeps its group, and waits for those originals that are still there."""
+    def _pause(self, changed: list[Original]) -> None:
         self._journal.clear_stage()
-        record, originals = self._journal.reload(), self._ledger.originals
-        there = [each for each in record.originals if fingerprint(self._inbox.path / each.path)]
         with self._ledger.transaction():
-            for original in record.originals:
-                if original in there:
-                    originals.update(original, settled=False, sha256=None, pages=None)
-                else:
-                    originals.drop(original)
+            for original in changed:
+                if self._ledger.originals.get(original.id) == original:
+                    self._ledger.originals.update(original, settled=False)
+            self._ledger.states.pause_delivery(self._record)
+        log_lines.tell(self._hot_folder, self._record, "changed", _CHANGED)
+
+    def _find_sources(self) -> None:
+        """The job has missed an original."""
+        if not self._record.is_remake:
+            self._require_current()
+        record = self._journal.reload()
+        mended, lost = sources.mend_sources(self._hot_folder, record)
+        if not lost:
+            raise _RedoError("" if mended else _UNSEEN)
+        if record.is_remake:
+            self._give_up_remake("The original has gone or changed.")
+            return
+        names = ", ".join(printable(each.path.name) for each in lost)
+        words = f"{names} went away or was overwritten before a copy could be taken"
+        log_lines.tell(self._hot_folder, record, "lost", words, ERROR)
+        with self._ledger.transaction():
+            for original in lost:
+                self._ledger.originals.drop(original)
             self._ledger.plans.forget(record.id)
-            self._ledger.states.begin_anew(record, "waiting", supersedes=record.to_supersede)
-            if not there:
+            self._ledger.states.begin_anew(record, "queued", group_doubt=words)
+            if len(lost) == len(record.originals):
                 self._ledger.documents.drop(record)
-        log_lines.tell(self._hot_folder, record, "changed", _CHANGED)
 
     def _finish(self) -> None:
         remake, changes = self._record.is_remake, {}
@@ -155,40 +193,22 @@ class Delivery:
             self._end("done", finished_at=time.time(), **changes)
             if self._ledger.plans.is_pending(self._record.id):
                 self._ledger.states.requeue(self._record)
+            spare = self._hot_folder.copies.unname_spare(self._record.id)
+        self._hot_folder.copies.discard(*spare)
         log_lines.delivered(self._hot_folder, self._record, self._outcome, remake=remake)
         self._forget_earlier_failures()
 
-    def _put_originals_away(self, put: Callable[[Mover], Path | None]) -> dict[str, object]:
+    def _put_originals_away(self, put: Callable[[Mover], None]) -> dict[str, object]:
         """Returns the changes to the document's row."""
-        changes: dict[str, object] = {}
-        for original in (each for each in self._journal.reload().originals if not each.put_away):
-            mover, source = (
-                Mover(self._journal, self._inbox, original),
-                self._inbox.path / original.path,
-            )
-            try:
-                location, away = put(mover), True
-            except ReplacedError:
-                # If it is the same file, it stays ours and is seen to have changed late.
-                self._journal.clear_stage()
-                found = fingerprint(source)
-                same = found and found.inode == original.fingerprint.inode
-                location, away = source if same else None, True
-            except VanishedError:
-                # The claim and the step stay, so that it is not done twice should it come back.
-                location, away = None, False
-                changes = {"step": self._record.step, "outcome": self._record.outcome}
-            with self._ledger.transaction():
-                self._journal.note(target=None)
-                self._ledger.originals.update(
-                    original,
-                    put_away=away,
-                    location=location,
-                    claimed=location == source or not away,
-                    fingerprint=mover.original.fingerprint,
-                )
-        self._journal.reload()
-        return changes | {"put_away_at": time.time()}
+        for original in self._journal.reload().originals:
+            if (now := self._ledger.originals.get(original.id)) and not now.put_away:
+                put(Mover(self._journal, self._hot_folder, now))
+        record = self._journal.reload()
+        changes: dict[str, object] = {"put_away_at": time.time()}
+        if self._inbox.originals != "keep" and any(each.claimed for each in record.originals):
+            # A file was not there. The step stays, so that it is put away should it come back.
+            changes |= {"step": record.step, "outcome": record.outcome}
+        return changes
 
     def _fail(self) -> None:
         outcome, record = self._outcome, self._record
@@ -204,15 +224,13 @@ class Delivery:
             self._tally("failed")
             why = {"cause": outcome.cause, "cure": outcome.cure}
             self._end("failed", finished_at=time.time(), put_away_at=changes["put_away_at"], **why)
+            spare = self._hot_folder.copies.unname_spare(self._record.id)
+        self._hot_folder.copies.discard(*spare)
         log_lines.failed(self._hot_folder, self._record)
 
-    def _give_up_remake(self) -> None:
+    def _give_up_remake(self, why: str) -> None:
         """The earlier results stand, and the pages go back into the review queue."""
-        record, why, plans = self._record, self._outcome.cause, self._ledger.plans
-        if self._outcome.kind == "changed":
-            if all(o.location and sha256(o.location) == o.sha256 for o in record.originals):
-                raise _RedoError(_UNSEEN)
-            why = "The original has gone or changed."
+        record, plans = self._record, self._ledger.plans
         with self._ledger.transaction():
             wanted, applied = plans.wanted(record.id), plans.applied(record.id)
             if wanted and applied:
@@ -233,7 +251,7 @@ class Delivery:
                 gone = [place for place in places if place in taken or not place.exists()]
                 for place in gone:
                     notes.forget_orphan(place)
-                if gone == places:
+                if gone == places and not any(each.copy for each in earlier.originals):
                     documents.drop(earlier)
 
     def _end(self, state: State, **changes: object) -> None:

@@ -1,9 +1,11 @@
 """The job for a queued document."""
 
+from pathlib import Path
+
 from deskew_vote_daemon.job.messages import Earlier, Job, Source
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
-from deskew_vote_daemon.ledger.results import result_names
+from deskew_vote_daemon.ledger.originals import Original
 from ocrmypdf_deskew_vote.stack.plan import Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
@@ -12,7 +14,7 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
     inbox, plan = hot_folder.inbox, hot_folder.ledger.plans.wanted(record.id)
     first, *further = (
         Source(
-            path=each.location or inbox.path / each.path,
+            path=_source(hot_folder, each),
             size=each.fingerprint.size,
             sha256=each.sha256,
         )
@@ -40,10 +42,17 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
         ),
         unchanged=_unchanged(record, plan) if plan else (),
         keep_dropped=inbox.originals == "delete" and not record.is_remake,
+        names=tuple(each.path for each in record.originals),
     )
 
 
+def _source(hot_folder: HotFolder, original: Original) -> Path:
+    """The daemon's own copy, if the job can reach it."""
+    if original.copy and not hot_folder.has_workers:
+        return original.copy
+    return original.location or hot_folder.exported(original)
+
+
 def _unchanged(record: Record, plan: Plan) -> tuple[int, ...]:
-    delivered = {(result.name, result.pages) for result in record.delivered}
-    documents = zip(result_names(record.path, plan), plan.delivered, strict=True)
-    return tuple(n for n, (name, each) in enumerate(documents, 1) if (name, each.kept) in delivered)
+    delivered = {result.pages for result in record.delivered}
+    return tuple(n for n, each in enumerate(plan.delivered, 1) if each.kept in delivered)

@@ -2,12 +2,12 @@
 
 OCRmyPDF's `watcher.py` leaves originals in the inbox and keeps no record. A name proves nothing,
 since scanners use the same one again, and a wrong yes loses a document where a wrong no only makes
-a second copy. So a result must have the name, the page count and the creation date of the original
-(OCRmyPDF keeps that date), be no older than it, and also
+a second copy. So a result must be unknown to the ledger, have the name, the page count and the
+creation date of the original (OCRmyPDF keeps that date), be no older than it, and also
 
 - hold the very same images, or else
 - have been written after the original last changed in any way, while no other original fits it.
-  This is for pages that were deskewed or encoded again.
+  This is for pages that were deskewed or encoded again, and needs an original that has a date.
 """
 
 import hashlib
@@ -17,14 +17,14 @@ import re
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, NamedTuple
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.intake.listing import scan
-from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, open_regular
+from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, open_regular, sha256
 
 if TYPE_CHECKING:
     import pikepdf
@@ -48,14 +48,23 @@ class _Facts(NamedTuple):
     """Then the images prove nothing: they may be a letterhead."""
 
 
-def already_done(inbox: Inbox, path: str, found: Fingerprint) -> bool:
-    """`path` is below the inbox. Whatever is in doubt, or cannot be read, counts as not done."""
+def already_done(
+    inbox: Inbox, path: str, found: Fingerprint, is_ours: Callable[[str], bool] = lambda _: False
+) -> bool:
+    """`path` is below the inbox. Whatever is in doubt, or cannot be read, counts as not done.
+
+    `is_ours` says of a hash whether the ledger has it as the result of one of its own documents.
+    """
     if not inbox.skip_existing:
         return False
     try:
         for result in _named_after(inbox, PurePath(path)):
             made = fingerprint(result)
-            if made and _is_result(inbox, path, found, result, made):
+            if (
+                made
+                and _is_result(inbox, path, found, result, made)
+                and not is_ours(sha256(result) or "")
+            ):
                 return True
     except OSError:
         pass
@@ -72,6 +81,8 @@ def _is_result(
         return True
     if inbox.originals in ("archive", "delete"):
         return False  # The result's own original has been taken away, so this is another.
+    if not (ours and ours.created):
+        return False  # A name and a page count are all that they are known to share.
     return made.mtime_ns >= found.ctime_ns and not any(
         other != path and _fits(inbox.path / other, its, result, made)
         for other, its in _namesakes(inbox, path, made)

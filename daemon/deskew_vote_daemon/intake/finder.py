@@ -5,19 +5,20 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from deskew_vote_daemon.intake.admission import Admission
 from deskew_vote_daemon.intake.already_done import already_done
 from deskew_vote_daemon.intake.events import Hints
 from deskew_vote_daemon.intake.late_changes import LateChanges
 from deskew_vote_daemon.intake.listing import is_document, matches, scan
 from deskew_vote_daemon.intake.ownership import Ownership
+from deskew_vote_daemon.intake.renames import follow_rename
 from deskew_vote_daemon.intake.settling import Settling
 from deskew_vote_daemon.intake.waiting import Waiting
-from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
-from deskew_vote_daemon.ledger.originals import Claim, Original
+from deskew_vote_daemon.ledger.originals import Claim
 from deskew_vote_daemon.ledger.states import AT_REST
 from deskew_vote_daemon.system.errors import SurroundingsError
-from deskew_vote_daemon.system.identity import Fingerprint, sha256
+from deskew_vote_daemon.system.identity import Fingerprint
 from deskew_vote_daemon.system.logs import fields, log
 from deskew_vote_daemon.system.text import printable
 from deskew_vote_daemon.system.threads import Loop
@@ -26,6 +27,7 @@ _IDLE_SHARE = 1 / 250
 """Of a core, that rescans may use: an inbox with very many files is rescanned less often."""
 _HINTED_SHARE = 1 / 5
 _SHORTEST_PAUSE = 0.1
+_OTHERS_PAUSE = 0.5
 _LONGEST_PAUSE = 5.0
 _BATCH = 500
 _NAMES_SHOWN = 200
@@ -53,6 +55,7 @@ class Finder(Loop):
             patience,
             hot_folder.inbox.limits.megabytes * 1e6,
         )
+        self._admission = Admission(hot_folder)
         self._waiting = Waiting(hot_folder)
         self._late_changes = LateChanges(hot_folder, patience)
         self._check_every = min(
@@ -84,43 +87,50 @@ class Finder(Loop):
     def stop(self, seconds: float) -> None:
         super().stop(seconds)
         self._listen(False)
+        self._admission.reader.close()
+        self._admission.forget_early(but_for=())
 
     def turn(self) -> float:
         group_is_due = self._listed_at < self._waiting.next_due <= time.time()
         if time.monotonic() >= self._next_scan() or self.fault.cause or group_is_due:
             self._scan()
-        seen = self._settling.hopeful(time.monotonic())
-        ready = self._settling.take_ready(time.monotonic(), _BATCH)
-        self._watch_originals(at_once=any(self._claim(path) for path, _ in ready))
-        if ready:
-            self._admit(
-                [
-                    (Path(path), found, seen[path].began_ns if path in seen else found.ctime_ns)
-                    for path, found in ready
-                ]
-            )
+        early = self._settling.take_early(time.monotonic(), _BATCH)
+        for path, arrival in early:
+            self._admission.copy_early(path, arrival)
+        ready = dict(self._settling.take_settled(time.monotonic(), _BATCH))
+        for path, error in self._admission.admit(ready.items()).items():
+            self._settling.put_back(path, ready.pop(path), error)
+        self._admission.forget_early(but_for=self._settling)
+        self._watch_originals()
+        kept = bool(early or ready)
         now = time.monotonic()
-        hopeful = self._settling.hopeful(now)
+        hopeful, overdue = self._settling.hopeful(now), self._settling.hopeless(now)
         closing = self._once and not hopeful and not self._hinted
-        if self._waiting.release(hopeful, self._listed_at, closing=closing) or ready:
+        if (
+            self._waiting.release(hopeful, self._listed_at, closing=closing, overdue=overdue)
+            or kept
+        ):
             self._queued()
         self._show()
         self.gave_up = len(hopeful) < len(self._settling)
-        self._settled = not hopeful
+        self._settled = not hopeful and not self._waiting.needs_others
         pause = (
             min(self._next_scan(), self._settling.next_due(), self._checked_at + self._check_every)
             - now
         )
         pause = min(pause, self._waiting.next_due - time.time())
+        pause = min(pause, _OTHERS_PAUSE) if self._waiting.needs_others else pause
         return 0 if len(ready) == _BATCH else max(pause, _SHORTEST_PAUSE)
 
-    def _watch_originals(self, *, at_once: bool) -> None:
-        if at_once or time.monotonic() >= self._checked_at + self._check_every:
+    def _watch_originals(self) -> None:
+        if time.monotonic() >= self._checked_at + self._check_every:
             self._checked_at, settled, self._settled = time.monotonic(), self._settled, False
             if returned := self._late_changes.check():
                 self._hinted = True
                 if self._first_seen is not None:
                     self._first_seen.update(returned)
+            self._admission.catch_up()
+            self._admission.reader.rest()
             self._settled = settled
 
     def _next_scan(self) -> float:
@@ -138,6 +148,7 @@ class Finder(Loop):
         try:
             if self._ownership.renew() or self._hints is None:
                 self._listen(self._inbox.events and not self._once)
+            self._hot_folder.require_mounted(self._inbox.path, "inbox")
             new = []
             for path, found in scan(self._inbox.path, trouble):
                 if not matches(path, self._inbox.patterns):
@@ -174,85 +185,32 @@ class Finder(Loop):
         return self._ledger.originals.claim(self._hot_folder.id, os.fsencode(path))
 
     def _is_new(self, path: str, found: Fingerprint) -> bool:
-        """A document that is under way looks after its own files."""
+        """Whether the file has to settle, because it is unknown or may have changed."""
         claim = self._claim(path)
         if claim is None:
-            return True
-        differs = claim.fingerprint != str(found)
-        if claim.state == "waiting":
-            return differs or not claim.settled
-        return claim.state in AT_REST and (differs or claim.step is not None)
+            if path in self._settling or not follow_rename(self._hot_folder, Path(path), found):
+                return True
+            if (claim := self._claim(path)) is None:
+                return False
+        to_put_away = claim.state in AT_REST and claim.step is not None
+        return claim.fingerprint != str(found) or not claim.settled or to_put_away
 
     def _is_done_before(self, path: str, found: Fingerprint) -> bool:
         """Asked once for each file, since its result may be taken from the outbox later."""
         if (known := self._done_before.get((path, found))) is not None:
             return known
-        if not already_done(self._inbox, path, found) or self._claim(path):
+        inboxes, inbox_id = self._ledger.inboxes, self._hot_folder.id
+        if not self._inbox.skip_existing or self._claim(path):
             return False
+        if inboxes.was_skipped(inbox_id, Path(path), found):
+            return True
+        if not already_done(self._inbox, path, found, self._ledger.results.has):
+            return False
+        inboxes.set_skipped(inbox_id, Path(path), found)
         name = printable(path)
         extra = fields(event="skipped", inbox=self._hot_folder.name, document=name)
         log.info("%s: skipped, because its result is in the outbox already", name, extra=extra)
         return True
-
-    def _admit(self, ready: list[tuple[Path, Fingerprint, int]]) -> None:
-        new = [each for each in ready if self._vacate(*each[:2])]
-        inbox_id, grouping = self._hot_folder.id, self._inbox.stack.groups_files
-        with self._ledger.transaction():
-            for path, found, began_ns in new:
-                if self._claim(path) is None:
-                    state = "waiting" if grouping else "queued"
-                    document = self._documents.add(
-                        inbox_id, path, state=state, grouped=not grouping
-                    )
-                    about = {
-                        "fingerprint": found,
-                        "began_ns": began_ns,
-                        "location": self._inbox.path / path,
-                    }
-                    self._ledger.originals.add(document, inbox_id, path=path, **about)
-
-    def _vacate(self, path: Path, found: Fingerprint) -> bool:
-        """Free the path of the original that was there before, unless this is that original."""
-        claim, ledger = self._claim(path), self._ledger
-        earlier = self._documents.get(claim.document_id) if claim else None
-        if earlier is None:
-            return True
-        original = earlier.original_at(path)
-        same = earlier.state in AT_REST and self._is_same(earlier, original, found)
-        with ledger.transaction():
-            if self._documents.get(earlier.id) != earlier:
-                return False  # The next scan will tell.
-            if earlier.state == "waiting":
-                ledger.originals.update(original, fingerprint=found, settled=True)
-                self._documents.update(earlier, changed_at=time.time())
-            elif earlier.state not in AT_REST:
-                return False
-            elif same:
-                ledger.originals.update(
-                    original, fingerprint=found, location=self._inbox.path / path
-                )
-                if earlier.step:
-                    ledger.states.resume_delivery(earlier)
-            elif earlier.state == "held" and len(earlier.originals) > 1:
-                ledger.originals.update(original, fingerprint=found, sha256=None, pages=None)
-                ledger.plans.forget(earlier.id)
-                ledger.states.begin_anew(earlier, "waiting")
-            elif earlier.state == "done" or len(earlier.originals) > 1:
-                ledger.originals.update(original, claimed=False, location=None, put_away=True)
-                self._documents.update(earlier, step=None)
-            else:
-                self._documents.drop(earlier)
-        return self._claim(path) is None
-
-    def _is_same(self, earlier: Record, original: Original, found: Fingerprint) -> bool:
-        """A copy dropped anew counts as new only if the first one's results have gone."""
-        if original.sha256 is None:  # It was too large to be read.
-            return original.fingerprint.looks_like(found)
-        if sha256(self._inbox.path / original.path) != original.sha256:
-            return False
-        return original.fingerprint.looks_like(found) or all(
-            r.path.exists() for r in earlier.delivered
-        )
 
     def _show(self) -> None:
         left = self._strangers | self._settling.waiting()

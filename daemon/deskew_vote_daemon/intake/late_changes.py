@@ -1,9 +1,8 @@
 """Originals that change after they were put away.
 
 A writer cannot always be seen: it may be another user's, or on another machine. So for `patience`
-seconds every original is watched wherever it went. If it changes, all originals of its document go
-back into the inbox, as a new document that supersedes the earlier results. Those stay, since the
-change may as well have been another scan written over the first.
+seconds every original is watched wherever it went. One that changes goes back into the inbox, where
+`admission` tells whether it has grown or is another scan.
 """
 
 import os
@@ -16,6 +15,7 @@ from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.originals import Original
 from deskew_vote_daemon.ledger.states import AT_REST
 from deskew_vote_daemon.system import durable, naming, notes
+from deskew_vote_daemon.system.errors import describe
 from deskew_vote_daemon.system.holders import is_locked, is_open_for_writing
 from deskew_vote_daemon.system.identity import fingerprint, open_regular, sha256
 from deskew_vote_daemon.system.logs import fields, log
@@ -24,7 +24,7 @@ from deskew_vote_daemon.system.text import printable
 _ONCE_SECONDS = 60
 """`--once` waits this long at most to delete an original. What is left, the next run deletes."""
 _ABSENT_SECONDS = 7 * 24 * 3600
-"""A hidden file that is not there may lie on a share that is not mounted."""
+"""A file that is not there, or cannot be read, may lie on a share that will come back."""
 
 
 class LateChanges:
@@ -34,6 +34,7 @@ class LateChanges:
         self._inbox = hot_folder.inbox.path
         self._patience = patience
         self._checked_at = 0.0
+        self._warned: set[int] = set()
 
     @property
     def deletes_soon(self) -> bool:
@@ -46,27 +47,36 @@ class LateChanges:
     def check(self) -> list[str]:
         """Returns the paths of the files that have to settle again."""
         began = time.time()
-        returned = []
+        returned: list[str] = []
         watched = self._ledger.documents.watched(self._hot_folder.id)
         watched.sort(key=self._deadline)
         # A name in `_done`, and an inode with it, is used again once someone has freed it.
         owners = {each.location: each for record in watched for each in record.originals}
-        for record in watched:
-            if record.state not in AT_REST:
-                continue
+        for record in (record for record in watched if record.state in AT_REST):
             over = began >= self._deadline(record)
-            ours = (o for o in record.originals if o.hidden or owners[o.location] is o)
-            if any(self._has_changed(record, each, last_look=over) for each in ours):
-                self._do_again(record)
-                returned += [str(each.path) for each in record.originals]
-            elif over:
-                self._stop_watching(record)
-        returned += self._move_back()
+            ours = [o for o in record.originals if o.hidden or owners[o.location] is o]
+            try:
+                changed = [o for o in ours if self._has_changed(record, o, last_look=over)]
+                returned += [str(self._move_back(each)) for each in changed]
+                if over and not changed:
+                    self._stop_watching(record)
+            except OSError as error:
+                self._warn(record, error)
         self._checked_at = began
         return returned
 
     def _deadline(self, record: Record) -> float:
         return (record.put_away_at or 0) + self._patience
+
+    def _warn(self, record: Record, error: OSError) -> None:
+        if record.id not in self._warned:
+            self._warned.add(record.id)
+            name = printable(record.path)
+            extra = fields(event="unwatched", id=record.id, inbox=self._hot_folder.name)
+            words = "%s: its original cannot be watched for late changes: %s"
+            log.warning(words, name, describe(error), extra=extra)
+        if time.time() > self._deadline(record) + _ABSENT_SECONDS:
+            self._ledger.documents.update(record, put_away_at=None)
 
     def _stop_watching(self, record: Record) -> None:
         hidden = [each.hidden for each in record.originals if each.hidden]
@@ -81,11 +91,13 @@ class LateChanges:
             for original in (each for each in record.originals if each.hidden):
                 self._ledger.originals.update(original, hidden=None)
             self._ledger.documents.update(record, put_away_at=None)
+        self._warned.discard(record.id)
 
     def _has_changed(self, record: Record, original: Original, *, last_look: bool) -> bool:
         path, known = original.hidden or original.location, original.fingerprint
-        found = fingerprint(path) if path else None
-        if path is None or found is None:
+        if path is None or path == self._inbox / original.path:
+            return False  # The scans of the inbox see a change there.
+        if (found := fingerprint(path)) is None:
             return False
         if not original.hidden and found.inode != known.inode:
             return False  # Another file has taken the name.
@@ -99,63 +111,23 @@ class LateChanges:
             self._ledger.originals.update(original, fingerprint=found)
         return False
 
-    def _do_again(self, record: Record) -> None:
-        """Only the ledger changes here. `_move_back` follows it, also after a crash."""
-        ledger, inbox_id = self._ledger, self._hot_folder.id
-        with ledger.transaction():
-            if ledger.documents.get(record.id) != record:
-                return
-            fresh = ledger.documents.add(
-                inbox_id,
-                record.path,
-                state="waiting",
-                supersedes=record.to_supersede,
-                group_note=record.group_note,
-            )
-            for position, original in enumerate(record.originals, 1):
-                copy = original.location if original.hidden else None
-                ledger.originals.update(original, claimed=False, hidden=None, location=copy)
-                ledger.originals.add(
-                    fresh,
-                    inbox_id,
-                    position=position,
-                    is_back=original.is_back,
-                    path=original.path,
-                    claimed=original.claimed,
-                    settled=False,
-                    fingerprint=original.fingerprint,
-                    location=original.hidden or original.location,
-                )
-            if record.state == "done":
-                ledger.reviews.withdraw(record.id)
-                note = "superseded, as the original changed after it was put away"
-                ledger.documents.update(record, put_away_at=None, step=None, note=note)
-            else:
-                ledger.documents.drop(record)
-        name = printable(record.path)
-        extra = fields(event="changed", id=record.id, inbox=self._hot_folder.name, document=name)
-        log.warning("%s: changed after it was put away, so it is done again", name, extra=extra)
-
-    def _move_back(self) -> list[str]:
-        returned = []
-        for record in self._ledger.documents.in_state(self._hot_folder.id, "waiting"):
-            for original in record.originals:
-                home = self._inbox / original.path
-                if original.location and not (original.claimed and original.location == home):
-                    returned.append(str(self._move(original, original.location)))
-        return returned
-
-    def _move(self, original: Original, source: Path) -> Path:
-        originals, path = self._ledger.originals, original.path
-        if fingerprint(source):
-            folder = naming.make_folders(self._inbox, path.parent).relative_to(self._inbox)
-            names = (folder / name for name in naming.variants(path.name))
-            path = next(each for each in names if self._is_free(each, original))
-            original = originals.update(original, path=path, claimed=True)
+    def _move_back(self, original: Original) -> Path:
+        """The path is claimed first, so that after a crash the file is still known."""
+        originals, source = self._ledger.originals, original.hidden or original.location
+        folder = naming.make_folders(self._inbox, original.path.parent).relative_to(self._inbox)
+        names = (folder / name for name in naming.variants(original.path.name))
+        path = next(each for each in names if self._is_free(each, original))
+        originals.update(original, path=path, claimed=True)
+        if source:
             durable.rename_new(source, self._inbox / path)
             with suppress(OSError):
                 notes.forget_orphan(source)
-        originals.update(original, location=self._inbox / path if original.claimed else None)
+        originals.update(
+            original, hidden=None, location=original.location if original.hidden else None
+        )
+        name = printable(path)
+        extra = fields(event="changed", inbox=self._hot_folder.name, document=name)
+        log.warning("%s: changed after it was put away, so it is taken again", name, extra=extra)
         return path
 
     def _is_free(self, path: Path, original: Original) -> bool:

@@ -1,5 +1,6 @@
 """Is this file finished?"""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from ocrmypdf_deskew_vote.scans.formats import reads_as_complete
 
 _LOOK_AGAIN = 1.0
 """Seconds between looks at a file that is still but not ready."""
+_EARLY = 0.5
+"""Seconds of stillness after which a complete file is worth an early copy."""
 
 
 @dataclass(slots=True)
@@ -19,6 +22,8 @@ class Arrival:
     began_ns: int
     """Its ctime when it was first seen."""
     reason: str = ""
+    early_due: float = float("inf")
+    copied_early: bool = False
 
 
 class Settling:
@@ -51,20 +56,40 @@ class Settling:
     def __len__(self) -> int:
         return len(self._arrivals)
 
+    def __contains__(self, path: object) -> bool:
+        return path in self._arrivals
+
     def see(self, path: str, found: Fingerprint, now: float) -> None:
         known = self._arrivals.get(path)
         if known is None or known.fingerprint != found:
-            began = known.began_ns if known else found.ctime_ns
-            self._arrivals[path] = Arrival(found, now, now + self._settle, began)
+            began = known.began_ns if known and not known.copied_early else found.ctime_ns
+            early = now + _EARLY if self._settle > _EARLY else float("inf")
+            self._arrivals[path] = Arrival(found, now, now + self._settle, began, early_due=early)
+
+    def take_early(self, now: float, most: int) -> list[tuple[str, Arrival]]:
+        """The files that are complete and have not settled yet. Each version is given once."""
+        due = [(path, each) for path, each in self._arrivals.items() if each.early_due <= now]
+        for path, arrival in due[:most]:
+            arrival.early_due = float("inf")
+            with suppress(OSError):
+                arrival.copied_early = arrival.due > now and not self._hindrance(path, False)
+        return [(path, arrival) for path, arrival in due[:most] if arrival.copied_early]
 
     def take_ready(self, now: float, most: int) -> list[tuple[str, Fingerprint]]:
+        return [(path, arrival.fingerprint) for path, arrival in self.take_settled(now, most)]
+
+    def put_back(self, path: str, arrival: Arrival, error: OSError) -> None:
+        arrival.reason = f"it cannot be read: {error.strerror}"
+        self._arrivals[path] = arrival
+
+    def take_settled(self, now: float, most: int) -> list[tuple[str, Arrival]]:
         """The oldest first."""
         due = [path for path, arrival in self._arrivals.items() if arrival.due <= now]
         due.sort(key=lambda path: (self._arrivals[path].fingerprint.mtime_ns, path))
         ready = []
         for path in due:
             if self._is_ready(path, now):
-                ready.append((path, self._arrivals.pop(path).fingerprint))
+                ready.append((path, self._arrivals.pop(path)))
                 if len(ready) == most:
                     break
         return ready
@@ -75,7 +100,11 @@ class Settling:
         return {path: each for path, each in self._arrivals.items() if path not in overdue}
 
     def next_due(self) -> float:
-        return min((arrival.due for arrival in self._arrivals.values()), default=float("inf"))
+        dues = (min(each.due, each.early_due) for each in self._arrivals.values())
+        return min(dues, default=float("inf"))
+
+    def hopeless(self, now: float) -> dict[str, Arrival]:
+        return {path: self._arrivals[path] for path in self.overdue(now)}
 
     def overdue(self, now: float) -> dict[str, str]:
         """The files that patience has not cured, with the reason for each."""

@@ -71,8 +71,8 @@ class _Message(BaseModel):
 
 class Job(_Message):
     kind: Literal["job"] = "job"
-    version: Literal[1, 2] = 2
-    """1 is from a watcher that knows no stacks, and is answered in its own terms."""
+    version: Literal[1, 2, 3] = 3
+    """A watcher of an earlier version is answered in its own terms."""
     source: WirePath | None
     """None asks only whether OCRmyPDF accepts the options."""
     folder: WirePath
@@ -95,6 +95,11 @@ class Job(_Message):
     """The numbers of the plan's documents that have their result already."""
     keep_dropped: bool = False
     """Make a PDF of the dropped pages too, with the number 0."""
+    names: tuple[WirePath, ...] = ()
+    """What the originals are called in the inbox, since the sources may be copies."""
+
+    def name_of(self, index: int) -> str:
+        return (self.names[index] if self.names else self.sources[index].path).name
 
     @property
     def sources(self) -> tuple[Source, ...]:
@@ -139,6 +144,8 @@ class Outcome(_Message):
     plan: Plan | None = None
     doubts: tuple[Doubt, ...] = ()
     """Those that the report does not show."""
+    page_digests: tuple[str, ...] = ()
+    """Of each original."""
 
     @property
     def read(self) -> tuple[tuple[str, int | None], ...]:
@@ -150,9 +157,14 @@ class Outcome(_Message):
         """The hash of each PDF, by its number."""
         return self.results or ({1: self.made_sha256} if self.made_sha256 else {})
 
+    def in_version(self, version: int) -> bytes:
+        if version == 1:
+            return self.in_version_1()
+        return self.model_dump_json(exclude={"page_digests"} if version == 2 else None).encode()
+
     def in_version_1(self) -> bytes:
         first = {"sha256": next(iter(self.read), (None,))[0], "made_sha256": self.made.get(1)}
-        later = {"originals", "results", "plan", "doubts"}
+        later = {"originals", "results", "plan", "doubts", "page_digests"}
         return self.model_copy(update=first).model_dump_json(exclude=later).encode()
 
 

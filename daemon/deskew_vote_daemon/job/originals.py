@@ -8,6 +8,7 @@ import pikepdf
 
 from deskew_vote_daemon.job import limits
 from deskew_vote_daemon.job.messages import Job
+from deskew_vote_daemon.job.page_digests import page_digests
 from deskew_vote_daemon.system.durable import copy
 from deskew_vote_daemon.system.errors import DocumentError
 from deskew_vote_daemon.system.identity import fingerprint
@@ -30,6 +31,8 @@ class Scan:
     signed: bool
     """It must be delivered as it is."""
     notes: tuple[str, ...]
+    page_digests: str = ""
+    """Only a scan of one original has them."""
 
     @property
     def pages(self) -> int:
@@ -60,9 +63,10 @@ def take_copies(job: Job, scratch: Path, learn: Learn) -> dict[Path, str] | None
 
 def read_scan(job: Job, copies: dict[Path, str], learn: Learn) -> Scan:
     parts = [
-        _read_one(job, copy, printable(source.path.name) if job.further else "")
-        for copy, source in zip(copies, job.sources, strict=True)
+        _read_one(job, copy, printable(job.name_of(index)) if job.further else "")
+        for index, copy in enumerate(copies)
     ]
+    learn(page_digests=tuple(part.page_digests for part in parts))
     counts = tuple(part.pages for part in parts)
     learn(originals=tuple(zip(copies.values(), counts, strict=True)), pages=sum(counts))
     limits.check_pages(sum(counts), job.limits)
@@ -82,7 +86,7 @@ def pair_sides(job: Job, scan: Scan, learn: Learn) -> Duplex | None:
     if duplex.can_be_collated:
         return duplex
     learn(plan=Plan.whole([*range(1, duplex.fronts + 1), *range(scan.pages, duplex.fronts, -1)]))
-    fronts, backs = (printable(job.sources[at].path.name) for at in (0, -job.backs))
+    fronts, backs = (printable(job.name_of(at)) for at in (0, -job.backs))
     raise DocumentError(
         f"The fronts ({fronts}) have {plural(duplex.fronts, 'page')} and the backs ({backs}) have "
         f"{plural(duplex.backs, 'page')}, so they cannot be collated.",
@@ -103,6 +107,7 @@ def _read_one(job: Job, original: Path, name: str) -> Scan:
         ) as scan:
             signed = scan.signed and not job.ocr.get("invalidate_digital_signatures")
             path = original if signed or scan.unchanged else original.with_suffix(".pdf")
+            digests = page_digests(scan.pdf)
             if path != original:
                 scan.save(path)
     except ScanError as error:
@@ -120,4 +125,4 @@ def _read_one(job: Job, original: Path, name: str) -> Scan:
         notes.append(f"{about}repaired: {', and '.join(scan.repairs)}")
     if scan.restrictions and not signed:
         notes.append(f"{about}the result lacks the original's restrictions ({scan.restrictions})")
-    return Scan(path, (scan.pages,), signed, tuple(notes))
+    return Scan(path, (scan.pages,), signed, tuple(notes), digests)

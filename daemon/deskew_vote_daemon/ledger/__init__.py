@@ -5,13 +5,16 @@ Daemons on different inboxes may share one ledger, and so may `status` and `retr
 
 from pathlib import Path
 
+from deskew_vote_daemon.ledger.barcodes import Barcodes
 from deskew_vote_daemon.ledger.database import Database
 from deskew_vote_daemon.ledger.documents import Documents
 from deskew_vote_daemon.ledger.inboxes import Inboxes
+from deskew_vote_daemon.ledger.names import Names
 from deskew_vote_daemon.ledger.originals import Originals
 from deskew_vote_daemon.ledger.plans import Plans
 from deskew_vote_daemon.ledger.results import Results
 from deskew_vote_daemon.ledger.reviews import Reviews
+from deskew_vote_daemon.ledger.slips import Slips
 from deskew_vote_daemon.ledger.states import States
 
 
@@ -27,3 +30,6 @@ class Ledger(Database):
         self.states = States(self.documents)
         self.reviews = Reviews(self)
         self.plans = Plans(self, self.reviews)
+        self.names = Names(self)
+        self.barcodes = Barcodes(self)
+        self.slips = Slips(self)

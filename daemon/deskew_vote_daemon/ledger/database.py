@@ -83,6 +83,10 @@ class Database:
         """Holds an inbox's results until they are delivered. Its daemon has a lock on it."""
         return self.state / "work" / str(inbox_id)
 
+    def copies_folder(self, inbox_id: int) -> Path:
+        """Holds the daemon's own copies of an inbox's originals."""
+        return self.work_folder(inbox_id) / "originals"
+
     def _connection(self) -> sqlite3.Connection:
         connection: sqlite3.Connection | None = getattr(self._local, "connection", None)
         if connection is None:

@@ -49,6 +49,7 @@ class Record:
     revision: int
     originals: tuple[Original, ...]
     results: tuple[Result, ...]
+    group_doubt: str = ""
 
     @property
     def delivered(self) -> tuple[Result, ...]:
@@ -128,16 +129,17 @@ class Documents:
     def tokens(self, inbox_id: int) -> set[str]:
         """Of the jobs whose files are still needed."""
         sql = (
-            "SELECT token FROM documents WHERE inbox_id = ? AND state IN ('working', 'delivering')"
+            "SELECT token FROM documents "
+            "WHERE inbox_id = ? AND state IN ('waiting', 'working', 'delivering')"
         )
         return {row[0] for row in self._database.all(sql, inbox_id)}
 
-    def undelivered(self, inbox_id: int) -> int:
+    def undelivered(self, inbox_id: int, *, stuck_too: bool = True) -> int:
         """How many results are made, and not yet in the outbox."""
         count: int = self._database.value(
             "SELECT count(*) FROM documents "
-            "WHERE inbox_id = ? AND state = 'delivering' AND step = 'result'",
-            inbox_id,
+            "WHERE inbox_id = ? AND state = 'delivering' AND step = 'result' AND (? OR NOT faults)",
+            *(inbox_id, stuck_too),
         )
         return count
 

@@ -3,12 +3,16 @@
 import sqlite3
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.copies import Copies
 from deskew_vote_daemon.ledger.inboxes import Part
+from deskew_vote_daemon.ledger.originals import Original
+from deskew_vote_daemon.system import mounts
+from deskew_vote_daemon.system.errors import SurroundingsError
 from deskew_vote_daemon.system.logs import fields, log
 from deskew_vote_daemon.system.text import printable
 
@@ -20,10 +24,40 @@ class HotFolder:
     inbox: Inbox
     made_folder: Path
     """Where jobs leave their results for delivery."""
+    copies: Copies = field(init=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "copies", Copies(self.ledger, self.id, self.inbox))
 
     @property
     def name(self) -> str:
         return printable(self.inbox.path)
+
+    @property
+    def has_workers(self) -> bool:
+        """Whether its jobs run on other machines, which cannot see the state folder."""
+        return self.made_folder != self.ledger.work_folder(self.id)
+
+    def exported(self, original: Original) -> Path:
+        """Where workers find the copy of an original whose own file has gone."""
+        return self.made_folder / f"{original.document_id}-{original.sha256}.original"
+
+    def missing_mount(self, folder: Path) -> Path | None:
+        """The mount point that the folder was last seen under, if nothing is mounted there now."""
+        mount = self.ledger.inboxes.mount(self.id, folder)
+        return mount if mount and not mounts.is_mounted(mount) else None
+
+    def require_mounted(self, folder: Path, role: str) -> None:
+        """Raise `SurroundingsError` if the folder is only the empty place of a missing mount."""
+        mount = mounts.mount_of(folder)
+        if mount == self.ledger.inboxes.mount(self.id, folder):
+            return
+        if (missing := self.missing_mount(folder)) and not any(folder.iterdir()):
+            raise SurroundingsError(
+                f"the {role} {folder} is empty and {missing} is not mounted; "
+                "mount it, or put a file there"
+            )
+        self.ledger.inboxes.set_mount(self.id, folder, mount)
 
 
 class Fault:

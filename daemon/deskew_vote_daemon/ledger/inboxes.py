@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from deskew_vote_daemon.ledger.database import Database, as_path
+from deskew_vote_daemon.system.identity import Fingerprint
 
 Part = Literal["inbox", "outbox", "jobs", "delivery"]
 
@@ -34,17 +35,25 @@ class Inboxes:
         with self._database.transaction():
             self._database.run("DELETE FROM faults WHERE inbox_id = ?", inbox_id)
             self._database.run(
-                "UPDATE inboxes SET outbox_mount = CASE outbox WHEN ?1 THEN outbox_mount END, "
-                "outbox = ?1, heartbeat = ?2, arriving = 0, left_alone = '[]' WHERE id = ?3",
+                "UPDATE inboxes SET outbox = ?, heartbeat = ?, arriving = 0, left_alone = '[]' "
+                "WHERE id = ?",
                 *(outbox, time.time(), inbox_id),
             )
 
-    def outbox_mount(self, inbox_id: int) -> Path | None:
-        mount = self._database.value("SELECT outbox_mount FROM inboxes WHERE id = ?", inbox_id)
+    def mount(self, inbox_id: int, folder: Path) -> Path | None:
+        sql = "SELECT mount FROM mounts WHERE inbox_id = ? AND folder = ?"
+        mount = self._database.value(sql, inbox_id, folder)
         return as_path(mount) if mount else None
 
-    def set_outbox_mount(self, inbox_id: int, mount: Path) -> None:
-        self._database.write("UPDATE inboxes SET outbox_mount = ? WHERE id = ?", mount, inbox_id)
+    def set_mount(self, inbox_id: int, folder: Path, mount: Path) -> None:
+        self._database.write("REPLACE INTO mounts VALUES (?, ?, ?)", inbox_id, folder, mount)
+
+    def was_skipped(self, inbox_id: int, path: Path, found: Fingerprint) -> bool:
+        sql = "SELECT 1 FROM skipped WHERE inbox_id = ? AND path = ? AND fingerprint = ?"
+        return bool(self._database.value(sql, inbox_id, path, found))
+
+    def set_skipped(self, inbox_id: int, path: Path, found: Fingerprint) -> None:
+        self._database.write("REPLACE INTO skipped VALUES (?, ?, ?)", inbox_id, path, found)
 
     def beat(self, inbox_id: int, when: float) -> None:
         self._database.write("UPDATE inboxes SET heartbeat = ? WHERE id = ?", when, inbox_id)

@@ -82,5 +82,18 @@ class Results:
             token=result.token,
         )
 
+    def has(self, digest: str) -> bool:
+        """Whether any document's result has this content."""
+        return bool(self._database.value("SELECT 1 FROM results WHERE sha256 = ?", digest))
+
+    def latest(self, inbox_id: int, count: int) -> list[Path]:
+        """Where an inbox's latest results were delivered."""
+        rows = self._database.all(
+            "SELECT results.path FROM results CROSS JOIN documents ON documents.id = document_id "
+            "WHERE inbox_id = ? AND number ORDER BY results.id DESC LIMIT ?",
+            *(inbox_id, count),
+        )
+        return [as_path(row[0]) for row in rows]
+
     def drop(self, result: Result) -> None:
         self._database.write("DELETE FROM results WHERE id = ?", result.id)

@@ -210,5 +210,66 @@ CREATE TRIGGER document_dropped AFTER DELETE ON documents BEGIN
 END
 """
 
-MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2)
+_VERSION_3 = """
+-- The name of the daemon's own copy of the file, in the inbox's work folder.
+ALTER TABLE originals ADD COLUMN copy BLOB;
+-- A short digest of each page, by which a longer version of the same scan is known.
+ALTER TABLE originals ADD COLUMN page_digests TEXT;
+-- The file cannot be read as a scan. This is found out early only for duplex.
+ALTER TABLE originals ADD COLUMN damaged INTEGER NOT NULL DEFAULT 0;
+-- The original of which this is a longer version, until it has taken that one's place.
+ALTER TABLE originals ADD COLUMN grown_from INTEGER REFERENCES originals ON DELETE SET NULL;
+-- Why a person should check that its files belong together.
+ALTER TABLE documents ADD COLUMN group_doubt TEXT NOT NULL DEFAULT '';
+CREATE INDEX copies ON originals (copy) WHERE copy IS NOT NULL;
+CREATE INDEX grown ON originals (grown_from) WHERE grown_from IS NOT NULL;
+CREATE INDEX contents ON originals (sha256);
+CREATE INDEX fingerprints ON originals (inbox_id, fingerprint) WHERE claimed;
+CREATE INDEX result_contents ON results (sha256);
+
+CREATE TABLE names (                    -- every name that a result of the document has had
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    path BLOB NOT NULL,
+    pages TEXT,                         -- the numbers of the pages that it last stood for
+    taken INTEGER NOT NULL DEFAULT 0,   -- it had left the outbox when it was superseded
+    PRIMARY KEY (document_id, path)
+);
+INSERT OR REPLACE INTO names SELECT document_id, path, nullif(
+    (SELECT json_group_array(json_extract(value, '$.page')) FROM json_each(results.pages)), '[]'
+), 0 FROM results WHERE number;
+CREATE TABLE barcodes (
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    barcode TEXT NOT NULL COLLATE NOCASE,
+    PRIMARY KEY (document_id, barcode)
+);
+CREATE INDEX scans_with ON barcodes (barcode);
+INSERT OR IGNORE INTO barcodes SELECT document_id, atom
+    FROM plans, json_tree(plans.applied) WHERE key = 'barcode' AND atom != '';
+CREATE TABLE slips (
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    folder BLOB NOT NULL,
+    reason TEXT NOT NULL,               -- what went wrong
+    ended REAL NOT NULL,                -- the ctime of the last file that has been grouped since
+    pages INTEGER,                      -- of that file, if it could be read
+    mismatch INTEGER NOT NULL,          -- that file's document failed for its page counts
+    document_id INTEGER NOT NULL,       -- that file's document
+    PRIMARY KEY (inbox_id, folder)
+);
+CREATE TABLE skipped (                  -- files whose results another program had made
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    path BLOB NOT NULL,
+    fingerprint TEXT NOT NULL,
+    PRIMARY KEY (inbox_id, path)
+);
+CREATE TABLE mounts (                   -- the mount point that each folder was last seen under
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    folder BLOB NOT NULL,
+    mount BLOB NOT NULL,
+    PRIMARY KEY (inbox_id, folder)
+);
+INSERT INTO mounts SELECT id, outbox, outbox_mount FROM inboxes WHERE outbox_mount IS NOT NULL;
+UPDATE inboxes SET outbox_mount = NULL
+"""
+
+MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3)
 """Script n takes a ledger from version n to version n + 1. An empty file has version 0."""

@@ -4,7 +4,7 @@ waiting ─ queued ─ working ─ delivering ─ done ─ (a correction) ─ qu
                                        ├─ held ─ (reviewed) ─ queued ...
                                        ├─ failed ─ (retry) ─ queued ...
                                        │        └─ dismissed
-                                       └─ (an original has changed) ─ waiting ...
+                                       └─ (an original has changed) ─ waiting ─ delivering or queued
 
 A document is `waiting` for further files of its group, or for a changed original to settle again.
 One file that needs neither begins as `queued`.
@@ -52,8 +52,12 @@ class States:
         return self._move(record, "delivering", changes | {"step": step})
 
     def resume_delivery(self, record: Record) -> Record:
-        """An original that was not there to be put away has come back."""
-        return self._move(record, "delivering", {"finished_at": None})
+        """An original has come back to be put away, or has proved not to have grown."""
+        return self._move(record, "delivering", {"finished_at": None, "cause": ""})
+
+    def pause_delivery(self, record: Record) -> Record:
+        """An original's file has changed. The job's outcome is kept until intake knows how."""
+        return self._move(record, "waiting", _NO_TROUBLE)
 
     def end_delivery(self, record: Record, state: State, **changes: Any) -> Record:
         """To one of `AT_REST`."""

@@ -43,7 +43,8 @@ class Review(Queries):
         # The revision was read first, so a change in between makes a conflict and no loss.
         editor, reviews = self._editor(record), self.review_pages(record.id)
         pending, intact = self._ledger.plans.is_pending(record.id), files.has_originals(record)
-        return scan_view(record, editor, reviews, pending=pending, has_originals=intact)
+        used = self._ledger.names.used(record.id)
+        return scan_view(record, editor, reviews, pending=pending, has_originals=intact, used=used)
 
     def has_originals(self, document_id: int) -> bool:
         """Whether all are still there, unchanged."""
@@ -53,7 +54,7 @@ class Review(Queries):
     def original_path(self, document_id: int, number: int = 1) -> Path | None:
         """None unless that original, counted from 1, is still there, unchanged."""
         record = self._record(document_id)
-        originals = [each for each in record.originals if each.location] if record else []
+        originals = [o for o in record.originals if o.location or o.copy] if record else []
         return files.original_file(originals[number - 1]) if 1 <= number <= len(originals) else None
 
     def has_page(self, document_id: int, page: int) -> bool:

@@ -10,7 +10,8 @@ from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, sha256
 
 
 def original_file(original: Original) -> Path | None:
-    return _intact(original.location, original.sha256, original.fingerprint)
+    file = _intact(original.location, original.sha256, original.fingerprint)
+    return file or _intact(original.copy, original.sha256)
 
 
 def has_originals(record: Record) -> bool:

@@ -190,7 +190,9 @@ def _totals(inbox: str, tallies: dict[str, float]) -> Totals:
 
 def _document(record: Record, to_review: int) -> Document:
     results = tuple(printable(result.path) for result in record.delivered)
-    originals = tuple(printable(each.location) for each in record.originals if each.location)
+    originals = tuple(
+        filter(None, (printable(o.location or o.copy or "") for o in record.originals))
+    )
     return Document(
         id=record.id,
         inbox_id=record.inbox_id,

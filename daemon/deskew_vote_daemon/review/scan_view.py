@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.documents import Record
-from deskew_vote_daemon.ledger.results import result_names
 from deskew_vote_daemon.review.edits import Editor
 from deskew_vote_daemon.review.views import ReviewPage, Scan, ScanDocument, ScanPage
 from deskew_vote_daemon.system.text import printable
@@ -19,6 +19,7 @@ def scan_view(
     *,
     pending: bool,
     has_originals: bool,
+    used: names.Used | None = None,
 ) -> Scan:
     locked = "" if editor and has_originals else why_locked(record, editor)
     if editor is None and record.state == "done" and record.pages:  # It can still be looked at.
@@ -34,7 +35,7 @@ def scan_view(
         revision=record.revision,
         pending=pending,
         locked=locked,
-        documents=_documents(record, editor, reviews, pending) if editor else (),
+        documents=_documents(record, editor, reviews, pending, used or {}) if editor else (),
     )
 
 
@@ -49,7 +50,7 @@ def why_locked(record: Record, editor: Editor | None) -> str:
 
 
 def _documents(
-    record: Record, editor: Editor, reviews: Iterable[ReviewPage], pending: bool
+    record: Record, editor: Editor, reviews: Iterable[ReviewPage], pending: bool, used: names.Used
 ) -> tuple[ScanDocument, ...]:
     undecided = {each.page: each for each in reviews if each.decision is None}
     fronts = sum(each.pages or 0 for each in record.originals if not each.is_back)
@@ -67,13 +68,13 @@ def _documents(
             suggestion=review.suggestion if review else None,
         )
 
-    names = iter(result_names(record.path, editor.plan))
+    expected = iter(names.expected(record.path, editor.plan, record.delivered, used))
     results = {result.pages: result for result in record.delivered}
     documents = []
     for document in editor.plan.documents:
         # A result from version 1 of the ledger does not say which pages it has.
         result = results.get(document.kept) or (None if pending else results.get(None))
-        name = next(names) if document.kept else ""
+        name = next(expected) if document.kept else ""
         documents.append(
             ScanDocument(
                 name=printable(result.path.name if result and not pending else name),

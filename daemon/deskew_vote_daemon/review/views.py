@@ -58,7 +58,8 @@ class InboxStatus:
 
     @property
     def healthy(self) -> bool:
-        return self.reachable and not self.stalled
+        no_outbox = any(problem.part == "outbox" for problem in self.problems)
+        return self.reachable and not self.stalled and not no_outbox
 
     def as_data(self) -> dict[str, object]:
         """For `status --json` and the API."""

@@ -32,7 +32,11 @@ def variants(name: str, room: int = 0) -> Iterator[str]:
 
 
 def free_path(folder: Path, name: str) -> Path:
-    return next(folder / each for each in variants(name) if not os.path.lexists(folder / each))
+    return next(folder / each for each in variants(name) if is_free(folder / each))
+
+
+def is_free(path: Path) -> bool:
+    return not os.path.lexists(path)
 
 
 def is_refused_name(error: OSError) -> bool:
@@ -60,8 +64,18 @@ def make_folders(root: Path, below: PurePath) -> Path:
 def _make_folder(parent: Path, name: str) -> Path:
     """A name that a file has taken gets a suffix."""
     folders = (parent / each for each in variants(name))
-    folder = next(each for each in folders if each.is_dir() or not os.path.lexists(each))
-    if not folder.is_dir():
-        folder.mkdir(exist_ok=True)
-        sync_folder(parent)
+    return make_exactly(next(each for each in folders if each.is_dir() or not each.exists()))
+
+
+def make_exactly(folder: Path) -> Path:
+    """Make a folder that cannot do with another name. A link that leads nowhere is waited for."""
+    if folder.is_dir():
+        return folder
+    if folder.is_symlink():
+        problem = f"{folder} is a link to {folder.readlink()}, which is not there; mount it"
+        raise FileNotFoundError(errno.ENOENT, problem)
+    if folder.exists():
+        raise NotADirectoryError(errno.ENOTDIR, f"{folder} is a file; move it out of the way")
+    folder.mkdir(exist_ok=True)
+    sync_folder(folder.parent)
     return folder

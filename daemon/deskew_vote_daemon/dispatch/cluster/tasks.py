@@ -130,7 +130,7 @@ class Tasks:
         self._faults_in_a_row = self._faults_in_a_row + 1 if outcome.kind == "fault" else 0
         if outcome.kind == "fault":
             outcome = outcome.model_copy(update={"cause": f"{self._name}: {outcome.cause}"})
-        answer = outcome.in_version_1() if version == 1 else as_json(outcome)
+        answer = outcome.in_version(version)
         while True:
             try:
                 return self._leases.finish(outcome.token, answer)
