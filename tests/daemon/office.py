@@ -152,9 +152,14 @@ class Office:
                     found.append(process)
         return found
 
-    def strays(self):
-        """Whatever is neither a document nor the ledger."""
+    def copies(self):
+        """The names of the originals of which the daemon has a copy."""
+        return sorted(path.name.partition("-")[2] for path in self.state.glob("work/*/originals/*"))
+
+    def strays(self, waiting=()):
+        """Whatever is neither a document, nor the ledger, nor the copy of a `waiting` original."""
         in_state = [name for name in files(self.state) if not name.startswith("ledger.sqlite3")]
+        in_state = [name for name in in_state if name.partition("-")[2] not in waiting]
         return [*hidden(self.inbox), *hidden(self.outbox), *in_state, *files(self.temp)]
 
     def kill_all(self):

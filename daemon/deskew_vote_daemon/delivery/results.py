@@ -53,11 +53,12 @@ class Publisher:
         self._keep_unchanged(planned)
         to_do = [result for result in planned if result.number not in self._current]
         heirs = names.heirs(self._journal.record.path, to_do, self._earlier, self._held_before())
+        replacing = {n for n, earlier in heirs.items() if _is_intact(earlier)}
         first = not self._journal.record.results
         for result in self._earlier:
             if naming.is_free(result.path):
                 self._ledger.names.set_taken(self._journal.record.id, result)
-        for result in sorted(to_do, key=lambda result: result.number in heirs):
+        for result in sorted(to_do, key=lambda result: result.number in replacing):
             path = self._journal.placed_earlier(result.sha256) or self._place(
                 result, heirs.get(result.number), to_do, before_first if first else lambda: None
             )

@@ -12,6 +12,8 @@ _LOOK_AGAIN = 1.0
 """Seconds between looks at a file that is still but not ready."""
 _EARLY = 0.5
 """Seconds of stillness after which a complete file is worth an early copy."""
+_BATCH_BYTES = 1 << 27
+"""About so much is handed over at a time, since each file is then copied."""
 
 
 @dataclass(slots=True)
@@ -69,11 +71,16 @@ class Settling:
     def take_early(self, now: float, most: int) -> list[tuple[str, Arrival]]:
         """The files that are complete and have not settled yet. Each version is given once."""
         due = [(path, each) for path, each in self._arrivals.items() if each.early_due <= now]
+        early, size = [], 0
         for path, arrival in due[:most]:
             arrival.early_due = float("inf")
             with suppress(OSError):
                 arrival.copied_early = arrival.due > now and not self._hindrance(path, False)
-        return [(path, arrival) for path, arrival in due[:most] if arrival.copied_early]
+            if arrival.copied_early:
+                early.append((path, arrival))
+                if (size := size + arrival.fingerprint.size) > _BATCH_BYTES:
+                    break
+        return early
 
     def take_ready(self, now: float, most: int) -> list[tuple[str, Fingerprint]]:
         return [(path, arrival.fingerprint) for path, arrival in self.take_settled(now, most)]
@@ -86,11 +93,12 @@ class Settling:
         """The oldest first."""
         due = [path for path, arrival in self._arrivals.items() if arrival.due <= now]
         due.sort(key=lambda path: (self._arrivals[path].fingerprint.mtime_ns, path))
-        ready = []
+        ready, size = [], 0
         for path in due:
             if self._is_ready(path, now):
                 ready.append((path, self._arrivals.pop(path)))
-                if len(ready) == most:
+                size += ready[-1][1].fingerprint.size
+                if len(ready) == most or size > _BATCH_BYTES:
                     break
         return ready
 

@@ -75,11 +75,7 @@ class Copies:
         return copy
 
     def sync(self, copies: Iterable[Copy]) -> None:
-        paths = [copy.path for copy in copies]
-        for path in paths:
-            durable.sync_file(path)
-        if paths:
-            durable.sync_folder(self.folder)
+        durable.sync_files(self.folder, [copy.path for copy in copies])
 
     def release(self, copy: Copy) -> None:
         """Leave the copy to the row that names it, or remove it if no row does."""

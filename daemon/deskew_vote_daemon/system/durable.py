@@ -5,13 +5,14 @@ import errno
 import hashlib
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
 from deskew_vote_daemon.system.identity import open_regular
 
 _CHUNK_BYTES = 1 << 20
+_MANY_FILES = 16
 _AT_FDCWD = -100
 _AT_SYMLINK_FOLLOW = 0x400
 _RENAME_NOREPLACE = 1
@@ -19,6 +20,7 @@ _UNSUPPORTED = {errno.EINVAL, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, err
 NO_ROOM = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG}
 _libc = ctypes.CDLL(None, use_errno=True)
 _renameat2 = getattr(_libc, "renameat2", None)
+_syncfs = getattr(_libc, "syncfs", None)
 _look_then_rename = threading.Lock()
 
 
@@ -64,9 +66,17 @@ def give_name(file: BinaryIO, target: Path) -> bool:
     raise OSError(code, os.strerror(code), str(target))
 
 
-def sync_file(path: Path) -> None:
-    with path.open("rb") as file:
-        os.fsync(file.fileno())
+def sync_files(folder: Path, paths: Sequence[Path]) -> None:
+    """Sync new files of one folder, and their names. For many, one call for the disk is quicker."""
+    if len(paths) >= _MANY_FILES and _syncfs is not None:
+        with paths[0].open("rb") as file:
+            if _syncfs(file.fileno()) == 0:
+                return
+    for path in paths:
+        with path.open("rb") as file:
+            os.fsync(file.fileno())
+    if paths:
+        sync_folder(folder)
 
 
 def write_new(target: Path, content: bytes) -> None:

@@ -63,6 +63,11 @@ def renameat2(_at, source, _to, target, flags, real=durable._renameat2):
     return real(_at, source, _to, target, flags)
 
 
+def give_name(file, target, real=durable.give_name):
+    step("link", target)
+    return real(file, target)
+
+
 def no_link(*_):
     raise OSError(errno.EPERM, "this share has no hard links")
 
@@ -82,9 +87,10 @@ if __name__ == "__main__":
     plan, share = sys.argv[1].split(","), sys.argv[2]
     sys.addaudithook(audit)
     sqlite3.connect = partial(sqlite3.connect, factory=Connection)
-    os.fsync, Delivery.run = fsync, run
+    os.fsync, Delivery.run, durable.give_name = fsync, run, give_name
     durable._renameat2 = renameat2 if share == "local" else None
     if share == "plain":
         os.link = no_link
+        del os.O_TMPFILE
     watcher.check_inboxes = lambda *_, **__: None  # Loading OCRmyPDF would triple each life.
     sys.exit(main(sys.argv[3:]))

@@ -58,7 +58,7 @@ def contents(folder):
 
 @pytest.mark.parametrize(
     ("share", "originals"),
-    [("local", "done"), ("nfs", "done"), ("local", "delete"), ("plain", "far")],
+    [("local", "done"), ("nfs", "done"), ("local", "delete"), ("local", "far"), ("plain", "far")],
 )
 def test_a_kill_at_each_step_of_publishing(office, request, share, originals):
     kept, taken = office.inbox / "_done", office.root / "taken"
@@ -127,10 +127,11 @@ def test_the_disk_has_each_step_before_the_next_relies_on_it(office):
     daemon = dying(office, "0")
     daemon.finish()
     steps = [line.removeprefix("step ").strip() for line in daemon.log.splitlines()]
-    staged = next(step for step in steps if step.startswith("create ")).removeprefix("create ")
+    unnamed = next(step for step in steps if step.startswith(f"sync {office.outbox}/#"))
+    work = office.state / "work/1"
     remaining = iter(steps)
     for expected in (
-        *(f"create {staged}", f"sync {staged}", "commit", f"rename {staged}"),
+        *(unnamed, f"sync {work}", "commit", f"rename {work}/1.staged"),
         *(f"sync {office.outbox}", "commit", f"rename {original}"),
         *(f"sync {office.inbox / '_done'}", f"sync {office.inbox}", "commit"),
     ):
@@ -144,7 +145,7 @@ def test_a_kill_during_ocr_leaves_no_worker_and_no_file(office):
     daemon.until(gate.waiting)
     daemon.crash()
     until(lambda: not office.processes())
-    assert office.strays() == []
+    assert office.strays(waiting=["a.pdf"]) == []
 
     daemon = office.watch()
     daemon.until(gate.waiting)

@@ -80,9 +80,9 @@ def test_a_change_that_keeps_size_and_time_is_noticed_too(office):
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert path.stat().st_size == before.st_size
     gate.open()
-    daemon.says("a.tif: done")
-    assert files(office.outbox) == ["a.pdf"]
-    assert "fresh" in scans.text(office.outbox / "a.pdf")
+    daemon.until(lambda: daemon.log.count("a.tif: done") == 2)
+    words = [scans.words(office.outbox / name) for name in files(office.outbox)]
+    assert sorted(words) == [["fresh"], ["stale"]]
 
 
 def test_writes_under_one_name_and_renames(office):

@@ -80,9 +80,9 @@ def test_a_result_that_was_changed_or_taken_is_neither_overwritten_nor_sent_twic
     office.once()
     assert outbox(office) == {
         "a-001.pdf": ["1", "2"],
-        "a-001 (2).pdf": ["1"],
-        "a-002.pdf": ["2"],
-        "a-004.pdf": ["4"],
+        "a-003.pdf": ["4"],
+        "a-004.pdf": ["1"],
+        "a-005.pdf": ["2"],
     }
     assert (office.outbox / "a-001.pdf").read_bytes().endswith(b"% signed off\n")
 

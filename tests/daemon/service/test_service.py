@@ -26,7 +26,7 @@ def test_the_first_signal_lets_the_job_finish_and_starts_no_other(office, number
     gate.open()
     assert daemon.finish() == 0
     assert files(office.outbox) == ["a.pdf"]
-    assert office.processes() == office.strays() == []
+    assert office.processes() == office.strays(waiting=["b.pdf"]) == []
 
 
 def test_the_second_signal_stops_at_once_and_loses_nothing(office):
@@ -129,7 +129,7 @@ def test_a_ledger_that_cannot_be_read_is_refused_and_left_as_it_is(office):
     office.once()
     path = office.state / "ledger.sqlite3"
     with closing(sqlite3.connect(path)) as ledger:
-        assert ledger.execute("PRAGMA user_version").fetchone() == (2,)
+        assert ledger.execute("PRAGMA user_version").fetchone() == (3,)
         ledger.execute("PRAGMA user_version = 99")
     assert "has version 99" in office.once(expect=2).log
     path.write_bytes(b"not a database" * 100)
