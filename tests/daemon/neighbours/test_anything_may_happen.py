@@ -58,14 +58,21 @@ class Office(RuleBasedStateMachine):
         self.folders["out"] = far / "out"
         self.folders["in"].mkdir()
         self.inbox = Inbox(
-            **{"path": self.folders["in"], "outbox": self.folders["out"], "originals": originals},
-            **{"settle": SETTLE, "patience": PATIENCE, "rescan": 1, "events": False},
+            path=self.folders["in"],
+            outbox=self.folders["out"],
+            originals=originals,
+            settle=SETTLE,
+            patience=PATIENCE,
+            rescan=1,
+            events=False,
             archive=far / "archive" if originals == "archive" else None,
             skip_existing=skip_existing,
             deskew={"orient": False},
             stack={
-                **{"duplex": duplex, "duplex_wait": DUPLEX_WAIT},
-                **{"merge": MERGE * merge, "split": split},
+                "duplex": duplex,
+                "duplex_wait": DUPLEX_WAIT,
+                "merge": MERGE * merge,
+                "split": split,
             },
         )
         self.clock = Clock(self.root / "in")
