@@ -196,7 +196,7 @@ def _open_with_pillow(file: BinaryIO, kind: formats.Format | None) -> Image.Imag
     file.seek(0)
     if kind == "heic":
         # It is not registered with Pillow, which belongs to the host program.
-        from pi_heif import HeifImageFile  # type: ignore[import-untyped,unused-ignore]
+        from pillow_heif import HeifImageFile
 
         heif: Image.Image = HeifImageFile(file)
         return heif

@@ -34,7 +34,7 @@ from tests.reading.figures import (
 
 BOTH = (by_pdfium, by_poppler)
 HEIC = Path(__file__).with_name("colours.heic")
-"""`colours()`, saved by pillow-heif. pi-heif has no encoder."""
+"""`colours()`, saved by pillow-heif."""
 
 
 def assert_reads_as(content, expected, levels=12):
