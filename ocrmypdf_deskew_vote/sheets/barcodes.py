@@ -11,16 +11,11 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-import zxingcpp
 from zxingcpp import BarcodeFormat
 
 from ocrmypdf_deskew_vote.page.pixels import Grey
 from ocrmypdf_deskew_vote.sheets.scale import MM_PER_INCH, cut_out, likely_dpi, reduce
-
-SQUARE = (BarcodeFormat.QRCode, BarcodeFormat.DataMatrix, BarcodeFormat.Aztec)
-CHECKED_BARS = (BarcodeFormat.Code39, BarcodeFormat.Code93, BarcodeFormat.Code128)
-"""Their start and stop patterns are too long for text to mimic, so whole pages are searched."""
-ALL_BARS = (BarcodeFormat.AllLinear, BarcodeFormat.PDF417)
+from ocrmypdf_deskew_vote.sheets.symbols import ALL_BARS, CHECKED_BARS, SQUARE, read_symbols
 
 CELL_MM = 1.3
 """Stripes are looked for in squares of three by three such cells."""
@@ -80,18 +75,10 @@ def _same(one: _Code, other: _Code) -> bool:
 
 def _read(grey: Grey, formats: tuple[BarcodeFormat, ...], whole_page: bool = True) -> list[_Code]:
     codes = []
-    for found in zxingcpp.read_barcodes(
-        grey,
-        zxingcpp.BarcodeFormats(formats),
-        try_rotate=whole_page,
-        try_downscale=not whole_page,
-        try_invert=False,
-        text_mode=zxingcpp.TextMode.Plain,
-    ):
-        one, other = found.position.top_left, found.position.bottom_right
+    for text, position in read_symbols(grey, formats, whole_page):
+        one, other = position.top_left, position.bottom_right
         radius = math.hypot(one.x - other.x, one.y - other.y) / 2
-        if found.text:
-            codes.append(_Code(found.text, (one.x + other.x) / 2, (one.y + other.y) / 2, radius))
+        codes.append(_Code(text, (one.x + other.x) / 2, (one.y + other.y) / 2, radius))
     return codes
 
 
