@@ -7,11 +7,14 @@ Anything else is decoded here.
 libjpeg draws what it has no data for in middle grey, and does not fail. So the picture is decoded
 at an eighth of its size, and if it ends in that grey, once more with noise in place of the end
 mark. Grey that the scanner wrote stays as it is, and grey that was missing turns into noise.
+Only the blocks that change are filled.
 """
 
 import io
 import random
+import re
 import struct
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,19 +32,18 @@ MARGIN_ROWS = 32
 """Two rows of the largest blocks. A short picture may lack so many, up to a tenth of it."""
 
 _BLOCK = 8
+_UNIT_ROWS = 96
+"""A multiple of the height of any unit of blocks."""
 _MIDDLE_GREY = (127, 128)
 """The first in CMYK, which is stored inverted."""
 _END = b"\xff\xd9"
-_LATE_HEIGHT, _JFIF, _ADOBE = 0xDC, 0xE0, 0xEE
+_LATE_HEIGHT, _JFIF, _ADOBE, _SCAN, _INTERVAL = 0xDC, 0xE0, 0xEE, 0xDA, 0xDD
 _FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _SEQUENTIAL, _HUFFMAN = (0xC0, 0xC1), (0xC0, 0xC1, 0xC2)
 _LOSSLESS = 0xC3
 _UNKNOWN_HEIGHTS = (0, 0xFFFF)
-_NOISE = b"".join(
-    random.Random(n).randbytes(1024).replace(b"\xff", b"") + bytes((0xFF, 0xD0 + n % 8))
-    for n in range(16)
-)
-"""With each restart marker, since the data may have stopped just where one was due."""
+_NOISE = random.Random(0).randbytes(1024).replace(b"\xff", b"")
+_RESTART = re.compile(rb"\xff[\xd0-\xd7]")
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,11 @@ class Jpeg:
     def usual(self) -> bool:
         """Whether its coding is one that every viewer knows."""
         return self.coding in _HUFFMAN and self.bits == 8
+
+    @property
+    def shows_what_is_missing(self) -> bool:
+        """Whether its blocks come one after the other, so that the last ones go missing."""
+        return self.coding in _SEQUENTIAL and self.bits == 8
 
     @property
     def embeddable(self) -> bool:
@@ -105,30 +112,25 @@ def read_jpeg(data: bytes, height: int | None = None, overrule: bool = False) ->
 
 def checked(jpeg: Jpeg, page: int) -> Jpeg:
     """With `rows` set if some are missing in the bottom margin. Raises if more is missing."""
-    if jpeg.coding not in _SEQUENTIAL or jpeg.bits != 8:
-        if not jpeg.ended:  # These codings do not show how much is missing.
+    if not jpeg.shows_what_is_missing:
+        if not jpeg.ended:
             raise refusals.partly_missing(page)
         if jpeg.usual:
             _small(jpeg.data)
         return jpeg
-    small = _small(jpeg.data)
-    grey = np.asarray(np.isin(small[:, -1], _MIDDLE_GREY).all(axis=1))
-    if jpeg.ended and not grey[-1]:
+    rows, height = _sound_rows(jpeg), jpeg.size[1]
+    if rows is None:
         return jpeg
-    end = _segments(jpeg.data)[1]
-    changed = (small != _small(jpeg.data[:end].rstrip(b"\xff") + _NOISE + _END)).any(axis=(1, 2))
-    if not changed.any():
-        return jpeg
-    height = jpeg.size[1]
-    first = int(changed.argmax())
-    while first and grey[first - 1]:
-        first -= 1
-    rows = first * _BLOCK
     if height - rows > max(MARGIN_SHARE * height, min(MARGIN_ROWS, height / 10)):
         raise refusals.partly_missing(page)
-    repair = "a JPEG ended early, in the bottom margin, which was filled with the paper's colour"
+    repair = "a JPEG ended early, in its bottom margin, and what it lacks has the paper's colour"
     mended = tuple(each for each in jpeg.repairs if "end mark" not in each)
     return replace(jpeg, rows=rows, repairs=(*mended, repair))
+
+
+def is_whole(jpeg: Jpeg) -> bool:
+    """Whether it has data for every block, as far as its coding shows that."""
+    return _sound_rows(jpeg) is None if jpeg.shows_what_is_missing else jpeg.ended
 
 
 def decode_jpeg(jpeg: Jpeg) -> Frame:
@@ -142,8 +144,7 @@ def decode_jpeg(jpeg: Jpeg) -> Frame:
     if jpeg.channels == 4 and not jpeg.inverted:  # Pillow takes all CMYK for Adobe's.
         image = image.point(lambda level: 255 - level)
     if jpeg.rows is not None:
-        paper = np.median(samples_of(image.reduce(_BLOCK)), axis=(0, 1))
-        image.paste(tuple(map(int, paper)), (0, jpeg.rows, *image.size))
+        _fill(image, jpeg)
     return Frame(image)
 
 
@@ -153,13 +154,87 @@ def ends_in_grey(image: Image.Image) -> bool:
     return bool((abs(last - _MIDDLE_GREY[1]) < _BLOCK).all())
 
 
-def open_jpeg(data: bytes, colours: str = "") -> Image.Image:
+def open_jpeg(data: bytes, colours: str = "") -> JpegImagePlugin.JpegImageFile:
     """Not yet decoded. `colours` overrules what the markers say of the stored channels."""
     image = JpegImagePlugin.JpegImageFile(io.BytesIO(data))
     image.decodermaxblock = len(data)  # libjpeg cannot pause in arithmetic coding.
     if colours:
         image.tile = [tile._replace(args=("RGB", colours)) for tile in image.tile]
     return image
+
+
+def _sound_rows(jpeg: Jpeg) -> int | None:
+    """Return the rows above the first missing block, or None if no block is missing."""
+    small = _small(jpeg.data)
+    if jpeg.ended and not np.isin(small[-1, -1], _MIDDLE_GREY).all():
+        return None
+    changed = np.any([(small != _small(noisy)).any(axis=(1, 2)) for noisy in _noisy(jpeg)], axis=0)
+    return int(changed.argmax()) * _BLOCK if changed.any() else None
+
+
+def _noisy(jpeg: Jpeg) -> Iterator[bytes]:
+    """Yield its data with noise at the end, also behind the restart marker that may be due."""
+    segments, end = _segments(jpeg.data)
+    data = jpeg.data[:end].rstrip(b"\xff")
+    yield data + _NOISE + _END
+    if _INTERVAL in segments:
+        passed = _RESTART.findall(data, segments[_SCAN])
+        due = 0xD0 + (passed[-1][1] + 1) % 8 if passed else 0xD0
+        yield data + bytes((0xFF, due)) + _NOISE + _END
+
+
+def _fill(image: Image.Image, jpeg: Jpeg) -> None:
+    """Give the paper's colour to the blocks that have no data.
+
+    Data may stop between a block's brightness and its colour. Such a block keeps its print.
+    """
+    top = (jpeg.rows or 0) // _UNIT_ROWS * _UNIT_ROWS
+    bright, coloured = (
+        [_rows_from(top, data, grey) for data in (jpeg.data, *_noisy(jpeg))]
+        for grey in (True, False)
+    )
+    missing = _blocks(np.not_equal(bright[0], bright[1:]).any(axis=0))
+    # Colour is smoothed across the rim of a block, so a sound one changes there too.
+    changed = missing | _blocks(np.not_equal(coloured[0], coloured[1:]).any(axis=0), rim=1)
+    # The noise soon runs out, and the blocks behind it are plain grey each time.
+    unit = _unit_of_each_block(jpeg, changed.shape)
+    behind = unit >= unit[changed].min(initial=unit.max())
+    missing |= behind & ~_blocks(~np.isin(bright[0], _MIDDLE_GREY))
+
+    paper = tuple(map(int, np.median(samples_of(image.reduce(_BLOCK)), axis=(0, 1))))
+    box = (0, top, *image.size)
+    if image.mode == "RGB":
+        image.paste(Image.fromarray(bright[0][..., 0]), box, _mask(changed, box))
+    image.paste(paper, box, _mask(missing, box))
+
+
+def _rows_from(top: int, data: bytes, grey: bool) -> NDArray[Any]:
+    image = open_jpeg(data)
+    if grey:
+        image.draft("L", None)
+    return samples_of(image)[top:].copy()
+
+
+def _blocks(marked: NDArray[np.bool_], rim: int = 0) -> NDArray[np.bool_]:
+    """Return which blocks have a marked sample inside their rim."""
+    rows, columns = (-side % _BLOCK for side in marked.shape[:2])
+    whole = np.pad(marked.any(axis=2), ((0, rows), (0, columns)))
+    inside = slice(rim, _BLOCK - rim)
+    blocks = whole.reshape(len(whole) // _BLOCK, _BLOCK, -1, _BLOCK)[:, inside, :, inside]
+    return np.asarray(blocks.any(axis=(1, 3)))
+
+
+def _unit_of_each_block(jpeg: Jpeg, shape: tuple[int, ...]) -> NDArray[np.intp]:
+    """Number the blocks as they are stored: in units of several that share their colour."""
+    factors = [layer[1:3] for layer in open_jpeg(jpeg.data).layer]
+    across, down = np.max(factors, axis=0) if len(factors) > 1 else (1, 1)
+    row, column = np.indices(shape)
+    return np.asarray(row // down * shape[1] + column // across)
+
+
+def _mask(blocks: NDArray[np.bool_], box: tuple[int, int, int, int]) -> Image.Image:
+    pixels = blocks.repeat(_BLOCK, axis=0).repeat(_BLOCK, axis=1)
+    return Image.fromarray(pixels[: box[3] - box[1], : box[2]])
 
 
 def _colours(jpeg: Jpeg) -> str:

@@ -13,15 +13,13 @@ from pikepdf import Array, Dictionary, Name, Object, Stream
 
 from ocrmypdf_deskew_vote.errors import ScanError
 from ocrmypdf_deskew_vote.scans import refusals
-from ocrmypdf_deskew_vote.scans.compression import inflated_length
 from ocrmypdf_deskew_vote.scans.embedding import deflated
 from ocrmypdf_deskew_vote.scans.frames import samples_of
 from ocrmypdf_deskew_vote.scans.jpeg import checked, decode_jpeg, read_jpeg
 from ocrmypdf_deskew_vote.scans.limits import MAX_PIXELS
 from ocrmypdf_deskew_vote.scans.pdf_file import filters_of
+from ocrmypdf_deskew_vote.scans.pdf_streams import has_all_data
 
-_LENGTH_SLACK = 4
-"""Bytes. Writers differ in whether the line ends around a stream count towards its length."""
 _PAGE_DROPPED = ("non-dictionary object", "too many errors")
 """In qpdf's warnings, as it leaves a page out."""
 _DEEPEST_TREE = 64
@@ -50,7 +48,7 @@ def streams_of(page: pikepdf.Page, seen: set[tuple[int, int]]) -> Iterator[Strea
             waiting += [stream[key] for key in (Name.SMask, Name.Mask) if key in stream]
 
 
-def check_drawing(owner: Object, number: int) -> None:
+def check_drawing(owner: Object, number: int, index_is_sound: bool) -> None:
     """Of a page or a form."""
     pictures = _resources(owner, Name.XObject)
     contents = owner if isinstance(owner, Stream) else owner.get(Name.Contents)
@@ -61,7 +59,7 @@ def check_drawing(owner: Object, number: int) -> None:
     for part in contents.as_list() if isinstance(contents, Array) else [contents]:
         if not isinstance(part, Stream):
             raise refusals.partly_missing(number)
-        check_data(part, number)
+        check_data(part, number, index_is_sound)
     named = _named(owner, Name.XObject)
     for instruction in pikepdf.parse_content_stream(owner, "Do"):
         if named is None and isinstance(owner, Stream):
@@ -71,14 +69,8 @@ def check_drawing(owner: Object, number: int) -> None:
             raise refusals.partly_missing(number)
 
 
-def check_data(stream: Stream, number: int) -> None:
-    data, filters = stream.read_raw_bytes(), filters_of(stream)
-    if filters[:1] == [Name.FlateDecode] and data:
-        whole = inflated_length(data) is not None
-    else:
-        stated = stream.get(Name.Length)
-        whole = not isinstance(stated, int) or len(data) >= stated - _LENGTH_SLACK
-    if not whole or (not data and stream.get(Name.Subtype) == Name.Image):
+def check_data(stream: Stream, number: int, index_is_sound: bool) -> None:
+    if not has_all_data(stream, index_is_sound):
         raise refusals.partly_missing(number)
 
 

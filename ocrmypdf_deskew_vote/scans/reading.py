@@ -22,8 +22,9 @@ from ocrmypdf_deskew_vote.scans.signatures import is_signed
 
 __all__ = ["SCAN_AGAIN", "Scan", "open_scan"]
 
+_INDEX_REBUILT = "reconstruct cross-reference"
 _REPAIRS_OF_QPDF = {
-    "reconstruct cross-reference": "its index of objects was rebuilt",
+    _INDEX_REBUILT: "its index of objects was rebuilt",
     "recover stream length": "the stated length of some data was wrong",
 }
 
@@ -113,13 +114,14 @@ def _mend_pages(pdf: pikepdf.Pdf, numbers: range, warnings: list[str], thorough:
         streams = list(pdf_pages.streams_of(page, seen))
         page.obj.get(pikepdf.Name.Contents)  # qpdf warns of an object only as it first reads it.
         warnings += pdf.get_warnings()
+        index_is_sound = not any(_INDEX_REBUILT in warning for warning in warnings)
         if warnings:
-            pdf_pages.check_drawing(page.obj, number)
+            pdf_pages.check_drawing(page.obj, number, index_is_sound)
         for stream in streams:
             if warnings and stream.get(pikepdf.Name.Subtype) == pikepdf.Name.Form:
-                pdf_pages.check_drawing(stream, number)
+                pdf_pages.check_drawing(stream, number, index_is_sound)
             elif warnings:
-                pdf_pages.check_data(stream, number)
+                pdf_pages.check_data(stream, number, index_is_sound)
             repairs += pdf_pages.mend_jpeg(stream, number, thorough or bool(warnings))
     return repairs
 

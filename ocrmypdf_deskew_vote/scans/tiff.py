@@ -28,6 +28,7 @@ from ocrmypdf_deskew_vote.scans.frames import (
 )
 from ocrmypdf_deskew_vote.scans.jpeg import checked, decode_jpeg, read_jpeg
 from ocrmypdf_deskew_vote.scans.limits import without_pillows_limit
+from ocrmypdf_deskew_vote.scans.tiff_parts import has_all_pixels, has_grey_end
 
 _MODES: dict[int, str] = {
     PHOTOMETRIC.MINISWHITE: "L",
@@ -62,13 +63,17 @@ class TiffPages:
     def decode(self, number: int) -> Frame:
         index, page = self._pages[number - 1]
         orientation = page.tags.valueof("Orientation", 1)
-        if not (page.dataoffsets and all(page.dataoffsets)):
+        if not (page.dataoffsets and all(page.dataoffsets) and has_all_pixels(page, self._file)):
             raise refusals.partly_missing(number)
         if data := self._whole_jpeg(page):
             jpeg = checked(read_jpeg(data, page.imagelength), number)
             self.repairs += jpeg.repairs
             frame = decode_jpeg(jpeg)
         elif _suits_pillow(page) and (image := self._by_pillow(index, page)):
+            if page.compression == COMPRESSION.OJPEG:
+                stored = transposed(Frame(image), {6: 8, 8: 6}.get(orientation, orientation))
+                if has_grey_end(page, stored.image):
+                    raise refusals.partly_missing(number)
             image.info = _info(page)
             if orientation in (5, 6, 7, 8):  # Pillow has turned the pixels.
                 swap_resolutions(image)

@@ -17,6 +17,7 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
+from ocrmypdf_deskew_vote.errors import ScanError
 from ocrmypdf_deskew_vote.scans.images import ImageFile
 from tests.reading.figures import (
     HEIGHT,
@@ -280,3 +281,13 @@ def test_the_other_kinds(kind, mode, options):
 
 def test_heic():
     assert_reads_as(HEIC.read_bytes(), colours())
+
+
+@pytest.mark.parametrize("orientation", [1, 3, 6])
+@pytest.mark.parametrize("mode", ["L", "RGB"])
+def test_old_style_jpeg_that_ends_early_is_refused(mode, orientation):
+    data = encoded(colours().convert(mode), "JPEG", quality=95)
+    data = data[: len(data) // 2]
+    tags = {259: 6, 262: 1 if mode == "L" else 6, 274: orientation, 277: len(mode)}
+    with pytest.raises(ScanError, match="a part of page 1 is missing"):
+        convert(tiff_around(data, tags | {513: 8, 514: len(data)}))
