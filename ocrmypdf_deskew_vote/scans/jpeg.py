@@ -121,16 +121,24 @@ def checked(jpeg: Jpeg, page: int) -> Jpeg:
     rows, height = _sound_rows(jpeg), jpeg.size[1]
     if rows is None:
         return jpeg
-    if height - rows > max(MARGIN_SHARE * height, min(MARGIN_ROWS, height / 10)):
+    if height - rows > margin_of(height):
         raise refusals.partly_missing(page)
     repair = "a JPEG ended early, in its bottom margin, and what it lacks has the paper's colour"
     mended = tuple(each for each in jpeg.repairs if "end mark" not in each)
     return replace(jpeg, rows=rows, repairs=(*mended, repair))
 
 
-def is_whole(jpeg: Jpeg) -> bool:
-    """Whether it has data for every block, as far as its coding shows that."""
-    return _sound_rows(jpeg) is None if jpeg.shows_what_is_missing else jpeg.ended
+def margin_of(height: int) -> float:
+    """Return how many rows a picture of this height may lack at its bottom."""
+    return max(MARGIN_SHARE * height, min(MARGIN_ROWS, height / 10))
+
+
+def whole_rows(jpeg: Jpeg) -> int:
+    """Return how many rows have data for every block, as far as the coding shows that."""
+    if not jpeg.shows_what_is_missing:
+        return jpeg.size[1] if jpeg.ended else 0
+    rows = _sound_rows(jpeg)
+    return jpeg.size[1] if rows is None else rows
 
 
 def decode_jpeg(jpeg: Jpeg) -> Frame:

@@ -9,7 +9,7 @@ from pikepdf import Array, Dictionary, Name, Stream
 
 from ocrmypdf_deskew_vote.scans.compression import inflated_length
 from ocrmypdf_deskew_vote.scans.fax import group3_rows, group4_rows
-from ocrmypdf_deskew_vote.scans.jpeg import is_whole, read_jpeg
+from ocrmypdf_deskew_vote.scans.jpeg import read_jpeg, whole_rows
 from ocrmypdf_deskew_vote.scans.limits import MAX_PIXELS
 from ocrmypdf_deskew_vote.scans.pdf_file import filters_of
 
@@ -21,6 +21,7 @@ _FAX_COLUMNS = 1728
 
 
 def has_all_data(stream: Stream, index_is_sound: bool) -> bool:
+    """Judge one stream. `index_is_sound` says that qpdf did not have to rebuild the index."""
     data, filters = stream.read_raw_bytes(), filters_of(stream)
     is_image = stream.get(Name.Subtype) == Name.Image
     if is_image and not data:
@@ -44,7 +45,7 @@ def _picture_is_whole(image: Stream, data: bytes) -> bool | None:
     if filters == [Name.DCTDecode]:
         jpeg = read_jpeg(data[data.index(b"\xff\xd8") :], height)
         # One that ends early may still be mended, unless bytes were lost in its middle.
-        return True if jpeg.shows_what_is_missing and is_whole(jpeg) else None
+        return True if jpeg.shows_what_is_missing and whole_rows(jpeg) >= height else None
     if not filters:
         space = image.get(Name.ColorSpace)
         channels = _CHANNELS.get(str(space)) if isinstance(space, Name) else None

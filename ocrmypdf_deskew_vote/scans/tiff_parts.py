@@ -15,7 +15,7 @@ from PIL import Image
 from tifffile import COMPRESSION, FILLORDER, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
 from ocrmypdf_deskew_vote.scans.fax import group3_rows, group4_rows
-from ocrmypdf_deskew_vote.scans.jpeg import is_whole, read_jpeg
+from ocrmypdf_deskew_vote.scans.jpeg import margin_of, read_jpeg, whole_rows
 
 _SPARE_FAX_ROWS = 4
 """Fax software miscounts a page's rows by a few. So many are half a millimetre at 200 dpi."""
@@ -125,7 +125,10 @@ def _length(page: TiffPage, rows: int, columns: int) -> int:
 
 
 def _jpeg_is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:
+    """A JPEG may end early in the page's bottom margin, as it may in a file of its own."""
+    needed = min(part.rows, page.imagelength - margin_of(page.imagelength) - part.top)
     if page.jpegtables:
         data = page.jpegtables.rstrip(b"\0")[:-2] + data[2:]
     jpeg = read_jpeg(data, part.rows)
-    return jpeg.size[1] >= part.rows and (jpeg.channels == 2 or is_whole(jpeg))
+    # Pillow cannot decode two channels, so only their header is checked.
+    return jpeg.size[1] >= part.rows and (jpeg.channels == 2 or whole_rows(jpeg) >= needed)

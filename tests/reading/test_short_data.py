@@ -102,11 +102,21 @@ def test_a_short_strip_or_tile_is_refused(compression, kind, layout):
     ids=str,
 )
 def test_a_short_strip_of_fax_or_jpeg_data_is_refused(mode, compression, tags, ending, index, rows):
-    rows = 112 if (rows, compression) == (104, "jpeg") else rows
+    rows = 144 if (rows, compression) == (104, "jpeg") else rows
     content = by_pillow(mode, compression, rows, **tags)
     assert pixels(content).shape[:2] == (HEIGHT, WIDTH)
     with pytest.raises(ScanError, match="corrupt"):
         pixels(with_part(content, index, lambda data: half(data) + ending))
+
+
+@pytest.mark.parametrize("rows", [112, HEIGHT])
+def test_jpeg_data_in_a_tiff_may_end_early_only_in_the_pages_bottom_margin(rows):
+    content = by_pillow("L", "jpeg", rows)
+    short = with_part(content, -1, lambda data: data[:-150] + END)
+    assert (pixels(short) == pixels(content))[:-8].all()
+    if rows < HEIGHT:
+        with pytest.raises(ScanError, match="corrupt"):
+            pixels(with_part(content, 1, lambda data: data[:-150] + END))
 
 
 @pytest.mark.parametrize("compression", ["png", "jpeg2000", "jpegxl"])
