@@ -1,6 +1,6 @@
 """Blank pages, barcodes and patch codes on the stack set, and false finds on the skew set.
 
-python -m benchmarks.sheets STACKSET SKEWSET [--drawn 300]
+python -m benchmarks.sheets STACKSET SKEWSET [--drawn 300] [--coded 3]
 """
 
 import argparse
@@ -22,7 +22,7 @@ from ocrmypdf_deskew_vote.page.pixels import Grey, to_grey
 from ocrmypdf_deskew_vote.sheets.barcodes import read_barcodes
 from ocrmypdf_deskew_vote.sheets.blank import judge_blank
 from ocrmypdf_deskew_vote.sheets.patch_codes import find_patch_code
-from tests.sheets import drawn
+from tests.sheets import coded, drawn
 
 PIXELS = 3_500_000
 QUESTIONS = (
@@ -92,16 +92,45 @@ def drawn_contents(blanks: list[tuple[Grey, float]], count: int, seed: int) -> N
         print(f"| {name} | {kinds['content']} | {kinds['doubtful']} | {kinds['blank']} |")
 
 
+def coded_pages(blanks: list[tuple[Grey, float]], rounds: int, seed: int) -> None:
+    """Separators, and documents' pages with a separator's code, drawn on real blank pages."""
+    rng, counts = np.random.default_rng(seed), defaultdict(Counter)
+    for _ in range(rounds):
+        codes = list(coded.codes().values())
+        contents = coded.contents(rng).items()
+        kinds = {
+            "separator": coded.separators(),
+            "separator with more on it": coded.annotated(rng),
+            "page with a code": {n: p + codes[rng.integers(len(codes))] for n, p in contents},
+        }
+        for kind, sheets in kinds.items():
+            for name, parts in sheets.items():
+                grey, _ = blanks[rng.integers(len(blanks))]
+                grey = np.rot90(grey) if grey.shape[1] > len(grey) else grey
+                grey = cv2.resize(grey, drawn.white(200).shape[::-1])
+                grey = coded.scanned(coded.page(grey, 200, parts), rng.choice([0, 0, 1.5, -4]))
+                only = coded.judged(np.ascontiguousarray(np.rot90(grey, rng.integers(4))), 200)
+                counts[kind][only] += 1
+                if only != (kind == "separator"):
+                    print(f"{kind}: {name}: {'no code' if only is None else 'misjudged'}")
+    print("\n| Drawn | Dropped | Kept for review | No code found |\n|---|---|---|---|")
+    for kind, count in counts.items():
+        print(f"| {kind} | {count[True]} | {count[False]} | {count[None]} |")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=Path, nargs="+")
     parser.add_argument("--drawn", type=int, default=0, metavar="PAGES")
+    parser.add_argument("--coded", type=int, default=0, metavar="ROUNDS")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     cv2.setNumThreads(1)
     blanks = real_pages(args.sets)
     if args.drawn:
         drawn_contents(blanks, args.drawn, args.seed)
+    if args.coded:
+        coded_pages(blanks, args.coded, args.seed)
 
 
 if __name__ == "__main__":

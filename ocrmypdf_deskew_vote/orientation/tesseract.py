@@ -34,3 +34,11 @@ def run_tesseract(pages: Sequence[Grey], *arguments: str) -> str:
         log.debug("Tesseract gave no vote on orientation: %s", error)
         return ""
     return done.stdout.decode(errors="replace")
+
+
+def read_table(picture: Grey, languages: Sequence[str] = ()) -> str:
+    """Return Tesseract's table of the words in one upright block of text."""
+    names = "+".join(name for name in languages if name != "osd" and not name.endswith("_vert"))
+    return run_tesseract(
+        [picture], "-l", names or "eng", "--psm", "6", "-c", "tessedit_create_tsv=1"
+    )

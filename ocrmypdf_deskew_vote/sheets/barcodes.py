@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 from zxingcpp import BarcodeFormat
 
 from ocrmypdf_deskew_vote.page.pixels import Grey
@@ -35,11 +36,18 @@ FINE_DPI = 250
 """Below this a narrow bar may be under two pixels wide, and reads better enlarged."""
 
 
-class _Code(NamedTuple):
+class Code(NamedTuple):
     text: str
-    x: float
-    y: float
-    radius: float
+    corners: NDArray[np.complex128]
+    """Four, as x + iy in pixels. The first two are those of its top side."""
+
+    @property
+    def centre(self) -> complex:
+        return complex(self.corners.mean())
+
+    @property
+    def radius(self) -> float:
+        return float(abs(self.corners[2] - self.corners[0]) / 2)
 
 
 class _Patch(NamedTuple):
@@ -51,6 +59,11 @@ class _Patch(NamedTuple):
 
 def read_barcodes(grey: Grey, dpi: float | None, skew: float = 0.0) -> tuple[str, ...]:
     """The text of every code on the page, from the top of the straightened page down."""
+    return tuple(code.text for code in find_barcodes(grey, dpi, skew))
+
+
+def find_barcodes(grey: Grey, dpi: float | None, skew: float = 0.0) -> list[Code]:
+    """Return the codes that `read_barcodes` reads, with their places."""
     dpi = likely_dpi(grey, dpi)
     grey = np.ascontiguousarray(grey)
     cell = max(4, round(CELL_MM * dpi / MM_PER_INCH))
@@ -59,39 +72,36 @@ def read_barcodes(grey: Grey, dpi: float | None, skew: float = 0.0) -> tuple[str
         for patch in _striped_patches(grey, cell, factor):
             zoom = 1 / 2 if factor > 1 else 2 if dpi < FINE_DPI else 1
             codes += _read_patch(grey, patch, zoom)
-    distinct: list[_Code] = []
-    for code in codes:
+    distinct: list[Code] = []
+    for code in sorted(codes, key=lambda code: -code.radius):
         if not any(_same(code, other) for other in distinct):
             distinct.append(code)
-    sin, cos = math.sin(math.radians(skew)), math.cos(math.radians(skew))
-    distinct.sort(key=lambda code: (code.x * sin + code.y * cos, code.x))
-    return tuple(code.text for code in distinct)
+    turn = complex(math.cos(math.radians(skew)), math.sin(math.radians(skew)))
+    return sorted(distinct, key=lambda code: ((code.centre * turn).imag, code.centre.real))
 
 
-def _same(one: _Code, other: _Code) -> bool:
-    apart = math.hypot(one.x - other.x, one.y - other.y)
-    return one.text == other.text and apart < max(one.radius, other.radius)
+def _same(one: Code, other: Code) -> bool:
+    return one.text == other.text and abs(one.centre - other.centre) < max(one.radius, other.radius)
 
 
-def _read(grey: Grey, formats: tuple[BarcodeFormat, ...], whole_page: bool = True) -> list[_Code]:
+def _read(grey: Grey, formats: tuple[BarcodeFormat, ...], whole_page: bool = True) -> list[Code]:
     codes = []
     for text, position in read_symbols(grey, formats, whole_page):
-        one, other = position.top_left, position.bottom_right
-        radius = math.hypot(one.x - other.x, one.y - other.y) / 2
-        codes.append(_Code(text, (one.x + other.x) / 2, (one.y + other.y) / 2, radius))
+        corners = position.top_left, position.top_right, position.bottom_right, position.bottom_left
+        codes.append(Code(text, np.array([complex(each.x, each.y) for each in corners])))
     return codes
 
 
-def _read_page(grey: Grey, dpi: float) -> list[_Code]:
+def _read_page(grey: Grey, dpi: float) -> list[Code]:
     """Looking for Data Matrix is slow. So on a fine scan only QR codes get every pixel here."""
     if dpi < FINE_DPI:
         return _read(grey, SQUARE + CHECKED_BARS)
     halved = _read(reduce(grey, 2), SQUARE + CHECKED_BARS)
-    doubled = [_Code(text, 2 * x, 2 * y, 2 * radius) for text, x, y, radius in halved]
+    doubled = [Code(text, 2 * corners) for text, corners in halved]
     return _read(grey, (BarcodeFormat.QRCode,)) + doubled
 
 
-def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[_Code]:
+def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[Code]:
     size = (round(patch.width * zoom), round(patch.height * zoom))
     level = cut_out(grey, patch.centre, patch.angle, size, zoom)
     # Averaging along the bars takes out specks and the steps of a 1-bit scan.
@@ -104,11 +114,8 @@ def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[_Code]:
         level = cut_out(grey, patch.centre, patch.angle, size, zoom)
         codes = _read(level, (BarcodeFormat.PDF417,), whole_page=False)
     turn = complex(math.cos(patch.angle), math.sin(patch.angle)) / zoom
-    placed = []
-    for code in codes:
-        at = complex(*patch.centre) + turn * complex(code.x - size[0] / 2, code.y - size[1] / 2)
-        placed.append(_Code(code.text, at.real, at.imag, code.radius / zoom))
-    return placed
+    centre, middle = complex(*patch.centre), complex(*size) / 2
+    return [Code(text, centre + turn * (corners - middle)) for text, corners in codes]
 
 
 def _striped_patches(grey: Grey, cell: int, factor: int) -> Iterator[_Patch]:

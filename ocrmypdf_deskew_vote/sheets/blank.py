@@ -81,7 +81,7 @@ def judge_blank(grey: Grey, dpi: float | None = None) -> Blankness:
     paper = find_paper(grey, mm)
     holes = solid_holes(paper)
     ink = find_ink(grey, mm)
-    marks, lines = _without_lines_and_holes(ink, paper, holes)
+    marks, lines = without_lines_and_holes(ink, paper, holes)
     findings = [_judge_strokes(marks, lines, ink, paper)]
     if findings[0] != _CONTENT:
         findings += [_judge_shading(paper, holes, lines), _judge_light_strokes(grey, paper)]
@@ -115,9 +115,10 @@ def _has_many_letters(grey: Grey, dpi: float) -> bool:
     return False
 
 
-def _without_lines_and_holes(
+def without_lines_and_holes(
     ink: Ink, paper: Paper, holes: list[tuple[Floats, float]]
 ) -> tuple[list[Mark], list[Line]]:
+    """Take the border, long lines and punch holes out of `ink`. Return its marks and the lines."""
     _erase_border(ink, paper)
     marks = find_marks(ink, SMALLEST_LETTER)
     rings = dirt.punch_holes(marks, paper)
@@ -227,7 +228,7 @@ def _judge_light_strokes(grey: Grey, paper: Paper) -> Blankness | None:
     if room.sum() < (10 * paper.mm / paper.cell) ** 2:
         return None
     ink = find_ink(~grey, paper.mm)
-    marks, _ = _without_lines_and_holes(ink, paper, [])
+    marks, _ = without_lines_and_holes(ink, paper, [])
     stroke = sum(
         mark.stroke
         for mark in marks

@@ -49,6 +49,12 @@ MAX_FINDS = 150
 _NAMES = {pattern: name for name, pattern in PATTERNS.items()}
 
 
+class PatchCode(NamedTuple):
+    name: str
+    angle: float
+    """The direction across its bars and into the sheet, in radians clockwise from the x axis."""
+
+
 class _Find(NamedTuple):
     x: float
     y: float
@@ -59,6 +65,12 @@ class _Find(NamedTuple):
 
 def find_patch_code(grey: Grey, dpi: float | None, skew: float = 0.0) -> str | None:
     """The name of the page's code: T, II or III. It is found whatever `skew` says."""
+    code = locate_patch_code(grey, dpi)
+    return code.name if code else None
+
+
+def locate_patch_code(grey: Grey, dpi: float | None) -> PatchCode | None:
+    """Return the code that `find_patch_code` names, with the direction of its bars."""
     dpi = likely_dpi(grey, dpi)
     dpis = (dpi, max(grey.shape) / USUAL_INCHES)
     factor = max(1, int(min(dpis) / WORKING_DPI))
@@ -75,7 +87,7 @@ def find_patch_code(grey: Grey, dpi: float | None, skew: float = 0.0) -> str | N
         angle = _across_bars(small, find)
         unit = find.span * abs(math.cos(angle) if find.in_row else math.sin(angle)) / SPAN
         if least <= unit <= most and (name := _read(small, threshold, find, angle, unit)):
-            return name
+            return PatchCode(name, angle)
     return None
 
 

@@ -1,12 +1,17 @@
 """From what is known about each page to a plan. In it, every page stands exactly once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from ocrmypdf_deskew_vote.stack.duplex import Duplex
 from ocrmypdf_deskew_vote.stack.plan import Doubt, Dropped, Plan, PlannedDocument, PlannedPage
-from ocrmypdf_deskew_vote.stack.rules import Rules
+from ocrmypdf_deskew_vote.stack.rules import Rules, plain
+
+_KEPT_WITH_CODE = (
+    "this page has a separator's code, but seems to be more than a separator sheet, so it was kept "
+    "and starts a new document; drop it if it is only a separator"
+)
 
 
 @dataclass(frozen=True)
@@ -18,19 +23,27 @@ class Facts:
     """Why it is doubtful."""
     patch_code: str | None = None
     barcodes: tuple[str, ...] = ()
+    more_than_separator: bool = False
+    """The page has a separator's code, but it may be a document's page too."""
 
     @property
     def is_blank(self) -> bool:
         return self.blank == "blank" and not self.barcodes and not self.patch_code
 
-    def name(self, rules: Rules) -> str:
-        """The barcode with which it starts a document, or else nothing."""
-        return rules.name_among(text for text in self.barcodes if not rules.is_separator([text]))
+    def name(self, rules: Rules, known: Container[str] = ()) -> str:
+        """Return its first-page barcode, or else nothing. The `known` ones do not count."""
+        return rules.name_among(
+            text
+            for text in self.barcodes
+            if not rules.is_separator([text]) and plain(text) not in known
+        )
+
+    def has_separator_code(self, rules: Rules) -> bool:
+        return (rules.split and self.patch_code is not None) or rules.is_separator(self.barcodes)
 
     def is_separator(self, rules: Rules) -> bool:
-        """A page that names a document is kept, whatever else is on it."""
-        marked = (rules.split and self.patch_code is not None) or rules.is_separator(self.barcodes)
-        return marked and not self.name(rules)
+        """Whether it is nothing but a separator. A page that names a document never is."""
+        return self.has_separator_code(rules) and not (self.more_than_separator or self.name(rules))
 
     def will_be_dropped(self, rules: Rules) -> bool:
         """Unless all around it is dropped too."""
@@ -44,19 +57,28 @@ def plan_documents(
     known = dict(enumerate(facts, 1))
     order = duplex.order if duplex else list(known)
     dropped = _separators(order, known, rules, duplex)
+    parts, names = _cut(order, known, rules, dropped)
     documents = []
-    for numbers in _cut(order, known, rules, dropped):
+    for numbers in parts:
         blanks = [n for n in numbers if n not in dropped and known[n].is_blank]
         all_blank = all(n in dropped or known[n].is_blank for n in numbers)
         if rules.drop_blanks and not all_blank:
             dropped |= dict.fromkeys(blanks, "blank")
         pages = (
-            PlannedPage(page=n, dropped=dropped.get(n, ""), barcode=known[n].name(rules))
+            PlannedPage(
+                page=n, dropped=dropped.get(n, ""), barcode=names.get(n) or known[n].name(rules)
+            )
             for n in numbers
         )
         documents.append(PlannedDocument(pages=tuple(pages)))
     plan = Plan(documents=tuple(documents))
-    return plan if plan.delivered else Plan.whole(order), _doubts(known, rules, duplex, dropped)
+    doubts = [
+        Doubt(page=number, kind="collation", reason=_KEPT_WITH_CODE)
+        for number, each in known.items()
+        if each.has_separator_code(rules) and number not in dropped and number not in names
+    ]
+    doubts += _doubts(known, rules, duplex, dropped)
+    return plan if plan.delivered else Plan.whole(order), doubts
 
 
 def _separators(
@@ -78,23 +100,33 @@ def _separators(
 
 def _cut(
     order: list[int], known: Mapping[int, Facts], rules: Rules, dropped: Mapping[int, Dropped]
-) -> list[list[int]]:
-    """A separator stays with the document that it ends, and leading ones with the first."""
+) -> tuple[list[list[int]], dict[int, str]]:
+    """Return each document's pages, and the barcode of each page that starts one by it.
+
+    A separator stays with the document that it ends, and leading ones with the first.
+    """
     documents: list[list[int]] = [[]]
+    names: dict[int, str] = {}
     ended = False
     for number in order:
         if number in dropped:
             ended |= dropped[number] == "separator"
         else:
-            name = known[number].name(rules)
-            before = [n for n in documents[-1] if n not in dropped]
-            if name and rules.drop_blanks and not ended:
+            facts, before = known[number], [n for n in documents[-1] if n not in dropped]
+            current = next((names[n] for n in before if n in names), "")
+            repeated: set[str] = set()
+            if current and not ended and plain(current) in map(plain, facts.barcodes):
+                repeated = {plain(text) for n in before for text in known[n].barcodes}
+            if name := facts.name(rules, repeated):
+                names[number] = name
+            starts = bool(name) or facts.has_separator_code(rules)
+            if starts and rules.drop_blanks and not ended:
                 before = [n for n in before if not known[n].is_blank]
-            if before and (ended or name):
+            if before and (ended or starts):
                 documents.append([])
             ended = False
         documents[-1].append(number)
-    return documents
+    return documents, names
 
 
 def _doubts(
@@ -104,7 +136,7 @@ def _doubts(
         Doubt(page=number, kind="blank", reason=facts.reason or "it may be blank")
         for number, facts in known.items()
         if rules.drop_blanks and facts.blank == "doubtful"
-        if number not in dropped and not facts.barcodes
+        if number not in dropped and not facts.barcodes and not facts.patch_code
     ]
     if duplex and duplex.fronts != duplex.backs:
         reason = (

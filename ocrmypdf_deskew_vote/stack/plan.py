@@ -45,6 +45,7 @@ class Doubt(_Frozen):
 
     page: int
     kind: Literal["skew", "rotation", "blank", "collation"]
+    """`collation` asks where the page belongs: behind which front, or in which document."""
     reason: str
 
 

@@ -28,15 +28,15 @@ class Rules(BaseModel):
         return self.drop_blanks or self.need_barcodes
 
     def is_separator(self, barcodes: Iterable[str]) -> bool:
-        known = set(map(_plain, (SEPARATOR_TEXT, *self.separator_text)))
-        return self.split and not known.isdisjoint(map(_plain, barcodes))
+        known = set(map(plain, (SEPARATOR_TEXT, *self.separator_text)))
+        return self.split and not known.isdisjoint(map(plain, barcodes))
 
     def name_among(self, barcodes: Iterable[str]) -> str:
         """The first barcode that starts a document, or else nothing."""
         if self.first_page_barcode is None:
             return ""
-        pattern = _plain(self.first_page_barcode)
-        return next((text.strip() for text in barcodes if fnmatchcase(_plain(text), pattern)), "")
+        pattern = plain(self.first_page_barcode)
+        return next((text.strip() for text in barcodes if fnmatchcase(plain(text), pattern)), "")
 
     @field_validator("separator_text", mode="before")
     @classmethod
@@ -44,5 +44,6 @@ class Rules(BaseModel):
         return [value] if isinstance(value, str) else value
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
+    """Return a barcode's text in the form in which it is compared."""
     return text.strip().casefold()

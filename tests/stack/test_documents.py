@@ -16,7 +16,11 @@ PAGES = {
     "Q": Facts(barcodes=("4711", " patchT ")),
     "X": Facts(barcodes=("NEXT",)),
     "A": Facts(barcodes=("4711", "ASN7")),
+    "a": Facts(barcodes=("asn7 ",)),
     "B": Facts(patch_code="II", barcodes=("ASN8",)),
+    "C": Facts(barcodes=("ASN7", "ASN9")),
+    "F": Facts(patch_code="T", more_than_separator=True),
+    "S": Facts(blank="doubtful", barcodes=("PATCHT",), more_than_separator=True),
 }
 ALL = Rules(drop_blanks=True, split=True, first_page_barcode="asn*")
 
@@ -36,7 +40,16 @@ def planned(stack, rules, duplex=None):
         ("_Pt_P_P_t", Rules(split=True), [[3, 4], [9]]),
         ("tXt", Rules(split=True), [[1, 2, 3]]),
         ("tXtQt", Rules(split=True, separator_text="next"), [[1], [3], [5]]),
-        ("tA_tA", ALL, [[1], [2, 4], [5]]),
+        ("tA_tB", ALL, [[1], [2, 4], [5]]),
+        ("tA_tAa", ALL, [[1], [2, 4, 5, 6]]),
+        ("ABA", ALL, [[1], [2], [3]]),
+        ("APA", ALL, [[1], [3]]),
+        ("ACC", ALL, [[1], [2, 3]]),
+        ("CCA", ALL, [[1, 2, 3]]),
+        ("tFtS_t", Rules(split=True), [[1], [2, 3], [4, 5, 6]]),
+        ("tPF_S", ALL, [[1], [3], [5]]),
+        ("_Ft", ALL, [[2, 3]]),
+        ("tFS", Rules(drop_blanks=True), [[1, 2, 3]]),
         ("_At", ALL, [[2, 3]]),
         ("tPAtB", ALL, [[1], [3, 4], [5]]),
         ("___", ALL, [[1, 2, 3]]),
@@ -50,6 +63,18 @@ def test_documents(stack, rules, expected):
 def test_a_first_page_names_its_document():
     plan, _ = plan_documents([PAGES[letter] for letter in "tPAtPt"], ALL)
     assert [document.barcode for document in plan.delivered] == ["", "ASN7", ""]
+
+
+def test_a_barcode_that_repeats_its_documents_gives_no_other_name():
+    plan, doubts = plan_documents([PAGES[letter] for letter in "AaCC"], ALL)
+    assert [document.barcode for document in plan.delivered] == ["ASN7", "ASN9"]
+    assert doubts == []
+
+
+def test_a_kept_page_with_a_separators_code_is_in_doubt_unless_it_names_its_document():
+    _, doubts = plan_documents([PAGES[letter] for letter in "FtSPB"], ALL)
+    assert [(doubt.page, doubt.kind) for doubt in doubts] == [(1, "collation"), (3, "collation")]
+    assert plan_documents([PAGES["F"]], Rules(drop_blanks=True))[1] == []
 
 
 def test_blanks_are_dropped_after_collating_and_a_separator_takes_only_its_own_back():

@@ -1,17 +1,20 @@
 """Looking at each page of a stack once: for its skew, for what kind of sheet it is, and for up."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 from deskew_vote_daemon.job import hooks, limits
 from deskew_vote_daemon.job.messages import Job
 from deskew_vote_daemon.job.originals import Scan
 from ocrmypdf_deskew_vote import PageReport, Settings
+from ocrmypdf_deskew_vote.orientation.tesseract import read_table
 from ocrmypdf_deskew_vote.pdf.document import decide
 from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
 from ocrmypdf_deskew_vote.pdf.reading import open_pdf
-from ocrmypdf_deskew_vote.sheets.barcodes import read_barcodes
-from ocrmypdf_deskew_vote.sheets.patch_codes import find_patch_code
+from ocrmypdf_deskew_vote.sheets.barcodes import find_barcodes
+from ocrmypdf_deskew_vote.sheets.patch_codes import locate_patch_code
+from ocrmypdf_deskew_vote.sheets.separators import is_only_separator
 from ocrmypdf_deskew_vote.stack.documents import Facts
 from ocrmypdf_deskew_vote.stack.plan import Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
@@ -30,7 +33,7 @@ def look_at_pages(job: Job, scan: Scan, cores: int) -> tuple[list[Facts], dict[i
         path=scan.path,
         settings=settings,
         languages=_languages(job),
-        inspect=partial(_inspect, job.rules),
+        inspect=partial(_inspect, job.rules, _languages(job)),
     )
 
     def examiner(questions: list[Question]) -> list[Decision]:
@@ -52,13 +55,21 @@ def report_on_dropped(plan: Plan, decided: Mapping[int, Decision]) -> Iterator[P
         )
 
 
-def _inspect(rules: Rules, view: PageView) -> Inspection:
+def _inspect(rules: Rules, languages: tuple[str, ...], view: PageView) -> Inspection:
     grey, dpi, skew = view.grey, view.dpi, view.verdict.angle if view.verdict else 0.0
     facts = Facts(view.blankness.kind, view.blankness.reason)
     if not facts.is_blank:
-        patch_code = find_patch_code(grey, dpi, skew) if rules.split else None
-        barcodes = read_barcodes(grey, dpi, skew) if rules.need_barcodes else ()
-        facts = Facts(facts.blank, facts.reason, patch_code, barcodes)
+        patch = locate_patch_code(grey, dpi) if rules.split else None
+        codes = find_barcodes(grey, dpi, skew) if rules.need_barcodes else []
+        patch_code = patch.name if patch else None
+        facts = Facts(facts.blank, facts.reason, patch_code, tuple(code.text for code in codes))
+        if facts.is_separator(rules):
+            own = [code for code in codes if rules.is_separator([code.text])]
+            others = [code for code in codes if not rules.is_separator([code.text])]
+            only = is_only_separator(
+                grey, dpi, patch, own, others, partial(read_table, languages=languages)
+            )
+            facts = replace(facts, more_than_separator=not only)
     return Inspection(facts, dropped=facts.will_be_dropped(rules))
 
 

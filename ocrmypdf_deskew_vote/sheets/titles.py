@@ -1,0 +1,54 @@
+"""Whether the title of a sheet calls it a separator."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from ocrmypdf_deskew_vote.page.pixels import Grey
+
+TALLER = 1.25
+"""A title's letters are so much taller than the other lines', at least."""
+_TITLE = re.compile(
+    r"\bpatch\W*(code|(type\W*)?(t|[il|]{2,3}|2|3)\b)"
+    r"|\b(batch|document|file|job|page|scan)\W*(separator|divider)"
+    r"|\b(separator|separation|divider)\W*(sheet|page)"
+    r"|trenn(blatt|seite)|scheidings(blad|vel)"
+    r"|(feuille|page) de separation|hoja (separadora|de separacion)|foglio separatore"
+    r"|^\W*(separator|separatore|separateur|separador)\W*$"
+)
+"""Only phrases count, since a document may be about a separation, a patch or an oil separator."""
+
+
+def has_separator_title(level: Grey, read: Callable[[Grey], str]) -> bool:
+    """`level` is print on white, any side up. `read` gives Tesseract's table of its words."""
+    left, top, width, height = cv2.boundingRect((level < 160).view(np.uint8))
+    if not width:
+        return False
+    picture = np.pad(level[top : top + height, left : left + width], 20, constant_values=255)
+    # A feeder's sheet is mostly upright or upside down, and so its print lies along its short side.
+    first = int(level.shape[1] > level.shape[0])
+    for turns in (first, first + 2, first + 1, first + 3):
+        if _TITLE.search(_title(read(np.ascontiguousarray(np.rot90(picture, turns))))):
+            return True
+    return False
+
+
+def _title(table: str) -> str:
+    """Return the line that stands out by its size, or the only one, in plain small letters."""
+    lines: dict[tuple[str, ...], list[tuple[int, str]]] = defaultdict(list)
+    for row in table.splitlines():
+        match row.split("\t"):
+            case ["5", _, block, paragraph, line, _, _, _, _, height, _, word]:
+                if any(map(str.isalnum, word)):
+                    lines[block, paragraph, line].append((int(height), word))
+    if not lines:
+        return ""
+    title, *others = sorted(lines.values(), key=max, reverse=True)
+    if others and max(title)[0] < TALLER * np.median([max(line)[0] for line in others]):
+        return ""
+    text = unicodedata.normalize("NFKD", " ".join(word for _, word in title).casefold())
+    return "".join(letter for letter in text if not unicodedata.combining(letter))
