@@ -11,10 +11,12 @@ import pikepdf
 import pytest
 from PIL import Image
 
+from deskew_vote_daemon.web.previews.decoder import Decoder
 from tests.daemon import scans
 from tests.daemon.office import files
-from tests.scans import image_streams
+from tests.scans import ROOT, STACKSET, image_streams
 
+FAILING = ROOT.parent / "shared" / "failing"
 ODD_NAMES = (
     "two  spaces .pdf",
     "--help.pdf",
@@ -173,3 +175,100 @@ def test_repairs_and_lost_restrictions_are_told(office):
     notes = {each.name: each.note for each in office.review().documents().items}
     assert notes["cut.pdf"].startswith("repaired: ") and notes["cut.pdf"] in log
     assert "restrictions" in notes["locked.pdf"] and notes["locked.pdf"] in log
+
+
+def with_drawing(content, side=3600, logo=False):
+    """The PDF, and behind it a plotted square page with a black bar across its upper half."""
+    document = pikepdf.open(io.BytesIO(content)) if content else pikepdf.new()
+    page = document.add_blank_page(page_size=(side, side))
+    shapes = b"0 %d %d %d re f" % (side * 0.7, side, side * 0.1)
+    if logo:
+        entries = {"Width": 40, "Height": 40, "ColorSpace": pikepdf.Name.DeviceGray}
+        image = document.make_stream(
+            bytes(1600), Subtype=pikepdf.Name.Image, BitsPerComponent=8, **entries
+        )
+        page.Resources = pikepdf.Dictionary(XObject={"/L": image})
+        shapes += b" 9 0 0 9 20 20 cm /L Do"
+    page.Contents = document.make_stream(shapes)
+    return scans.saved(document)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    ["", "[inbox.ocr]\nforce_ocr = true", "[inbox.stack]\nsplit = true\ndrop_blanks = true"],
+)
+def test_a_drawing_of_any_size_is_delivered_and_has_a_preview(office, settings):
+    office.configure(settings)
+    office.drop("alone.pdf", with_drawing(b"", side=14400))
+    office.drop("both.pdf", with_drawing(scans.pdf("cover"), logo=True))
+    office.once("--patience", 0)
+
+    assert scans.words(office.outbox / "alone.pdf") == [""]
+    assert scans.words(office.outbox / "both.pdf") == ["cover", ""]
+    review, decoder = office.review(), Decoder()
+    try:
+        for found in review.documents().items:
+            preview = decoder.draw(review.page_source(found.id, found.pages), 200)
+            result = scans.render((office.outbox / found.name).read_bytes(), found.pages, dpi=1)
+            for picture in (Image.open(io.BytesIO(preview)).convert("L"), result):
+                assert picture.resize((20, 20)).getpixel((10, 5)) < 60
+                assert picture.resize((20, 20)).getpixel((10, 15)) > 200
+    finally:
+        decoder.close()
+
+
+def test_a_page_with_a_separators_code_is_kept_and_a_repeated_code_does_not_cut(office):
+    pages = (
+        *(scans.barcode("ASN1", text_too=word) for word in ("first", "second")),
+        *(scans.barcode("PATCHT", text_too="marked"), "fourth", scans.barcode("PATCHT"), "last"),
+    )
+    office.drop("a.pdf", scans.stack(*pages))
+    office.once("--split", "--first-page-barcode", "ASN*")
+
+    (found,) = office.review().documents().items
+    assert [scans.words(office.outbox / os.path.basename(name)) for name in found.results] == [
+        ["first", "second"],
+        ["marked", "fourth"],
+        ["last"],
+    ]
+    (doubted,) = office.review().review_queue().items
+    assert (doubted.page, doubted.dropped, doubted.suggestion.dropped) == (3, False, False)
+    assert "separator's code" in doubted.doubts[0].reason
+
+
+@pytest.mark.skipif(not FAILING.is_dir(), reason="the misread files are not here")
+@pytest.mark.parametrize(
+    ("case", "rule", "lengths", "doubted"),
+    [
+        ("separator-sticker", "split = true", [1, 2], [2]),
+        ("form-with-patch-code", "split = true", [1, 2], [2]),
+        ("same-code-twice", "first_page_barcode = 'ASN*'", [2, 1], []),
+        ("length-too-long", "", [4], []),
+        ("short-strip-mid-page", "", [1], []),
+        ("short-tiff-strip", "", [], []),
+        ("large-drawing", "", [2], []),
+    ],
+)
+def test_files_that_are_easily_misread(office, case, rule, lengths, doubted):
+    (file,) = (FAILING / case).iterdir()
+    office.configure(f'[inbox.ocr]\nocr_engine = "none"\n[inbox.stack]\n{rule}')
+    office.drop(file.name, file.read_bytes())
+    office.once("--patience", 0, expect=0 if lengths else 1)
+
+    (found,) = office.review().documents().items
+    results = [office.outbox / os.path.basename(name) for name in found.results]
+    assert list(map(scans.page_count, results)) == lengths
+    queue = office.review().review_queue().items
+    assert [p.page for p in queue if any("separator" in d.reason for d in p.doubts)] == doubted
+
+
+@pytest.mark.skipif(not STACKSET.is_dir(), reason="the stack set is not here")
+def test_real_separators_are_left_out(office):
+    office.configure('[inbox.ocr]\nocr_engine = "none"\n[inbox.stack]\nsplit = true\nmerge = 5')
+    separators = sorted((STACKSET / "separator").iterdir())
+    for number, file in enumerate(separators):
+        office.drop(f"{number}a.pdf", scans.typed(f"page {number}"))
+        office.drop(f"{number}b{file.suffix}", file.read_bytes())
+    office.once()
+    texts = [scans.texts(office.outbox / name) for name in files(office.outbox)]
+    assert texts == [[f"page {number}"] for number in range(len(separators))]
