@@ -1,4 +1,4 @@
-"""Running Tesseract for the voters that ask it."""
+"""Running Tesseract for the voters that ask it, and for the title of a separator sheet."""
 
 import io
 import logging
@@ -37,8 +37,8 @@ def run_tesseract(pages: Sequence[Grey], *arguments: str) -> str:
 
 
 def read_table(picture: Grey, languages: Sequence[str] = ()) -> str:
-    """Return Tesseract's table of the words in one upright block of text."""
+    """Return Tesseract's table of the words in one upright column of text, of any sizes."""
     names = "+".join(name for name in languages if name != "osd" and not name.endswith("_vert"))
     return run_tesseract(
-        [picture], "-l", names or "eng", "--psm", "6", "-c", "tessedit_create_tsv=1"
+        [picture], "-l", names or "eng", "--psm", "4", "-c", "tessedit_create_tsv=1"
     )

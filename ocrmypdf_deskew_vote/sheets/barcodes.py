@@ -31,7 +31,7 @@ MIN_CELLS = 14
 MAX_PATCHES = 40
 """The largest are read. Music and hatching have many."""
 COARSE = 4
-"""Stripes are also looked for at this reduction, for codes that fill the sheet."""
+"""Stripes and QR codes are also looked for at this reduction, for codes that fill the sheet."""
 FINE_DPI = 250
 """Below this a narrow bar may be under two pixels wide, and reads better enlarged."""
 
@@ -67,7 +67,7 @@ def find_barcodes(grey: Grey, dpi: float | None, skew: float = 0.0) -> list[Code
     dpi = likely_dpi(grey, dpi)
     grey = np.ascontiguousarray(grey)
     cell = max(4, round(CELL_MM * dpi / MM_PER_INCH))
-    codes = _read_page(grey, dpi)
+    codes = _read_page(grey, dpi) + _read_reduced(grey, (BarcodeFormat.QRCode,), COARSE)
     for factor in (1, COARSE):
         for patch in _striped_patches(grey, cell, factor):
             zoom = 1 / 2 if factor > 1 else 2 if dpi < FINE_DPI else 1
@@ -96,9 +96,13 @@ def _read_page(grey: Grey, dpi: float) -> list[Code]:
     """Looking for Data Matrix is slow. So on a fine scan only QR codes get every pixel here."""
     if dpi < FINE_DPI:
         return _read(grey, SQUARE + CHECKED_BARS)
-    halved = _read(reduce(grey, 2), SQUARE + CHECKED_BARS)
-    doubled = [Code(text, 2 * corners) for text, corners in halved]
-    return _read(grey, (BarcodeFormat.QRCode,)) + doubled
+    return _read(grey, (BarcodeFormat.QRCode,)) + _read_reduced(grey, SQUARE + CHECKED_BARS, 2)
+
+
+def _read_reduced(grey: Grey, formats: tuple[BarcodeFormat, ...], factor: int) -> list[Code]:
+    if min(grey.shape) < factor:
+        return []
+    return [Code(text, factor * corners) for text, corners in _read(reduce(grey, factor), formats)]
 
 
 def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[Code]:

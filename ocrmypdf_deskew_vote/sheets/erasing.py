@@ -27,6 +27,8 @@ CAPTION_HEIGHTS = (6.5, 14.0)
 CAPTION_SHARE = 0.11
 BAR_GAP = 3.0
 """The bars of one patch code are closer together than this."""
+MOST_INK = 0.9
+"""A patch code's bars cover 0.7 of the room that it takes, and a lone bar all of its own."""
 STREAK_LEVELS = 8
 """What is so many grey levels darker than the paper, on both sides of a code, runs through it."""
 
@@ -40,7 +42,7 @@ def level_copy(grey: Grey, angle: float) -> Grey:
 
 
 def patch_bars(grey: Grey, mm: float, angle: float) -> Grey:
-    """Mark the solid bars that run along `angle` or across it, also those that are cut off."""
+    """Mark the groups of solid bars that run along `angle` or across it, whole or cut off."""
     black, white = np.percentile(grey[::4, ::4], (0.2, 90))
     dark = cv2.medianBlur((level_copy(grey, angle) < (black + white) / 2).view(np.uint8), 3)
     dark = cv2.morphologyEx(dark, cv2.MORPH_CLOSE, square(0.5 * mm))  # A feeder's white streaks.
@@ -48,8 +50,18 @@ def patch_bars(grey: Grey, mm: float, angle: float) -> Grey:
     bar = np.ones([round(side * mm) | 1 for side in BAR], np.uint8)
     upright, lying = (cv2.morphologyEx(dark, cv2.MORPH_OPEN, each) for each in (bar, bar.T.copy()))
     centre = ((dark.shape[1] - 1) / 2, (dark.shape[0] - 1) / 2)
-    bars = cut_out(~(255 * (upright | lying)), centre, -angle, (grey.shape[1], grey.shape[0]))
+    grouped = _in_groups(np.asarray(upright | lying, np.uint8), mm)
+    bars = cut_out(~(255 * grouped), centre, -angle, (grey.shape[1], grey.shape[0]))
     return (bars < 128).view(np.uint8)
+
+
+def _in_groups(bars: Grey, mm: float) -> Grey:
+    """Leave out each bar that lies alone: it is a heavy rule, a redaction or the sheet's edge."""
+    joined = cv2.morphologyEx(bars, cv2.MORPH_CLOSE, square(BAR_GAP * mm))
+    count, found = cv2.connectedComponents(joined)
+    labels = np.asarray(found, np.int32)
+    inked, whole = (np.bincount(labels[each > 0], minlength=count) for each in (bars, joined))
+    return np.asarray(bars & (inked < MOST_INK * whole)[labels], np.uint8)
 
 
 def sides_with_bars(bars: Grey, mm: float, angle: float) -> int:

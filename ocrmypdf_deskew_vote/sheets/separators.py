@@ -42,8 +42,8 @@ LARGE_BARCODES = 3500.0
 LITTLE_PRINT = 4500.0
 """Square millimetres: some twelve lines. A vendor's sheet with printing instructions has 2,600."""
 WORD_GAP = 2.5
-MOST_RULES = 3
-"""A separator may have a rule under its title and one above its foot. More make a form."""
+MOST_RULES = 5
+"""A separator may have a few lines that rule off its title or show its size. More make a form."""
 PICTURE = 10.0
 """No stroke of a title is so broad."""
 PEN = 0.9

@@ -24,7 +24,10 @@ _TITLE = re.compile(
 
 
 def has_separator_title(level: Grey, read: Callable[[Grey], str]) -> bool:
-    """`level` is print on white, any side up. `read` gives Tesseract's table of its words."""
+    """Read the title in `level`, which is print on white with any side up.
+
+    `read` gives Tesseract's table of the words in a picture.
+    """
     left, top, width, height = cv2.boundingRect((level < 160).view(np.uint8))
     if not width:
         return False
@@ -32,13 +35,20 @@ def has_separator_title(level: Grey, read: Callable[[Grey], str]) -> bool:
     # A feeder's sheet is mostly upright or upside down, and so its print lies along its short side.
     first = int(level.shape[1] > level.shape[0])
     for turns in (first, first + 2, first + 1, first + 3):
-        if _TITLE.search(_title(read(np.ascontiguousarray(np.rot90(picture, turns))))):
+        if names_a_separator(_title(read(np.ascontiguousarray(np.rot90(picture, turns))))):
             return True
     return False
 
 
+def names_a_separator(title: str) -> bool:
+    """Whether most of this title is a name for a separator."""
+    letters = unicodedata.normalize("NFKD", title.casefold())
+    text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return 2 * sum(map(str.isalnum, _TITLE.sub("", text))) < sum(map(str.isalnum, text))
+
+
 def _title(table: str) -> str:
-    """Return the line that stands out by its size, or the only one, in plain small letters."""
+    """Return the line that stands out by its size, or the only one."""
     lines: dict[tuple[str, ...], list[tuple[int, str]]] = defaultdict(list)
     for row in table.splitlines():
         match row.split("\t"):
@@ -50,5 +60,4 @@ def _title(table: str) -> str:
     title, *others = sorted(lines.values(), key=max, reverse=True)
     if others and max(title)[0] < TALLER * np.median([max(line)[0] for line in others]):
         return ""
-    text = unicodedata.normalize("NFKD", " ".join(word for _, word in title).casefold())
-    return "".join(letter for letter in text if not unicodedata.combining(letter))
+    return " ".join(word for _, word in title)

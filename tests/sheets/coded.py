@@ -100,6 +100,7 @@ def contents(rng):
         "signature": [(drawn.signature(rng), 80, 200)],
         "initials": [(drawn.initials(rng), 120, 250)],
         "photograph": [(_photograph(rng), 70, 100)],
+        "redaction": [(np.full((5 * FINE, 60 * FINE), 0.95), 70, 140)],
         "page number": [(printed("- 3 -", 11), 100, 275)],
     }
 
@@ -112,7 +113,7 @@ def separators():
         (_patch(5).T[::-1], 42, 268),
     ]
     large = barcode("PATCHT", "Code39", 0.7, 20)
-    small_print = printed("\n".join([INSTRUCTIONS.replace("\n", " ")] * 12), 5.5)
+    small_print = printed("\n".join([INSTRUCTIONS.replace("\n", " ")] * 8), 5.5)
     return {
         "own": [(_own_sheet(), 0, 8)],
         **codes(),

@@ -1,0 +1,54 @@
+"""Only a sheet that is nothing but a separator may be left out."""
+
+import numpy as np
+import pytest
+
+from ocrmypdf_deskew_vote.sheets.titles import names_a_separator
+from tests.sheets import coded, drawn
+
+SEPARATORS, CODES = coded.separators(), coded.codes()
+CONTENTS = coded.contents(np.random.default_rng(0))
+ANNOTATED = coded.annotated(np.random.default_rng(0))
+SCANS = ((150, 0, "grey", 0), (200, 3, "1-bit", 2), (200, -2, "jpeg", 1), (300, 0, "grey", 3))
+"""The resolution, skew, coding and quarter turns with which the pages are scanned in turn."""
+
+
+def judged(parts, number, dirt=()):
+    dpi, angle, coding, turns = SCANS[number % len(SCANS)]
+    sheet = drawn.dirty(np.random.default_rng(number), dpi, drawn.specks, *dirt)
+    grey = coded.scanned(coded.page(sheet, dpi, parts), angle, coding)
+    return coded.judged(np.rot90(grey, turns).copy(), dpi)
+
+
+@pytest.mark.parametrize(("number", "name"), list(enumerate(SEPARATORS)))
+def test_a_sheet_that_is_only_a_separator_is_left_out(number, name):
+    assert judged(SEPARATORS[name], number) is True
+
+
+@pytest.mark.parametrize("dirt", [drawn.folds, drawn.streaks, drawn.staple])
+@pytest.mark.parametrize("name", ["own", "frame"])
+def test_dirt_that_runs_through_a_code_is_still_dirt(name, dirt):
+    assert judged(SEPARATORS[name], 0, [dirt]) is True
+
+
+@pytest.mark.parametrize("code", ["label", "long patch"])
+@pytest.mark.parametrize(("number", "name"), list(enumerate(CONTENTS)))
+def test_a_documents_page_with_a_code_is_kept(number, name, code):
+    assert judged(CONTENTS[name] + CODES[code], number) is False
+
+
+@pytest.mark.parametrize(("number", "name"), list(enumerate(ANNOTATED)))
+def test_a_separator_on_which_somebody_has_put_something_is_kept(number, name):
+    assert judged(ANNOTATED[name], number) is False
+
+
+def test_a_title_must_name_a_separator_and_not_just_mention_one():
+    for title in ("PATCH T", "Patch Code II", "Document Separator Sheet", "Séparateur"):
+        assert names_a_separator(title), title
+    for title in (
+        "",
+        "Patch 2 release notes",
+        "Oil separator",
+        "Your order of 50 separator sheets",
+    ):
+        assert not names_a_separator(title), title
