@@ -118,10 +118,10 @@ def _as_it_is(image: ImageFile) -> tuple[Coded, dict[Any, Any], int] | None:
             width, height = png.size
             if length < height * (1 + (width * png.channels * png.bits + 7) // 8):
                 raise refusals.partly_missing(1)
-            header = PngImagePlugin.PngImageFile(io.BytesIO(content))
+            opened = PngImagePlugin.PngImageFile(io.BytesIO(content))
             if exif := dict(png_chunks(content)).get(b"eXIf"):  # It may follow the pixels.
-                header.info["exif"] = exif
-            return png, header.info, orientation_of(header)
+                opened.info["exif"] = exif
+            return png, opened.info, orientation_of(opened)
     return None
 
 

@@ -198,7 +198,7 @@ def _open_with_pillow(file: BinaryIO, kind: formats.Format | None) -> Image.Imag
         # It is not registered with Pillow, which belongs to the host program.
         from pillow_heif import HeifImageFile
 
-        heif: Image.Image = HeifImageFile(file)
+        heif: Image.Image = HeifImageFile(file)  # type: ignore[no-untyped-call,unused-ignore]
         return heif
     try:
         with without_pillows_limit():

@@ -121,7 +121,7 @@ def _length(page: TiffPage, rows: int, columns: int) -> int:
         return int(units * (across * down + 2) * bits / 8)
     if page.compression == COMPRESSION.NONE:
         return int(rows * columns * channels * bits / 8)
-    return rows * math.ceil(columns * channels * bits / 8)
+    return rows * math.ceil(float(columns * channels * bits) / 8)
 
 
 def _jpeg_is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:

@@ -50,7 +50,7 @@ def patch_bars(grey: Grey, mm: float, angle: float) -> Grey:
     bar = np.ones([round(side * mm) | 1 for side in BAR], np.uint8)
     upright, lying = (cv2.morphologyEx(dark, cv2.MORPH_OPEN, each) for each in (bar, bar.T.copy()))
     centre = ((dark.shape[1] - 1) / 2, (dark.shape[0] - 1) / 2)
-    grouped = _in_groups(np.asarray(upright | lying, np.uint8), mm)
+    grouped = _in_groups(np.asarray(np.maximum(upright, lying), np.uint8), mm)
     bars = cut_out(~(255 * grouped), centre, -angle, (grey.shape[1], grey.shape[0]))
     return (bars < 128).view(np.uint8)
 
@@ -106,7 +106,7 @@ def caption_zone(corners: NDArray[np.complex128], mm: float) -> NDArray[np.compl
     width = abs(corners[1] - corners[0])
     along = (corners[1] - corners[0]) / width
     wider = max(2 * mm, (CAPTION_WIDTH * mm - width) / 2)
-    higher = np.clip(CAPTION_SHARE * width, *(side * mm for side in CAPTION_HEIGHTS))
+    higher = min(max(CAPTION_SHARE * width, CAPTION_HEIGHTS[0] * mm), CAPTION_HEIGHTS[1] * mm)
     outwards = np.array([-1, 1, 1, -1]) * wider + 1j * np.array([-1, -1, 1, 1]) * higher
     return np.asarray(corners + along * outwards)
 

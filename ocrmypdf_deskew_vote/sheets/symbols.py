@@ -72,8 +72,8 @@ def _is_gs1(code: Barcode) -> bool:
 
 def _as_printed(code: Barcode) -> str:
     text = code.text
-    if code.format == BarcodeFormat.UPCE:
-        return str((code.extra or {}).get("UPCE", text))
+    if code.format == BarcodeFormat.UPCE and isinstance(extra := code.extra, dict):
+        return str(extra.get("UPCE", text))
     if code.format in (BarcodeFormat.EAN13, BarcodeFormat.UPCA) and len(text) == 13:
         return text.removeprefix("0")  # These are the bars of a UPC-A, which has 12 digits.
     if code.symbology == BarcodeFormat.Code39 and _is_full_ascii(text):

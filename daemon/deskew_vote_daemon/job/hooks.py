@@ -26,7 +26,7 @@ _FULL_BYTES = 1 << 20
 _VECTOR_DPI = 400
 """OCRmyPDF rasterizes a page with text, shapes or no image at this resolution, at least."""
 _EVEN_DPI = 0.8
-"""OCRmyPDF goes by the finest image, unless the mean resolution is under this share of its."""
+"""OCRmyPDF takes a page's finest resolution, unless the mean is under this share of it."""
 
 core: AbstractContextManager[object] = nullcontext()
 limits = Limits()
