@@ -8,8 +8,8 @@ sticker. So the codes are painted over, and the page is a separator in just thre
    frame of patch codes. It has little print, which takes less room than its codes.
 3. It has little print, under a title that calls it a separator. Only this needs OCR.
 
-Handwriting, a picture or the boxes of a form rule out all three. A page that fits none is kept,
-which at worst costs a person a glance. Lengths are in millimetres.
+Joined handwriting, a picture or the boxes of a form rule out all three. A page that fits none is
+kept, which at worst costs a person a glance. Lengths are in millimetres.
 """
 
 import math
@@ -50,6 +50,10 @@ PEN = 0.9
 """The widest stroke of a pen, as a scanner sees it."""
 HAND = (12.0, 3.5)
 """The least length and breadth of a word in joined letters."""
+SCRAWL = 4.0
+"""No printed letter's line is so many times as long as the letter."""
+DENSEST_HAND = 0.42
+"""Handwriting inks about 0.2 of its box, and printed letters that touch ink over 0.5."""
 RIM = 12.0
 """Marks that lie wholly this near the edge are crop marks, or the stumps of bars."""
 
@@ -133,10 +137,12 @@ def _has_picture(paper: Paper) -> bool:
 
 def _is_handwriting(mark: Mark, paper: Paper) -> bool:
     """A thin line that winds along is a written word or a box. A printed letter is not so long."""
-    return (
-        mark.length >= max(HAND[0], 1.8 * mark.breadth)
-        and mark.breadth >= HAND[1]
-        and mark.stroke >= 1.5 * mark.length
-        and mark.stroke / mark.slenderness <= PEN
+    if mark.length < HAND[0] or mark.breadth < HAND[1]:
+        return False
+    pen, winding = mark.stroke / mark.slenderness, mark.stroke / mark.length
+    return bool(
+        (winding >= SCRAWL or (winding >= 1.5 and mark.length >= 1.8 * mark.breadth))
+        and pen <= PEN
+        and pen * winding <= DENSEST_HAND * mark.breadth
         and paper.from_edge(mark.points).max() > RIM
     )

@@ -1,8 +1,13 @@
 """Only a sheet that is nothing but a separator may be left out."""
 
 import numpy as np
+import pypdfium2
 import pytest
 
+from ocrmypdf_deskew_vote.sheets.barcodes import find_barcodes
+from ocrmypdf_deskew_vote.sheets.patch_codes import locate_patch_code
+from ocrmypdf_deskew_vote.sheets.separator_sheet import write_separator
+from ocrmypdf_deskew_vote.sheets.separators import is_only_separator
 from ocrmypdf_deskew_vote.sheets.titles import names_a_separator
 from tests.sheets import coded, drawn
 
@@ -23,6 +28,17 @@ def judged(parts, number, dirt=()):
 @pytest.mark.parametrize(("number", "name"), list(enumerate(SEPARATORS)))
 def test_a_sheet_that_is_only_a_separator_is_left_out(number, name):
     assert judged(SEPARATORS[name], number) is True
+
+
+@pytest.mark.parametrize("text", ["NEXT", "Nächstes Dokument – 次"])
+@pytest.mark.parametrize(("dpi", "size"), [(150, 1), (300, 0.7)])
+def test_our_own_sheet_needs_no_ocr_whatever_its_text_and_size(tmp_path, text, dpi, size):
+    write_separator(tmp_path / "sheet.pdf", text)
+    with pypdfium2.PdfDocument(tmp_path / "sheet.pdf") as pdf:
+        grey = np.array(pdf[0].render(scale=size * dpi / 72).to_pil().convert("L"))
+    patch, codes = locate_patch_code(grey, dpi), find_barcodes(grey, dpi)
+    assert is_only_separator(grey, dpi, patch, codes, [], read=lambda _: "")
+    assert coded.judged(grey, dpi)  # Its patch code counts even where no setting names its text.
 
 
 @pytest.mark.parametrize("dirt", [drawn.folds, drawn.streaks, drawn.staple])
