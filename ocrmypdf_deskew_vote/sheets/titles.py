@@ -10,8 +10,8 @@ import numpy as np
 
 from ocrmypdf_deskew_vote.page.pixels import Grey
 
-TALLER = 1.25
-"""A title's letters are so much taller than the other lines', at least."""
+TALLER = 1.5
+"""A title's words are so much taller than the other lines, at least. A p or a y adds a third."""
 _TITLE = re.compile(
     r"\bpatch\W*(code|(type\W*)?(t|[il|]{2,3}|2|3)\b)"
     r"|\b(batch|document|file|job|page|scan)\W*(separator|divider)"
@@ -57,7 +57,12 @@ def _title(table: str) -> str:
                     lines[block, paragraph, line].append((int(height), word))
     if not lines:
         return ""
-    title, *others = sorted(lines.values(), key=max, reverse=True)
-    if others and max(title)[0] < TALLER * np.median([max(line)[0] for line in others]):
+    title, *others = sorted(lines.values(), key=_usual_height, reverse=True)
+    if others and _usual_height(title) < TALLER * np.median([max(line)[0] for line in others]):
         return ""
     return " ".join(word for _, word in title)
+
+
+def _usual_height(line: list[tuple[int, str]]) -> float:
+    """Return the median height of a line's words, since a speck may make one of them taller."""
+    return float(np.median([height for height, _ in line]))

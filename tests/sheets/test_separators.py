@@ -8,7 +8,7 @@ from ocrmypdf_deskew_vote.sheets.barcodes import find_barcodes
 from ocrmypdf_deskew_vote.sheets.patch_codes import locate_patch_code
 from ocrmypdf_deskew_vote.sheets.separator_sheet import write_separator
 from ocrmypdf_deskew_vote.sheets.separators import is_only_separator
-from ocrmypdf_deskew_vote.sheets.titles import names_a_separator
+from ocrmypdf_deskew_vote.sheets.titles import has_separator_title, names_a_separator
 from tests.sheets import coded, drawn
 
 SEPARATORS, CODES = coded.separators(), coded.codes()
@@ -68,3 +68,12 @@ def test_a_title_must_name_a_separator_and_not_just_mention_one():
         "Your order of 50 separator sheets",
     ):
         assert not names_a_separator(title), title
+
+
+@pytest.mark.parametrize(
+    ("heights", "is_title"), [((44, 44, 44), True), ((24, 24, 24), False), ((18, 40, 18), False)]
+)
+def test_a_line_is_a_title_only_if_its_words_are_clearly_taller(heights, is_title):
+    words = [*zip((1, 1, 1), heights, ("Patch", "code", "T"), strict=True), (2, 18, "Ben")]
+    table = "\n".join(f"5\t1\t1\t1\t{n}\t1\t0\t0\t9\t{h}\t90\t{word}" for n, h, word in words)
+    assert has_separator_title(np.zeros((9, 9), np.uint8), lambda _: table) == is_title
