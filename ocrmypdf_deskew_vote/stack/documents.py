@@ -73,7 +73,7 @@ def plan_documents(
         documents.append(PlannedDocument(pages=tuple(pages)))
     plan = Plan(documents=tuple(documents))
     doubts = [
-        Doubt(page=number, kind="collation", reason=_KEPT_WITH_CODE)
+        Doubt(page=number, kind="separator", reason=_KEPT_WITH_CODE)
         for number, each in known.items()
         if each.has_separator_code(rules) and number not in dropped and number not in names
     ]

@@ -44,7 +44,7 @@ class Doubt(_Frozen):
     """Something for a person to look at."""
 
     page: int
-    kind: Literal["skew", "rotation", "blank", "collation"]
+    kind: Literal["skew", "rotation", "blank", "collation", "separator"]
     """`collation` asks where the page belongs: behind which front, or in which document."""
     reason: str
 

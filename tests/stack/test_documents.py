@@ -73,7 +73,7 @@ def test_a_barcode_that_repeats_its_documents_gives_no_other_name():
 
 def test_a_kept_page_with_a_separators_code_is_in_doubt_unless_it_names_its_document():
     _, doubts = plan_documents([PAGES[letter] for letter in "FtSPB"], ALL)
-    assert [(doubt.page, doubt.kind) for doubt in doubts] == [(1, "collation"), (3, "collation")]
+    assert [(doubt.page, doubt.kind) for doubt in doubts] == [(1, "separator"), (3, "separator")]
     assert plan_documents([PAGES["F"]], Rules(drop_blanks=True))[1] == []
 
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 from deskew_vote_daemon.system.holders import is_locked, is_open_for_writing
 from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, open_regular
@@ -12,6 +13,7 @@ _LOOK_AGAIN = 1.0
 """Seconds between looks at a file that is still but not ready."""
 _EARLY = 0.5
 """Seconds of stillness after which a complete file is worth an early copy."""
+_TAIL_BYTES = 256
 _BATCH_BYTES = 1 << 27
 """About so much is handed over at a time, since each file is then copied."""
 
@@ -26,6 +28,8 @@ class Arrival:
     reason: str = ""
     early_due: float = float("inf")
     copied_early: bool = False
+    tail: bytes | None = None
+    """Its last bytes, if it was found incomplete."""
 
 
 class Settling:
@@ -64,7 +68,9 @@ class Settling:
     def see(self, path: str, found: Fingerprint, now: float) -> None:
         known = self._arrivals.get(path)
         if known is None or known.fingerprint != found:
-            began = known.began_ns if known and not known.copied_early else found.ctime_ns
+            began = (
+                known.began_ns if known and self._goes_on(path, known, found) else found.ctime_ns
+            )
             early = now + _EARLY if self._settle > _EARLY else float("inf")
             self._arrivals[path] = Arrival(found, now, now + self._settle, began, early_due=early)
 
@@ -126,6 +132,18 @@ class Settling:
             if arrival.reason and arrival.still_since < still_before
         }
 
+    def _goes_on(self, path: str, known: Arrival, found: Fingerprint) -> bool:
+        """Whether the file is still being written, or else a new scan has begun in its place."""
+        if known.copied_early:
+            return False  # Its copy will tell.
+        if found.ctime_ns - known.fingerprint.ctime_ns <= max(self._settle, _LOOK_AGAIN) * 1e9:
+            return True
+        if known.tail is None or not known.tail.strip(b"\0"):
+            return known.tail is not None
+        with suppress(OSError), open_regular(self._inbox / path) as file:
+            return _tail(file, known.fingerprint.size) == known.tail
+        return False
+
     def _is_ready(self, path: str, now: float) -> bool:
         arrival = self._arrivals[path]
         try:
@@ -149,6 +167,13 @@ class Settling:
             # One that is too large fails whatever its end, so it is not read at all.
             too_large = self._arrivals[path].fingerprint.size > self._most_bytes
             writing, complete = is_open_for_writing(file), too_large or reads_as_complete(file)
+            if writing or not complete:
+                self._arrivals[path].tail = _tail(file, self._arrivals[path].fingerprint.size)
         if writing and not (complete and out_of_patience):
             return "another program is still writing it"
         return "" if complete or out_of_patience else "it is not complete yet"
+
+
+def _tail(file: BinaryIO, size: int) -> bytes:
+    file.seek(max(0, size - _TAIL_BYTES))
+    return file.read(min(size, _TAIL_BYTES))

@@ -160,7 +160,14 @@ class Outcome(_Message):
     def in_version(self, version: int) -> bytes:
         if version == 1:
             return self.in_version_1()
-        return self.model_dump_json(exclude={"page_digests"} if version == 2 else None).encode()
+        if version == 2:
+            as_known = {"kind": "collation"}
+            doubts = (
+                d.model_copy(update=as_known) if d.kind == "separator" else d for d in self.doubts
+            )
+            earlier = self.model_copy(update={"doubts": tuple(doubts)})
+            return earlier.model_dump_json(exclude={"page_digests"}).encode()
+        return as_json(self)
 
     def in_version_1(self) -> bytes:
         first = {"sha256": next(iter(self.read), (None,))[0], "made_sha256": self.made.get(1)}

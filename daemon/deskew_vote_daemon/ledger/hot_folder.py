@@ -25,6 +25,8 @@ class HotFolder:
     made_folder: Path
     """Where jobs leave their results for delivery."""
     copies: Copies = field(init=False, compare=False)
+    _mounted: dict[Path, tuple[int, int]] = field(init=False, compare=False, default_factory=dict)
+    """The device and inode that each folder had when it was last found to be mounted."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "copies", Copies(self.ledger, self.id, self.inbox))
@@ -49,15 +51,17 @@ class HotFolder:
 
     def require_mounted(self, folder: Path, role: str) -> None:
         """Raise `SurroundingsError` if the folder is only the empty place of a missing mount."""
-        mount = mounts.mount_of(folder)
-        if mount == self.ledger.inboxes.mount(self.id, folder):
+        status = folder.stat()
+        if self._mounted.get(folder) == (status.st_dev, status.st_ino):
             return
         if (missing := self.missing_mount(folder)) and not any(folder.iterdir()):
             raise SurroundingsError(
                 f"the {role} {folder} is empty and {missing} is not mounted; "
                 "mount it, or put a file there"
             )
-        self.ledger.inboxes.set_mount(self.id, folder, mount)
+        if (mount := mounts.mount_of(folder)) != self.ledger.inboxes.mount(self.id, folder):
+            self.ledger.inboxes.set_mount(self.id, folder, mount)
+        self._mounted[folder] = status.st_dev, status.st_ino
 
 
 class Fault:

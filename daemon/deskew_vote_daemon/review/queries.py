@@ -225,7 +225,7 @@ def _review_page(row: sqlite3.Row, planned: PlannedPage | None) -> ReviewPage:
     doubts = DOUBTS.validate_json(row["doubts"]) or (skew_doubt(report),)
     kinds = {doubt.kind for doubt in doubts}
     if "blank" in kinds:  # Nobody is asked how to turn a page that may be blank.
-        doubts = tuple(doubt for doubt in doubts if doubt.kind in ("blank", "collation"))
+        doubts = tuple(doubt for doubt in doubts if doubt.kind not in ("skew", "rotation"))
         suggestion = Suggestion(applied_skew(report), report.rotation, dropped=True)
     else:
         suggestion = Suggestion(

@@ -122,7 +122,7 @@ class Reason:
     """Why a page is up for review."""
 
     kind: str
-    """`skew`, `rotation`, `blank` or `collation`."""
+    """`skew`, `rotation`, `blank`, `collation` or `separator`."""
     reason: str
 
 

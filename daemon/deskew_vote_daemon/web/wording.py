@@ -22,6 +22,7 @@ _QUESTIONS = {
     "rotation": "Is it the right way up?",
     "blank": "Is it blank?",
     "collation": "Is each back with its front?",
+    "separator": "Does a document start with this page?",
 }
 _ROTATIONS = {90: "a quarter right", 180: "by half", 270: "a quarter left"}
 

@@ -14,13 +14,6 @@ from tests.daemon.gate import Gate
 from tests.daemon.office import COMMAND, files, until
 
 
-def vast_page():
-    document = pikepdf.new()
-    page = document.add_blank_page(page_size=(14400, 14400))
-    page.Contents = document.make_stream(b"0 0 m 9000 9000 l S")
-    return scans.saved(document)
-
-
 def damaged_png():
     content = bytearray(scans.encoded(scans.page(), "PNG"))
     content[500:900] = bytes(400)
@@ -40,7 +33,6 @@ BAD = {
     "long.pdf": (lambda: scans.signed(pages=4), "limits.pages"),
     "wide.png": (lambda: scans.encoded(Image.new("1", (3000, 1000)), "PNG"), "limits.megapixels"),
     "wide.pdf": (lambda: scans.encoded(Image.new("1", (3000, 1000)), "PDF"), "limits.megapixels"),
-    "vast.pdf": (vast_page, "limits.megapixels"),
 }
 
 

@@ -79,7 +79,7 @@ def test_a_scan_of_blanks_alone_is_delivered_as_it_is(office):
 
 
 def test_a_barcode_names_no_other_folder_and_no_hidden_file(office):
-    codes = ["../../x", "/etc/y", "..", ".z", "NUL", "a\\b", "same", "same"]
+    codes = ["../../x", "/etc/y", "..", ".z", "NUL", "same", "a\\b", "same"]
     office.configure('[inbox.ocr]\nocr_engine = "none"')
     office.drop("a.pdf", scans.stack(*map(scans.barcode, codes)))
     office.once("--first-page-barcode", "*")

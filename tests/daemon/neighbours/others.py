@@ -53,6 +53,7 @@ class Written:
     handle: io.FileIO
     at: float
     jammed: bool = False
+    overwritten: bool = False
     watched: float = 0
     """Seconds for which a running daemon could have seen it as it is."""
 
@@ -76,7 +77,8 @@ class Scanner:
 
     def write(self, name, marks, *, replace=False, jam=False):
         path = self._inbox / name
-        path.parent.mkdir(exist_ok=True)
+        if there := self.at(name):
+            there.overwritten = True
         if replace:
             path.unlink(missing_ok=True)
         self.files.append(Written(path, marks, path.open("wb", buffering=0), 0, jam))

@@ -39,7 +39,7 @@ class Office(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.ending, self.daemon = ExitStack(), None
-        self.owed, self.edited, self.doubted, self.notes = set(), set(), [], set()
+        self.owed, self.edited, self.doubted, self.notes = set(), set(), set(), set()
         self.away, self.closed = {}, set()
         self.document, self.backs_due, self.rescan = 0, 0, None
 
@@ -96,16 +96,18 @@ class Office(RuleBasedStateMachine):
             self.consumer.look()
             self._note_what_people_are_told()
             for file in self.scanner.files:
-                sees = lives and self.can_scan() and self.scanner.at(file.path) in (file, None)
+                sees = lives and self.can_scan() and not file.overwritten
                 file.watched = file.watched + min(step, 1.1) if sees else 0
                 if file.watched > SETTLE + 3 and not file.jammed:
                     self.owed.update(set(file.marks) - {SEPARATOR})
 
     def _note_what_people_are_told(self):
-        for document in self.daemon.review.documents(limit=1000).items:
-            self.notes.add(document.note)
-            if document.to_review:
-                self.doubted.append(self._marks_of(document.id))
+        ledger = self.daemon.ledger
+        self.notes.update(note for (note,) in ledger.all("SELECT note FROM documents"))
+        superseded = ledger.all("SELECT supersedes FROM documents")
+        self.notes.update(f"supersedes {results}" for (results,) in superseded)
+        for (document_id,) in ledger.all("SELECT DISTINCT document_id FROM reviews"):
+            self.doubted.add(frozenset(self._marks_of(document_id)))
 
     def _marks_of(self, document_id):
         originals = self.daemon.ledger.originals.of(document_id)
@@ -191,14 +193,15 @@ class Office(RuleBasedStateMachine):
         self.consumer.greedy = not self.consumer.greedy
 
     def _chosen(self, states, choice):
-        listed = [d for state in states for d in self.daemon.review.documents(state).items]
+        rows = self.daemon.ledger.all("SELECT id, state FROM documents ORDER BY id")
+        listed = [row["id"] for row in rows if row["state"] in states]
         return listed[choice % len(listed)] if listed else None
 
     @precondition(lambda self: self._chosen(["done", "failed"], 0))
     @rule(choice=CHOICE)
     def a_person_edits(self, choice):
         chosen, chance = self._chosen(["done", "failed"], choice), random.Random(choice)
-        scan, marks = self.daemon.review.scan(chosen.id), self._marks_of(chosen.id)
+        scan, marks = self.daemon.review.scan(chosen), self._marks_of(chosen)
         documents = defaultdict(list)
         for page in (page for document in scan.documents for page in document.pages):
             documents[chance.randrange(3)].append(
@@ -206,7 +209,7 @@ class Office(RuleBasedStateMachine):
             )
         with suppress(RefusedError):
             if edits := [DocumentEdit(pages=pages) for pages in documents.values()]:
-                self.daemon.review.apply(chosen.id, scan.revision, edits)
+                self.daemon.review.apply(chosen, scan.revision, edits)
                 self.edited |= marks
         self.run(3 * (choice % 2))
 
@@ -214,7 +217,7 @@ class Office(RuleBasedStateMachine):
     @rule(choice=CHOICE)
     def a_person_retries(self, choice):
         with suppress(RefusedError):
-            self.daemon.review.retry(self._chosen(["failed"], choice).id)
+            self.daemon.review.retry(self._chosen(["failed"], choice))
 
     @precondition(lambda self: not self.away and not self.closed)
     @rule(name=FOLDERS, vanishes=st.booleans())

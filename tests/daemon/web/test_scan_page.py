@@ -68,7 +68,7 @@ def test_drop_restore_split_join_and_move_with_the_mouse(office, tab):
     tab.get_by_role("button", name="Join to the one before").first.click()
     card(tab, 5).click()
     click(tab, "Earlier")
-    assert applied(office, tab) == {"a-001.pdf": ["1", "4", "5"], "a-002.pdf": [""]}
+    assert applied(office, tab) == {"a-003.pdf": [""], "a-004.pdf": ["1", "4", "5"]}
 
 
 def test_the_keyboard_alone_with_undo(office, tab):

@@ -6,7 +6,13 @@ import { loadWhenSeen } from "./thumbnails.js";
 
 const DROPPED = { blank: "Blank", separator: "Separator", "separator's back": "Separator's back" };
 const ROTATIONS = { 90: "↻ 90°", 180: "↻ 180°", 270: "↺ 90°" };
-const DOUBTS = { skew: "Crooked?", rotation: "Upright?", blank: "Blank?", collation: "Paired right?" };
+const DOUBTS = {
+  skew: "Crooked?",
+  rotation: "Upright?",
+  blank: "Blank?",
+  collation: "Paired right?",
+  separator: "First page?",
+};
 const api = byId("scan").dataset.api;
 const cards = new Map();
 
