@@ -172,8 +172,6 @@ class _Pairing:
             return True  # The slip came between these fronts and these backs.
         if (_side(found.fronts), _side(found.backs)) == ("front", "back"):
             return False
-        if began - slip.ended > 2 * self._stack.duplex_wait + self._stack.merge:
-            return False
         return not (slip.pages and pages) or slip.pages - pages in (0, 1)
 
     def _set_aside(self, until: float) -> Iterator[Group]:

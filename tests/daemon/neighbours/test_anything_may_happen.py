@@ -143,6 +143,24 @@ class Office(RuleBasedStateMachine):
             self.backs_due = pages if stack.duplex and not self.backs_due else 0
         self.run(1)
 
+    @precondition(can_scan)
+    @rule(
+        name=NAMES,
+        pages=st.integers(1, 4),
+        kill=st.none() | st.integers(0, 60),
+        grows=st.booleans(),
+    )
+    def a_document_goes_all_the_way(self, name, pages, kill, grows):
+        """The single moves seldom come in the order that takes a kill deep into a delivery."""
+        self.the_scanner_writes(name, pages, replace=False, habit=2)
+        if self.backs_due:
+            self.run(6)
+            self.the_scanner_writes(name, pages, replace=False, habit=2)
+        self.daemon.steps_left = kill
+        self.run(6 + self.inbox.stack.merge)
+        if grows:
+            self.the_last_file_grows()
+
     def _numbered(self):
         return f"scan{len(self.scanner.files):04}.pdf"
 
