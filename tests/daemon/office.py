@@ -17,6 +17,8 @@ from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.review.actions import Review
 
 COMMAND = [str(Path(sys.executable).with_name("deskew-vote-daemon"))]
+UNPRIVILEGED = [*(["setpriv", "--bounding-set=-all"] if os.geteuid() == 0 else []), *COMMAND]
+"""The daemon, bound by the modes of files even if root runs the tests."""
 PATIENCE = 40
 """Seconds. Only a broken test waits so long; a loaded machine may need a good part of it."""
 _MARK = "TEST_OFFICE"

@@ -155,7 +155,7 @@ class _Pairing:
             reason = f"no backs came in time for {_name(found.fronts)}"
         elif slip and suspect:
             reason = slip.reason
-        elif fronts != backs:
+        elif fronts and backs and fronts != backs:
             reason, last = f"{_name(found.backs)} lacked a page", found.fronts + found.backs
         else:
             reason = found.doubt and f"the pair {_name(found.fronts)} was in doubt"

@@ -13,6 +13,7 @@ from deskew_vote_daemon.ledger import schema
 from deskew_vote_daemon.system.errors import StartupError, describe
 from deskew_vote_daemon.system.identity import Fingerprint
 from deskew_vote_daemon.system.locks import FolderLock, is_held
+from deskew_vote_daemon.system.logs import log
 from deskew_vote_daemon.system.text import printable
 
 FILE_NAME = "ledger.sqlite3"
@@ -103,6 +104,13 @@ class Database:
                 f"there is no ledger in {self.state}; give the --state or --config of `watch`"
             )
         self.state.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for copy in self.state.glob("work/*/originals/*"):
+            # The ledger that named it is lost, and it may be all that is left of a scan.
+            (recovered := self.state / "recovered").mkdir(exist_ok=True)
+            copy.rename(recovered / copy.name)
+            log.warning(
+                "the ledger is new; an earlier copy of a scan is at %s", recovered / copy.name
+            )
         self._path.touch(mode=0o600)
 
     def _migrate(self) -> None:

@@ -58,8 +58,11 @@ class InboxStatus:
 
     @property
     def healthy(self) -> bool:
-        no_outbox = any(problem.part == "outbox" for problem in self.problems)
-        return self.reachable and not self.stalled and not no_outbox
+        return self.reachable and not self.stalled and not self.lacks_outbox
+
+    @property
+    def lacks_outbox(self) -> bool:
+        return any(problem.part == "outbox" for problem in self.problems)
 
     def as_data(self) -> dict[str, object]:
         """For `status --json` and the API."""

@@ -33,7 +33,7 @@ def health() -> ResponseReturnValue:
     healthy = all(inbox.healthy for inbox in inboxes)
     return {
         "healthy": healthy,
-        "unreachable": sum(not inbox.reachable for inbox in inboxes),
+        "unreachable": sum(not inbox.reachable or inbox.lacks_outbox for inbox in inboxes),
         "stalled": sum(inbox.stalled for inbox in inboxes),
     }, 200 if healthy else 503
 

@@ -11,7 +11,7 @@ from PIL import Image
 
 from tests.daemon import scans
 from tests.daemon.gate import Gate
-from tests.daemon.office import COMMAND, files, until
+from tests.daemon.office import UNPRIVILEGED, files, until
 
 
 def damaged_png():
@@ -148,23 +148,6 @@ def test_an_outbox_that_goes_away_is_waited_for(office, in_its_place):
     assert files(office.outbox) == ["a.pdf"]
 
 
-@pytest.fixture
-def small_disk():
-    """Mounts a file system of a few megabytes."""
-    mounted = []
-
-    def mount(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        command = ["mount", "-t", "tmpfs", "-o", "size=16m", "tmpfs", folder]
-        if subprocess.run(command, capture_output=True).returncode:
-            pytest.skip("this user may not mount a file system")
-        mounted.append(folder)
-
-    yield mount
-    for folder in mounted:
-        subprocess.run(["umount", "--lazy", folder], capture_output=True)
-
-
 def fill(folder):
     with pytest.raises(OSError, match="No space"):
         (folder / ".ballast").write_bytes(bytes(17 << 20))
@@ -248,9 +231,8 @@ def test_a_write_that_fails_is_tried_again_with_back_off(office):
 
 def test_a_closed_folder_in_the_path_stops_nothing(office):
     (closed := office.root / "closed").mkdir(mode=0)
-    without_privileges = ["setpriv", "--bounding-set=-all"] if os.geteuid() == 0 else []
     office.drop("a.pdf", scans.pdf())
     path = {"PATH": f"{closed}:{os.environ['PATH']}"}
-    office.once(env=path, command=[*without_privileges, *COMMAND])
+    office.once(env=path, command=UNPRIVILEGED)
     closed.rmdir()
     assert scans.words(office.outbox / "a.pdf") == ["invoice"]

@@ -1,8 +1,10 @@
-"""A ledger of version 1 opens whole.
+"""Ledgers of earlier versions open whole.
 
 `version-1.tar.gz` holds an inbox, an outbox and a state folder as commit 3b495db left them, with
 `max_angle = 1`. Each document's name says what state it was in; `halfway.pdf` was killed just
-after its result had got its name. Only the folder that they lay in is changed here.
+after its result had got its name. `version-2.tar.gz` holds the same folders from commit d3d2ead, with
+`duplex`. There each subfolder's name says the state, and `halfway` was killed just before its result
+got its name. Only the folder that they lay in is changed here.
 """
 
 import os
@@ -13,26 +15,43 @@ from pathlib import Path
 
 import pytest
 
+from deskew_vote_daemon.review.edits import DocumentEdit
 from deskew_vote_daemon.system.locks import FolderLock
 from tests.daemon import scans
 from tests.daemon.office import files
 
-PATHS = {"inboxes": ("path", "outbox"), "documents": ("original", "result", "stage", "target")}
+PATHS = {
+    1: {"inboxes": ("path", "outbox"), "documents": ("original", "result", "stage", "target")},
+    2: {
+        "inboxes": ("path", "outbox"),
+        "documents": ("stage", "target"),
+        "originals": ("location",),
+        "results": ("path",),
+    },
+}
+FILES = {
+    1: "SELECT original, fingerprint FROM documents",
+    2: "SELECT location, fingerprint FROM originals",
+}
+
+
+def unpack(office, version):
+    with tarfile.open(Path(__file__).with_name(f"version-{version}.tar.gz")) as archive:
+        archive.extractall(office.root, filter="data")
+    with closing(sqlite3.connect(office.state / "ledger.sqlite3")) as ledger, ledger:
+        assert ledger.execute("PRAGMA user_version").fetchone() == (version,)
+        ledger.create_function(
+            "moved", 1, lambda p: p and p.replace(b"/tmp/office", bytes(office.root))
+        )
+        for table, columns in PATHS[version].items():
+            ledger.execute(f"UPDATE {table} SET " + ", ".join(f"{c} = moved({c})" for c in columns))
+        for path, known in ledger.execute(FILES[version]):
+            os.utime(path, ns=(int(known.split()[1]),) * 2)
 
 
 @pytest.fixture
 def old(office):
-    with tarfile.open(Path(__file__).with_name("version-1.tar.gz")) as archive:
-        archive.extractall(office.root, filter="data")
-    with closing(sqlite3.connect(office.state / "ledger.sqlite3")) as ledger, ledger:
-        assert ledger.execute("PRAGMA user_version").fetchone() == (1,)
-        ledger.create_function(
-            "moved", 1, lambda p: p and p.replace(b"/tmp/office", bytes(office.root))
-        )
-        for table, columns in PATHS.items():
-            ledger.execute(f"UPDATE {table} SET " + ", ".join(f"{c} = moved({c})" for c in columns))
-        for path, known in ledger.execute("SELECT original, fingerprint FROM documents"):
-            os.utime(path, ns=(int(known.split()[1]),) * 2)
+    unpack(office, 1)
     office.configure("hold_for_review = true\n[inbox.deskew]\nmax_angle = 1")
     return office
 
@@ -70,3 +89,32 @@ def test_it_is_not_migrated_under_a_daemon_that_is_still_running(old):
     assert "stop that first" in old.run("status", "--state", old.state).log
     lock.release()
     assert old.status()["counts"]["held"] == 1
+
+
+def test_stacks_go_on_and_their_names_and_barcodes_are_remembered(office):
+    unpack(office, 2)
+    stack = 'first_page_barcode = "ASN*"\nduplex = true\nduplex_wait = 1e10'
+    office.configure(f'[inbox.ocr]\nocr_engine = "none"\n[inbox.stack]\n{stack}')
+    review = office.review()
+    ids = {each.name: each.id for each in review.documents().items}
+    for name, documents in {"edited/s.pdf": "1 2 34", "failed/f.pdf": "1423"}.items():
+        edits = [DocumentEdit(pages=[{"page": int(n)} for n in d]) for d in documents.split()]
+        review.apply(ids[name], review.scan(ids[name]).revision, edits)
+    office.drop("again/d.pdf", scans.stack(scans.barcode("asn7")))
+    daemon = office.watch().says("halfway/f.pdf: done")
+    daemon.until(lambda: "scan.pdf" in office.copies())
+    (office.inbox / "waiting/scan.pdf").write_bytes(scans.typed("w2"))
+    daemon.says("waiting/scan.pdf: done").stop()
+
+    assert "also on the earlier scan coded/c.pdf" in office.once().log
+    assert {name: scans.texts(office.outbox / name) for name in files(office.outbox)} == {
+        "again/asn7.pdf": [""],
+        "coded/ASN7.pdf": [""],
+        "edited/s-002.pdf": ["3", "4"],
+        "edited/s-003.pdf": ["1"],
+        "edited/s-004.pdf": ["2"],
+        "failed/f.pdf": ["1", "2", "3", "4"],
+        "halfway/f.pdf": ["h1", "h2"],
+        "waiting/scan.pdf": ["w1", "w2"],
+    }
+    assert office.strays() == []

@@ -208,3 +208,28 @@ def test_a_watcher_from_before_stacks_is_answered_in_its_own_terms(office, broke
     }
     assert answer["made_sha256"] == sha256(office.inbox / f"{job['token']}.made")
     assert answer["sha256"] == sha256(office.inbox / "a.pdf")
+
+
+def test_a_watcher_from_before_copies_is_answered_in_its_own_terms(office, broker):
+    job = {"kind": "job", "version": 2, "token": "a" * 24, "folder": str(office.inbox)}
+    sticker = scans.stack("first", scans.barcode("PATCHT", text_too="second"))
+    job |= {"source": str(office.drop("a.pdf", sticker)), "rules": {"split": True}}
+    process, leases = worker(office, broker).says("is ready"), Leases(broker.url)
+    leases.post(job["token"])
+    make_app(broker.url).send_task(TASK, [job])
+    answer = json.loads(
+        process.until(lambda: [a for a in leases.read([job["token"]]) if b"made" in a])[0]
+    )
+    assert set(answer["results"]) == {"1", "2"} and "page_digests" not in answer
+    assert [doubt["kind"] for doubt in answer["doubts"]] == ["collation"]
+
+
+def test_a_worker_gets_the_copy_of_an_original_that_was_overwritten(office, broker):
+    worker(office, broker)
+    daemon = office.watch("--broker", broker.url, "--duplex")
+    path = office.drop("scan.pdf", scans.typed("1"))
+    daemon.says("waiting for the backs")
+    path.write_bytes(scans.typed("2"))
+    daemon.says("scan.pdf: done").stop()
+    assert scans.texts(office.outbox / "scan.pdf") == ["1", "2"]
+    assert office.strays() == []
