@@ -12,6 +12,7 @@ only the state folder is believed: the link that is no longer there, or a receip
 the moment after the step. With neither, the file is delivered again, and the log says so.
 """
 
+import errno
 import os
 import shutil
 from collections.abc import Callable, Iterator
@@ -24,9 +25,13 @@ from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.identity import fingerprint, open_regular, sha256
 from deskew_vote_daemon.system.logs import fields, log
+from deskew_vote_daemon.system.mounts import mount_of
 from deskew_vote_daemon.system.text import printable
 
 _BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
+_TAKEN = "another program takes hidden files away; make it leave names that begin with a dot"
+_robbed: set[Path | None] = set()
+"""The outboxes from which a program has taken a hidden file."""
 
 
 class WrongContentError(Exception):
@@ -94,6 +99,7 @@ class Journal:
         name: str,
         free: Callable[[str], Path],
         *,
+        outbox: Path | None = None,
         time_ns: int | None = None,
         check: Callable[[], None] = lambda: None,
         instead_of: Callable[[], Path | None] = lambda: None,
@@ -113,11 +119,18 @@ class Journal:
                         return self._rename(self._link, name, free, instead_of())
                     if not instead_of() and (target := self._link_directly(unnamed, name, free)):
                         return target
-            self.note(stage=(hidden := folder / f".deskew-vote-{os.urandom(8).hex()}.tmp"))
-            with hidden.open("xb") as file:
-                _fill(file, source, digest, time_ns)
-            check()
-            return self._rename(hidden, name, free, instead_of())
+            for where in _hiding_places(folder, outbox):
+                self.note(stage=(hidden := where / f".deskew-vote-{os.urandom(8).hex()}.tmp"))
+                with hidden.open("xb") as file:
+                    _fill(file, source, digest, time_ns)
+                check()
+                try:
+                    return self._rename(hidden, name, free, instead_of())
+                except FileNotFoundError:
+                    if hidden.exists() or self.record.target or not folder.is_dir():
+                        raise
+                    _robbed.add(outbox)
+            raise FileNotFoundError(errno.ENOENT, _TAKEN)
         except Exception:
             if self.record.target is None:
                 self.remove_stage()  # On a full disk, half a copy is in everyone's way.
@@ -136,7 +149,11 @@ class Journal:
                     stage, name, free, lambda to: durable.rename_new(stage, to, lambda: give(to))
                 )
             self.note(stage=stage, target=instead_of)
-            stage.replace(instead_of)
+            try:
+                stage.replace(instead_of)
+            except OSError:
+                self.note(target=None)
+                raise
             give(instead_of)
         durable.sync_folder(instead_of.parent)
         return instead_of
@@ -196,6 +213,16 @@ class Journal:
         """A power cut may have undone the step and left the receipt, so it holds for one boot."""
         found = fingerprint(self._receipt)
         return found is not None and self._receipt.read_bytes() == _boot_id() + bytes(target)
+
+
+def _hiding_places(folder: Path, outbox: Path | None) -> Iterator[Path]:
+    """The folder itself, or else the one above the outbox, which its consumer does not watch."""
+    above = outbox.parent if outbox else folder
+    usable = outbox and mount_of(above) == mount_of(folder) and os.access(above, os.W_OK)
+    if not (usable and outbox in _robbed):
+        yield folder
+    if usable:
+        yield above
 
 
 def _fill(file: BinaryIO, source: Path, digest: str | None, time_ns: int | None) -> None:

@@ -139,6 +139,7 @@ class Publisher:
             made_file(self._hot_folder.made_folder, self._outcome.token, result.number),
             *(result.sha256, folder, usual, free),
             time_ns=record.originals[0].fingerprint.mtime_ns if self._inbox.keep_time else None,
+            outbox=None if result.number == DROPPED_PAGES else self._inbox.outbox,
             check=check,
             instead_of=instead_of,
         )

@@ -164,7 +164,7 @@ class _Pairing:
         if mismatch or not slip or slip.ended <= ended:  # Or else the slip is still to come.
             self._slip = Slip(reason, ended, pages, mismatch) if reason else None
         self._failed = None
-        return replace(found, doubt=found.doubt or after, slip=self._slip)
+        return replace(found, doubt="; ".join(filter(None, (after, found.doubt))), slip=self._slip)
 
     def _may_be_out_of_step(self, found: Group, slip: Slip) -> bool:
         began, pages = min(file.began for file in found.fronts), page_count(found.fronts)

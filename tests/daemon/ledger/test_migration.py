@@ -2,9 +2,12 @@
 
 `version-1.tar.gz` holds an inbox, an outbox and a state folder as commit 3b495db left them, with
 `max_angle = 1`. Each document's name says what state it was in; `halfway.pdf` was killed just
-after its result had got its name. `version-2.tar.gz` holds the same folders from commit d3d2ead, with
-`duplex`. There each subfolder's name says the state, and `halfway` was killed just before its result
-got its name. Only the folder that they lay in is changed here.
+after its result had got its name.
+
+`version-2.tar.gz` holds the same folders from commit d3d2ead, with `duplex`. There each subfolder's
+name says the state, and `halfway` was killed just before its result got its name.
+
+Only the folder that they lay in is changed here.
 """
 
 import os

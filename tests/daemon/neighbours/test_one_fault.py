@@ -63,5 +63,5 @@ def test_an_inbox_that_is_not_mounted_at_the_next_start(office, small_disk, bind
     site.daemon.until(lambda: site.get("/healthz").status == 503)
     assert "is not mounted" in office.status()["inboxes"][0]["problems"][0]["cause"]
     small_disk(office.inbox)
-    office.drop("a.pdf", scans.signed())
+    (office.inbox / "a.pdf").write_bytes(scans.signed())
     site.daemon.says("a.pdf: done").until(lambda: site.get("/healthz").status == 200)

@@ -47,14 +47,14 @@ def test_two_documents_are_kept_under_the_same_two_names(office):
 
 def test_a_queued_file_that_is_deleted_comes_from_its_copy_even_if_the_ledger_is_lost(office):
     gate = Gate(office)
-    path = office.drop("a.pdf", scans.pdf("first"))
+    path = office.drop("a.pdf", content := scans.pdf("first"))
     daemon = office.watch()
     daemon.until(gate.waiting)
     path.unlink()
     gate.open()
     daemon.says("a.pdf: done")
     assert outbox(office, scans.words) == [["first"]]
-    assert (office.inbox / "_done/a.pdf").read_bytes() == scans.pdf("first")
+    assert (office.inbox / "_done/a.pdf").read_bytes() == content
 
     gate.shut()
     path = office.drop("b.pdf", content := scans.pdf("second"))
