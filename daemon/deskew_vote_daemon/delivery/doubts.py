@@ -19,7 +19,8 @@ def doubts_of(hot_folder: HotFolder, record: Record, outcome: Outcome) -> tuple[
     reasons = [record.group_doubt, _BLANK_FRONTS if _has_blank_fronts(record, outcome) else ""]
     first = outcome.plan.delivered[0].kept[0].page if outcome.plan else 1
     paired = (Doubt(page=first, kind="collation", reason=each) for each in reasons if each)
-    return *(() if record.is_remake else paired), *outcome.doubts, *voted
+    seen_before = hot_folder.ledger.plans.wanted(record.id) is not None
+    return *(() if seen_before else paired), *outcome.doubts, *voted
 
 
 def repeats(hot_folder: HotFolder, record: Record) -> Iterator[str]:

@@ -150,11 +150,13 @@ class Mover:
 
     def _copy(self, folder: Path, free: Callable[[str], Path]) -> Path | None:
         original = self._original
+        intact = self._source if self._is_intact() else None
+        mode = intact.stat().st_mode & 0o777 if intact else None
         for source in filter(None, (original.copy, self._source)):
             with suppress(WrongContentError):
                 digest, time_ns = original.sha256 or sha256(source), original.fingerprint.mtime_ns
                 return self._journal.place(
-                    source, digest, folder, original.path.name, free, time_ns=time_ns
+                    source, digest, folder, original.path.name, free, time_ns=time_ns, mode=mode
                 )
         return None
 

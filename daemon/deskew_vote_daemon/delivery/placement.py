@@ -101,6 +101,7 @@ class Journal:
         *,
         outbox: Path | None = None,
         time_ns: int | None = None,
+        mode: int | None = None,
         check: Callable[[], None] = lambda: None,
         instead_of: Callable[[], Path | None] = lambda: None,
     ) -> Path:
@@ -112,7 +113,7 @@ class Journal:
         try:
             if unnamed := durable.open_unnamed(folder):
                 with unnamed:
-                    _fill(unnamed, source, digest, time_ns)
+                    _fill(unnamed, source, digest, time_ns, mode)
                     check()
                     if durable.give_name(unnamed, self._link):
                         durable.sync_folder(self._link.parent)
@@ -122,7 +123,7 @@ class Journal:
             for where in _hiding_places(folder, outbox):
                 self.note(stage=(hidden := where / f".deskew-vote-{os.urandom(8).hex()}.tmp"))
                 with hidden.open("xb") as file:
-                    _fill(file, source, digest, time_ns)
+                    _fill(file, source, digest, time_ns, mode)
                 check()
                 try:
                     return self._rename(hidden, name, free, instead_of())
@@ -225,7 +226,12 @@ def _hiding_places(folder: Path, outbox: Path | None) -> Iterator[Path]:
         yield above
 
 
-def _fill(file: BinaryIO, source: Path, digest: str | None, time_ns: int | None) -> None:
+def _fill(
+    file: BinaryIO, source: Path, digest: str | None, time_ns: int | None, mode: int | None
+) -> None:
+    if mode is not None:
+        with suppress(OSError):  # Not every share keeps modes.
+            os.chmod(file.fileno(), mode)
     try:
         reader = open_regular(source)
     except FileNotFoundError:

@@ -9,6 +9,7 @@ from deskew_vote_daemon.ledger.originals import Original
 from deskew_vote_daemon.system import notes
 from deskew_vote_daemon.system.errors import RefusedError, describe
 from deskew_vote_daemon.system.identity import Fingerprint, fingerprint
+from deskew_vote_daemon.system.mounts import broken_link_above
 from deskew_vote_daemon.system.text import printable
 
 
@@ -47,10 +48,8 @@ def _found(original: Original) -> Fingerprint | None:
     if original.location is None:
         return None
     found = fingerprint(original.location)
-    if found is None and not original.location.parent.is_dir():
-        link = next((each for each in original.location.parents if each.is_symlink()), None)
-        if link and not link.exists():
-            raise RefusedError(f"{printable(link)} is a link to a folder that is not there")
+    if found is None and (link := broken_link_above(original.location)):
+        raise RefusedError(f"{printable(link)} is a link to a folder that is not there")
     if found is None:
         with suppress(OSError):
             notes.forget_orphan(original.location)

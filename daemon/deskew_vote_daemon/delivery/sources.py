@@ -1,14 +1,17 @@
 """Before anything is delivered: are the originals still what the job has read?"""
 
 from contextlib import suppress
+from pathlib import Path
 
+from deskew_vote_daemon.config.model import FAILED
 from deskew_vote_daemon.ledger.copies import intact_copy
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.originals import Original
-from deskew_vote_daemon.system import durable
+from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.holders import is_locked
 from deskew_vote_daemon.system.identity import fingerprint, open_regular, sha256
+from deskew_vote_daemon.system.mounts import broken_link_above
 
 
 def may_be_growing(original: Original) -> bool:
@@ -44,6 +47,7 @@ def mend_sources(hot_folder: HotFolder, record: Record) -> tuple[bool, list[Orig
         if original.copy and not copy:
             original, mended = originals.update(original, copy=None), True
         if intact:
+            mended |= bool(record.faults) and not hot_folder.has_workers  # Its share is back.
             continue
         if copy and hot_folder.has_workers:
             exported = hot_folder.exported(original)
@@ -55,8 +59,18 @@ def mend_sources(hot_folder: HotFolder, record: Record) -> tuple[bool, list[Orig
             originals.update(original, fingerprint=found, sha256=None)  # A person has mended it.
             mended = True
         elif not copy:
+            if file and not found and not record.is_remake:
+                _require_folder(hot_folder, file)
             lost.append(original)
     return mended, lost
+
+
+def _require_folder(hot_folder: HotFolder, file: Path) -> None:
+    """A file on a share that is absent is not lost, so its document waits."""
+    if link := broken_link_above(file):
+        naming.make_exactly(link)
+    if file.is_relative_to(failed := hot_folder.inbox.path / FAILED) and failed.is_dir():
+        hot_folder.require_mounted(failed, "folder")
 
 
 def remove_exported(hot_folder: HotFolder, record: Record) -> None:

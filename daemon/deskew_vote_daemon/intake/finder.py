@@ -113,7 +113,8 @@ class Finder(Loop):
             self._queued()
         self._show()
         self.gave_up = len(hopeful) < len(self._settling)
-        self._settled = not hopeful and not self._waiting.needs_others
+        in_hand = self._waiting.needs_others and not self._documents.stuck(self._hot_folder.id)
+        self._settled = not hopeful and not in_hand
         pause = (
             min(self._next_scan(), self._settling.next_due(), self._checked_at + self._check_every)
             - now

@@ -24,6 +24,7 @@ def take_place(hot_folder: HotFolder, waiting_id: int) -> bool:
     record = ledger.documents.get(shorter.document_id) if shorter else None
     if waiting is None or shorter is None or record is None:
         return True
+    ledger.slips.forget_pages(record.id)
     if record.state == "done":
         return _supersede(hot_folder, record, shorter, waiting)
     if record.results or record.state in ("working", "delivering"):
@@ -58,7 +59,10 @@ def _supersede(hot_folder: HotFolder, record: Record, shorter: Original, waiting
         others = [each for each in record.originals if each.id != shorter.id]
         found = {each: _found_again(hot_folder, each, copies) for each in others}
         missing = ", ".join(printable(each.path.name) for each in others if not found[each])
-        doubt = f"{printable(longer.path.name)} has grown, but {missing} of the same scan has gone"
+        doubt = (
+            f"{printable(longer.path.name)} has grown, but {missing} of the same scan has gone, "
+            "so keep the earlier result too"
+        )
         with ledger.transaction():
             if ledger.documents.get(record.id) != record:
                 return False

@@ -120,6 +120,9 @@ class Copies:
             return False  # It lies in `_done`, in `_failed` or in the archive.
         if record.state != "done":
             return True
+        has_file = original.location or original.hidden
+        if record.put_away_at and len(record.originals) > 1 and not has_file:
+            return True  # Another file of the scan may still grow.
         plan, undecided = self._ledger.plans.wanted(record.id), self._ledger.reviews.undecided
         dropped = {page.dropped for page in plan.pages if page.dropped} if plan else set()
         if self._inbox.originals == "delete":  # What the rules drop goes to `_dropped`.

@@ -25,6 +25,11 @@ class Slips:
         sql = "SELECT * FROM slips WHERE inbox_id = ? AND folder = ?"
         return next((as_row(Slip, row) for row in self._database.all(sql, inbox_id, folder)), None)
 
+    def forget_pages(self, document_id: int) -> None:
+        """A file of this document has grown."""
+        if self._database.value("SELECT max(pages) FROM slips WHERE document_id = ?", document_id):
+            self._database.write("UPDATE slips SET pages = NULL WHERE document_id = ?", document_id)
+
     def set(self, inbox_id: int, folder: Path, slip: Slip | None) -> None:
         if slip is None:
             sql = "DELETE FROM slips WHERE inbox_id = ? AND folder = ?"

@@ -18,6 +18,11 @@ def is_mounted(point: Path) -> bool:
     return os.path.ismount(point) or point in _listed()
 
 
+def broken_link_above(path: Path) -> Path | None:
+    """A folder on the way to the path that is a link to nothing, as to a share that is absent."""
+    return next((each for each in path.parents if each.is_symlink() and not each.exists()), None)
+
+
 def _listed() -> set[Path]:
     """Only the kernel's table shows a bind mount within one file system."""
     try:

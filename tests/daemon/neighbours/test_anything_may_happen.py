@@ -41,7 +41,7 @@ class Office(RuleBasedStateMachine):
         self.ending, self.daemon = ExitStack(), None
         self.owed, self.edited, self.doubted, self.notes = set(), set(), set(), set()
         self.away, self.closed = {}, set()
-        self.document, self.backs_due, self.rescan = 0, 0, None
+        self.document, self.backs_due, self.rescan, self.may_grow = 0, 0, None, 0
 
     @initialize(
         originals=st.sampled_from(["done", "keep", "delete", "archive"]),
@@ -119,7 +119,8 @@ class Office(RuleBasedStateMachine):
     @precondition(can_scan)
     @rule(name=NAMES, pages=st.integers(1, 3), replace=st.booleans(), habit=st.integers(0, 7))
     def the_scanner_writes(self, name, pages, replace, habit):
-        """Habit 0 is a jam, 1 a jam that nobody notices, and 2 and 3 a stack or several files."""
+        """Habit 0 is a jam, 1 a jam that nobody notices, 2 a stack, 3 several files, and 4 backs
+        that lack a page so far."""
         stack = self.inbox.stack
         self.consumer.delete_what_was_read()
         self.clock.advance(3 + 2 * stack.merge)
@@ -127,7 +128,9 @@ class Office(RuleBasedStateMachine):
         if not self.backs_due and not self.rescan:
             self.document += 1
         pages = self.backs_due or self.rescan or pages
-        marks = self.scanner.new_marks(self.document, pages)
+        short = habit == 4 and side == "back" and pages > 1
+        self.may_grow = float("inf") if side == "front" else short
+        marks = self.scanner.new_marks(self.document, pages - short)
         if habit == 2 and stack.split and not stack.duplex:
             self.document += 1
             marks += [SEPARATOR, *self.scanner.new_marks(self.document, 1)]
@@ -155,10 +158,10 @@ class Office(RuleBasedStateMachine):
         self.the_scanner_writes(name, pages, replace=False, habit=2)
         if self.backs_due:
             self.run(6)
-            self.the_scanner_writes(name, pages, replace=False, habit=2)
+            self.the_scanner_writes(name, pages, replace=False, habit=4 if grows else 2)
         self.daemon.steps_left = kill
         self.run(6 + self.inbox.stack.merge)
-        if grows:
+        if grows and self._is_still_writing():
             self.the_last_file_grows()
 
     def _numbered(self):
@@ -175,12 +178,14 @@ class Office(RuleBasedStateMachine):
 
     def _is_still_writing(self):
         last = self.scanner.files[-1] if self.scanner.files else None
-        return last and not last.jammed and self.clock.now < last.at + PATIENCE / 2
+        return self.may_grow and not last.jammed and self.clock.now < last.at + PATIENCE / 2
 
     @precondition(lambda self: self.can_scan() and self._is_still_writing())
     @rule()
     def the_last_file_grows(self):
         self.clock.advance(1)
+        self.may_grow -= 1
+        self.backs_due += bool(self.backs_due)
         self.scanner.grow(*self.scanner.new_marks(self.document, 1))
         self.run(1)
 
