@@ -140,7 +140,7 @@ def _doubts(
     ]
     if duplex and duplex.fronts != duplex.backs:
         reason = (
-            f"there are {duplex.fronts} fronts and {duplex.backs} backs; this sheet is taken to "
+            f"there are {duplex.fronts} fronts and one back fewer; this sheet is taken to "
             "have no back, but the feeder may have drawn in two sheets at once"
         )
         doubts.append(Doubt(page=duplex.fronts, kind="collation", reason=reason))

@@ -6,6 +6,7 @@ from deskew_vote_daemon.job.messages import Outcome
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.reviews import doubts_in
+from deskew_vote_daemon.system.text import printable
 from ocrmypdf_deskew_vote import Report
 from ocrmypdf_deskew_vote.stack.plan import Doubt
 
@@ -31,7 +32,10 @@ def repeats(hot_folder: HotFolder, record: Record) -> Iterator[str]:
         for twin in ledger.originals.with_content(hot_folder.id, original.sha256 or ""):
             earlier = twin.document_id != record.id and ledger.documents.get(twin.document_id)
             if earlier and earlier.delivered and earlier.id < record.id:
-                yield f"supersedes {earlier.to_supersede}, which was made from the same file"
+                if {o.sha256 for o in earlier.originals} <= {o.sha256 for o in record.originals}:
+                    yield f"supersedes {earlier.to_supersede}, which was made from the same file"
+                else:
+                    yield f"the same file {printable(original.path)} is in {earlier.to_supersede}"
                 return
 
 

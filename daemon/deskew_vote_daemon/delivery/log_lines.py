@@ -1,4 +1,4 @@
-"""The one log line that each document gets."""
+"""What the log says of a document."""
 
 import time
 from collections import Counter
@@ -31,6 +31,11 @@ def delivered(hot_folder: HotFolder, record: Record, outcome: Outcome, *, remake
     log.info(
         "%s: %s%s", record.path, text, f" ({record.notes})" if record.notes else "", extra=extra
     )
+
+
+def original_waits(hot_folder: HotFolder, record: Record) -> None:
+    names = ", ".join(printable(result.path) for result in record.delivered)
+    tell(hot_folder, record, "delivered", f"delivered as {names}, but its original has to wait")
 
 
 def failed(hot_folder: HotFolder, record: Record) -> None:

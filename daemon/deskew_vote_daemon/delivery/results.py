@@ -152,7 +152,7 @@ class Publisher:
         return plain and record.is_remake and not in_use and not self._is_outbox_emptied()
 
     def _is_outbox_emptied(self) -> bool:
-        if self._ledger.names.any_taken(self._journal.record.id):
+        if self._ledger.names.taken(self._journal.record.id):
             return True
         latest = self._ledger.results.latest(self._hot_folder.id, _LATEST)
         return any(map(naming.is_free, latest))

@@ -18,9 +18,13 @@ from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.originals import Original
 from deskew_vote_daemon.ledger.states import State
 from deskew_vote_daemon.system import notes
+from deskew_vote_daemon.system.errors import SurroundingsError
 from deskew_vote_daemon.system.text import printable
 
-_CHANGED = "changed or went away before its result was delivered, so it is looked at again"
+_CHANGED = (
+    "its file has changed or gone, so its result waits until it is clear whether it has grown"
+)
+_TAKEN = " as it was taken from the outbox earlier"
 _UNSEEN = "the job did not find the original as it is here; are the worker's folders mounted?"
 
 
@@ -45,6 +49,7 @@ class Delivery:
         self._journal = Journal(self._ledger, record)
         self._outcome = Outcome.model_validate_json(record.outcome or "")
         self._doubts = doubts_of(hot_folder, record, self._outcome)
+        self._has_just_published = False
 
     @property
     def _record(self) -> Record:
@@ -56,6 +61,7 @@ class Delivery:
         try:
             if self._record.step == "result":
                 self._publish()
+                self._has_just_published = True
             if self._record.step == "original":
                 self._finish()
             elif self._record.step == "failure" and self._outcome.kind == "changed":
@@ -111,7 +117,11 @@ class Delivery:
             self._ledger.documents.add_search_words(
                 record, [n for n in names if not n.startswith(stem)]
             )
-            gone = ", ".join(printable(result.path.name) for result in superseded)
+            taken = self._ledger.names.taken(record.id)
+            gone = ", ".join(
+                printable(each.path.name) + (_TAKEN if each.path in taken else "")
+                for each in superseded
+            )
             said = [gone and f"supersedes {gone}", self._outcome.note]
             said += repeats(self._hot_folder, record)
             self._journal.note(step="original", note="; ".join(filter(None, said)))
@@ -187,7 +197,12 @@ class Delivery:
         if self._record.target is None:
             self._journal.remove_stage()
         if not remake:
-            changes = self._put_originals_away(Mover.put_away)
+            try:
+                changes = self._put_originals_away(Mover.put_away)
+            except (OSError, SurroundingsError):
+                if self._has_just_published:
+                    log_lines.original_waits(self._hot_folder, self._record)
+                raise
         with self._ledger.transaction():
             self._tally("remade" if remake else "done")
             self._end("done", finished_at=time.time(), **changes)

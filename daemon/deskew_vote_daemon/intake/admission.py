@@ -41,7 +41,7 @@ class _Version:
     contents: Contents | None = None
     earlier: Original | None = None
     """The original that lay at its path when it was copied."""
-    grown: bool = False
+    grown_from: int | None = None
 
 
 class Admission:
@@ -140,13 +140,32 @@ class Admission:
 
     def _compare(self, version: _Version) -> None:
         """This may take long, so it is done before the transaction."""
-        version.earlier = (
-            self._ledger.originals.at(self._hot_folder.id, version.path) or version.earlier
-        )
-        if version.earlier and not _is_same(version, version.earlier):
-            version.grown = self._has_grown(version, version.earlier)
+        originals, inbox_id = self._ledger.originals, self._hot_folder.id
+        earlier = version.earlier = originals.at(inbox_id, version.path) or version.earlier
+        if earlier is None:
+            # A scanner may write its whole file anew after each page, also once we have moved it.
+            earlier = originals.lately_at(inbox_id, version.path)
+            earlier = earlier if earlier and earlier.page_digests else None
+        if (
+            earlier
+            and not _is_same(version, earlier)
+            and not self._follows_fronts(version, earlier)
+        ):
+            version.grown_from = earlier.id if self._has_grown(version, earlier) else None
         if self._inbox.stack.duplex:
             self._contents(version)
+
+    def _follows_fronts(self, version: _Version, earlier: Original) -> bool:
+        """Backs that are written after new fronts are new, even if they look like the last ones."""
+        if not earlier.is_back:
+            return False
+        waiting = self._ledger.documents.in_state(self._hot_folder.id, "waiting")
+        fronts = (each.originals[0] for each in waiting if not each.grouped)
+        return any(
+            earlier.fingerprint.mtime_ns < each.fingerprint.mtime_ns < version.found.mtime_ns
+            for each in fronts
+            if each.path.parent == version.path.parent and each.path != version.path
+        )
 
     def _has_grown(self, version: _Version, earlier: Original) -> bool:
         record = self._ledger.documents.get(earlier.document_id)
@@ -177,7 +196,7 @@ class Admission:
         earlier = originals.at(inbox_id, version.path)
         record = self._ledger.documents.get(earlier.document_id) if earlier else None
         if earlier and record:
-            if _is_same(version, earlier) and self._is_still(record, earlier, version.found):
+            if _is_same(version, earlier) and self._is_still(record, earlier, version):
                 self._confirm(record, earlier, version)
                 return
             at_home = earlier.location == self._inbox.path / earlier.path
@@ -185,7 +204,7 @@ class Admission:
             originals.update(earlier, claimed=False, settled=True, location=location)
         elif version.earlier and _is_same(version, version.earlier):
             return  # It has been put away meanwhile. If not, the next scan finds it.
-        grown = version.grown and version.earlier and originals.get(version.earlier.id)
+        grown = originals.get(version.grown_from) if version.grown_from else None
         grouping = self._inbox.stack.groups_files
         state = "waiting" if grouping or grown else "queued"
         document = self._ledger.documents.add(
@@ -203,7 +222,7 @@ class Admission:
             **(version.contents or Contents())._asdict(),
         )
 
-    def _is_still(self, record: Record, original: Original, found: Fingerprint) -> bool:
+    def _is_still(self, record: Record, original: Original, version: _Version) -> bool:
         """A delivered file that is dropped anew counts as new if its results have gone."""
         if record.state != "done":
             return True
@@ -212,7 +231,9 @@ class Admission:
         )
         if not stays and record.step is None:
             return False
-        known = original.fingerprint
+        known, found = original.fingerprint, version.found
+        if self._follows_fronts(version, original):
+            return False
         touched = known.looks_like(found) or known.inode == found.inode
         return touched or all(fingerprint(result.path) for result in record.delivered)
 

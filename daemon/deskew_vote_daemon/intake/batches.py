@@ -12,6 +12,8 @@ from deskew_vote_daemon.system.text import printable
 
 _AT_ONCE = 1.0
 """Seconds. Files this close were copied in together, and their own times tell their order."""
+_COMING = "which is still arriving"
+_JAM = "which is not complete; if it has jammed, delete it, or else it fails after --patience"
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class File:
     damaged: bool = False
     gone: bool = False
     """Somebody has taken it out of the inbox, so only the daemon's copy is left."""
+    hindered: bool = False
+    """It lies still, but is incomplete or held by another program."""
 
 
 Batch = list[File]
@@ -50,8 +54,8 @@ class Group:
 def wait(fronts: Batch, backs: Batch, merge: float, now: float) -> Group | None:
     """The files as a waiting group, if one is still arriving or more may be merged with them."""
     files = fronts + backs
-    if unsettled := [file.name for file in files if file.still_since is None]:
-        return Group(fronts, backs, f"{printable(unsettled[0])}, which is still arriving")
+    if file := next((file for file in files if file.still_since is None), None):
+        return Group(fronts, backs, f"{printable(file.name)}, {_JAM if file.hindered else _COMING}")
     until = max(file.still_since or 0 for file in files) + merge
     if merge and now < until:
         more = f"further files, until none has come for {merge:g} seconds"

@@ -123,7 +123,10 @@ class _Pairing:
         until = since + max(self._stack.duplex_wait, self._stack.merge)
         if self._now >= until:
             return None
-        return Group(first, [], f"the backs, until {clock(until)}", until)
+        what = "the fronts" if _side(first) == "back" else "the backs"
+        if self._failed and page_count(first) in map(page_count, self._failed):
+            what = "the next file, or else it is paired with a failed one that has as many pages"
+        return Group(first, [], f"{what}, until {clock(until)}", until)
 
     def _with_failed(self, first: Batch, second: Batch | None) -> Group | None:
         """Join a pass to the half of a failed pair that it fits, unless it fits the next pass."""
@@ -156,7 +159,10 @@ class _Pairing:
         elif slip and suspect:
             reason = slip.reason
         elif fronts and backs and fronts != backs:
-            reason, last = f"{_name(found.backs)} lacked a page", found.fronts + found.backs
+            reason, last = (
+                f"the earlier backs {_name(found.backs)} lacked a page",
+                found.fronts + found.backs,
+            )
         else:
             reason = found.doubt and f"the pair {_name(found.fronts)} was in doubt"
         pages = None if mismatch or fronts != (backs or fronts) else page_count(last)
@@ -196,6 +202,11 @@ def _ordered(first: Batch, second: Batch) -> Group:
     by_words = (_side(first), _side(second))
     by_time = _is_older(second, first)
     names = f"{_name(first)} came before {_name(second)}"
+    if sides.name_two_documents(one, other):
+        fronts, backs = (second, first) if by_words[0] == "back" else (first, second)
+        return Group(
+            fronts, backs, doubt=f"{_name(fronts)} and {_name(backs)} are named unlike each other"
+        )
     if by_words == ("back", "front") or (by_time and sides.counts_down(one, other)):
         doubt = f"{names}, but their names say otherwise, so they were swapped"
         return Group(second, first, doubt="" if by_time else doubt)

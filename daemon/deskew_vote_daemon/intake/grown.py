@@ -11,6 +11,7 @@ from deskew_vote_daemon.ledger.copies import NoRoomError
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.originals import Original
+from deskew_vote_daemon.system import notes
 from deskew_vote_daemon.system.identity import sha256
 from deskew_vote_daemon.system.logs import fields, log
 from deskew_vote_daemon.system.text import printable
@@ -49,6 +50,11 @@ def _replace(hot_folder: HotFolder, record: Record, shorter: Original, waiting: 
         ledger.plans.forget(record.id)
         ledger.states.begin_anew(record, "waiting", grouped=record.grouped and not regroup)
     hot_folder.copies.discard(shorter.copy)
+    if failed and shorter.location and not shorter.claimed:
+        with suppress(OSError):  # The longer file has all its pages, so it is no failure any more.
+            if sha256(shorter.location) == shorter.sha256:
+                shorter.location.unlink()
+                notes.forget_orphan(shorter.location)
     return True
 
 

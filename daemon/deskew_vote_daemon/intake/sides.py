@@ -29,6 +29,13 @@ def named_side(name: str) -> Named:
     return Named(_SIDES.get(last), tuple(p for p in parts if p != last or last not in _SIDES))
 
 
+def name_two_documents(first: str, second: str) -> bool:
+    """Whether both names tell a side, and differ in more than that and their numbers."""
+    named = [named_side(first), named_side(second)]
+    ours, theirs = ([part for part in each.rest if not part.isdigit()] for each in named)
+    return all(each.side for each in named) and ours != theirs
+
+
 def counts_down(first: str, second: str) -> bool:
     """Whether the names differ only in their numbers, and the second has the lower ones."""
     ours, theirs = _numbers(first, second)

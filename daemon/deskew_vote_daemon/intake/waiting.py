@@ -170,6 +170,7 @@ class Waiting:
         self._ledger.documents.update(
             failed,
             path=staying[0].path,
+            group_note="this is the leftover half of a pair whose other half is delivered already",
             pages=sum(each.pages or 0 for each in staying),
             cause=f"{failed.cause} The other file has since been paired with a later one.",
             cure="If these pages were scanned again, dismiss this. Else retry delivers them alone.",
@@ -216,7 +217,7 @@ def _is_failing(record: Record) -> bool:
 
 def _in(folder: str, arrivals: Arrivals) -> list[File]:
     return [
-        _file(name, arrival.began_ns, arrival.fingerprint)
+        replace(_file(name, arrival.began_ns, arrival.fingerprint), hindered=bool(arrival.reason))
         for name, arrival in arrivals.items()
         if os.path.dirname(name) == folder
     ]

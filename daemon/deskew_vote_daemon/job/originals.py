@@ -90,7 +90,7 @@ def pair_sides(job: Job, scan: Scan, learn: Learn) -> Duplex | None:
     raise DocumentError(
         f"The fronts ({fronts}) have {plural(duplex.fronts, 'page')} and the backs ({backs}) have "
         f"{plural(duplex.backs, 'page')}, so they cannot be collated.",
-        "Scan both sides again, or pair the pages up on the review page. "
+        "Scan the faulty side again, or pair the pages up on the review page. "
         "If these are two documents, drop them into an inbox without duplex.",
     )
 

@@ -120,14 +120,16 @@ class Copies:
             return False  # It lies in `_done`, in `_failed` or in the archive.
         if record.state != "done":
             return True
-        has_file = original.location or original.hidden
-        if record.put_away_at and len(record.originals) > 1 and not has_file:
-            return True  # Another file of the scan may still grow.
-        plan, undecided = self._ledger.plans.wanted(record.id), self._ledger.reviews.undecided
+        deletes, reviews = self._inbox.originals == "delete", self._ledger.reviews
+        if not original.location and not original.hidden:
+            may_grow = record.put_away_at and len(record.originals) > 1  # By another of its files.
+            if may_grow or self._inbox.originals == "keep":
+                return True
+        plan = self._ledger.plans.wanted(record.id)
         dropped = {page.dropped for page in plan.pages if page.dropped} if plan else set()
-        if self._inbox.originals == "delete":  # What the rules drop goes to `_dropped`.
-            return "by hand" in dropped or bool(record.group_doubt and undecided(record.id))
-        return bool(dropped or undecided(record.id))
+        if deletes:  # What the rules drop goes to `_dropped`.
+            return "by hand" in dropped or reviews.doubts_the_order(record.id)
+        return bool(dropped or reviews.undecided(record.id))
 
     def unname_spare(self, document_id: int) -> list[Path | None]:
         """Take from a document at rest the copies that it no longer needs, to `discard` them."""

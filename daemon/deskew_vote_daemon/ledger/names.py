@@ -44,9 +44,9 @@ class Names:
         sql = "UPDATE names SET taken = 1 WHERE document_id = ? AND path = ?"
         self._database.write(sql, document_id, result.path)
 
-    def any_taken(self, document_id: int) -> bool:
-        sql = "SELECT 1 FROM names WHERE document_id = ? AND taken"
-        return bool(self._database.value(sql, document_id))
+    def taken(self, document_id: int) -> set[Path]:
+        sql = "SELECT path FROM names WHERE document_id = ? AND taken"
+        return {as_path(row[0]) for row in self._database.all(sql, document_id)}
 
     def pass_on(self, document_id: int, successor_id: int) -> None:
         """The successor's pages are numbered anew, so it may use none of these names."""

@@ -58,6 +58,16 @@ class Originals:
         found = self._select("inbox_id = ? AND path = ? AND claimed", inbox_id, path)
         return next(iter(found), None)
 
+    def lately_at(self, inbox_id: int, path: Path) -> Original | None:
+        """The last original at this path, if it was put away so lately that it may still grow."""
+        found = self._select(
+            "id = (SELECT max(id) FROM originals WHERE inbox_id = ? AND path = ?) AND EXISTS ("
+            "SELECT 1 FROM documents WHERE documents.id = document_id "
+            "AND (put_away_at IS NOT NULL OR state = 'delivering'))",
+            *(inbox_id, path),
+        )
+        return next(iter(found), None)
+
     def like(self, inbox_id: int, found: Fingerprint) -> tuple[Original, ...]:
         """The originals in the inbox that a rename could have made this file of."""
         start = f"{found.size} {found.mtime_ns} {found.inode} "

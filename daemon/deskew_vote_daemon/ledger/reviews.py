@@ -105,6 +105,12 @@ class Reviews:
     def undecided(self, document_id: int) -> int:
         return self._count(document_id, "decision IS NULL")
 
+    def doubts_the_order(self, document_id: int) -> bool:
+        """Whether it is still an open question which pages belong together."""
+        sql = "SELECT doubts FROM reviews WHERE document_id = ? AND decision IS NULL"
+        doubts = (DOUBTS.validate_json(row[0]) for row in self._database.all(sql, document_id))
+        return any(doubt.kind in ("collation", "separator") for each in doubts for doubt in each)
+
     def _count(self, document_id: int, condition: str) -> int:
         sql = f"SELECT count(*) FROM reviews WHERE document_id = ? AND {condition}"
         return int(self._database.value(sql, document_id))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from itertools import pairwise
 
 from flask import Blueprint, render_template, request
 
@@ -99,4 +100,18 @@ def _review(
         saved=saved if saved and saved.decision is not None else None,
         document=current and document_or_404(current.document_id),
         has_original=current and review().has_originals(current.document_id),
+        neighbour=current and _neighbour(current),
     )
+
+
+def _neighbour(current: ReviewPage) -> dict[str, object] | None:
+    """The page to show beside one whose only doubt is where it belongs."""
+    kinds = {doubt.kind for doubt in current.doubts}
+    scan = review().scan(current.document_id) if kinds <= {"collation", "separator"} else None
+    pages = [page for each in scan.documents for page in each.pages] if scan else []
+    for before, after in pairwise(pages):
+        is_sheet = (before.side, after.side) == ("front", "back")
+        if before.page == current.page and is_sheet and "separator" not in kinds:
+            return {"page": after.page, "caption": "The back that it was given"}
+    earlier = (before.page for before, after in pairwise(pages) if after.page == current.page)
+    return next(({"page": page, "caption": "The page before it"} for page in earlier), None)

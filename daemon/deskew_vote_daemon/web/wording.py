@@ -56,7 +56,10 @@ def decision(page: ReviewPage) -> str:
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
+    names_a_file = "." in text.partition(" ")[0]
+    return (text if names_a_file else text[:1].upper() + text[1:]) + (
+        "" if text.endswith(".") else "."
+    )
 
 
 FILTERS = {

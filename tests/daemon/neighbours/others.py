@@ -84,7 +84,10 @@ class Scanner:
         self.files.append(Written(path, marks, path.open("wb", buffering=0), 0, jam))
         self._fill(self.files[-1])
 
-    def grow(self, mark):
+    def grow(self, mark, *, reopen):
+        if reopen:
+            self.files[-1].handle.close()
+            self.files[-1].handle = self.files[-1].path.open("wb", buffering=0)
         self.files[-1].marks.append(mark)
         self._fill(self.files[-1])
 

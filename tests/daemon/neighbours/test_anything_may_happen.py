@@ -162,7 +162,7 @@ class Office(RuleBasedStateMachine):
         self.daemon.steps_left = kill
         self.run(6 + self.inbox.stack.merge)
         if grows and self._is_still_writing():
-            self.the_last_file_grows()
+            self.the_last_file_grows(reopen=pages % 2)
 
     def _numbered(self):
         return f"scan{len(self.scanner.files):04}.pdf"
@@ -181,12 +181,12 @@ class Office(RuleBasedStateMachine):
         return self.may_grow and not last.jammed and self.clock.now < last.at + PATIENCE / 2
 
     @precondition(lambda self: self.can_scan() and self._is_still_writing())
-    @rule()
-    def the_last_file_grows(self):
+    @rule(reopen=st.booleans())
+    def the_last_file_grows(self, reopen):
         self.clock.advance(1)
         self.may_grow -= 1
         self.backs_due += bool(self.backs_due)
-        self.scanner.grow(*self.scanner.new_marks(self.document, 1))
+        self.scanner.grow(*self.scanner.new_marks(self.document, 1), reopen=reopen)
         self.run(1)
 
     @rule(seconds=st.sampled_from([1, 6, 6, 6, 14]))

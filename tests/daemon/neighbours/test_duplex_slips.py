@@ -111,6 +111,8 @@ def pairs(*passes, merge=0):
         ("a_RÜCKSEITE:2 a_Vorderseite:2", ["a_Vorderseite|a_RÜCKSEITE?"]),
         ("Front desk 1:2,Front desk 2:2", ["Front desk 1|Front desk 2"]),
         ("z:2 feedback:2", ["z|feedback"]),
+        ("a-front:2 b-back:2", ["a-front|b-back?"]),
+        ("s1-front:2 s2-back:2", ["s1-front|s2-back"]),
         ("s2:2 s1:2", ["s2|s1?"]),
         ("b:2 a:2:older", ["b|a?"]),
         ("s1:2 s3:2", ["s1|s3?"]),

@@ -21,6 +21,7 @@ def test_a_link_to_a_share_that_is_not_mounted(office, folder, content, results)
     assert str(share) in office.run("status", "--state", office.state).log
     assert sorted(path.name for path in office.inbox.iterdir()) == [folder, "a.pdf"]
     assert files(office.outbox) == results
+    assert ("a.pdf: delivered as" in daemon.log) == bool(results)
     share.mkdir()
     daemon.until(lambda: "a.pdf" in files(share))
     assert files(office.outbox) == results

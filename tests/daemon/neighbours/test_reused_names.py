@@ -1,7 +1,9 @@
 """Scanners that use a name twice, against the real daemon."""
 
 import io
+import sqlite3
 import time
+from contextlib import closing
 
 import img2pdf
 import pikepdf
@@ -77,7 +79,36 @@ def test_a_kept_original_with_a_dropped_page_can_be_edited_after_it_is_overwritt
     office.review().decide(1, 2, dropped=False)
     office.once(*flags)
     assert outbox(office) == [["1", ""], ["other"]]
+    with closing(sqlite3.connect(office.state / "ledger.sqlite3")) as ledger, ledger:
+        ledger.execute("UPDATE documents SET changed_at = changed_at - 31 * 24 * 3600")
+    office.once(*flags)
     assert office.strays() == []
+
+
+@pytest.mark.parametrize("backs", ["6", "64"], ids=["failed", "delivered"])
+def test_backs_that_are_written_anew_after_they_were_put_away_are_the_same_scan(office, backs):
+    daemon = office.watch("--duplex")
+    office.drop("s1.pdf", scans.typed(*"135"))
+    daemon.says("waiting for the backs")
+    office.drop("s2.pdf", scans.typed(*backs))
+    daemon.until(lambda: "s1.pdf: failed" in daemon.log or "s1.pdf: done" in daemon.log)
+    office.drop("s2.pdf", scans.typed(*"642"))
+    daemon.says("s1.pdf: done, 6 pages").stop()
+    assert list("123456") in outbox(office)
+    assert ("supersedes" in daemon.log) == (len(outbox(office)) == 2) == (backs == "64")
+    assert files(office.inbox / "_failed") == []
+
+
+def test_the_same_backs_again_belong_to_the_fronts_that_wait(office):
+    daemon = office.watch("--duplex", "--originals", "keep")
+    for done, letter in enumerate("ab", 1):
+        (office.inbox / "front.pdf").write_bytes(scans.typed(letter))
+        daemon.until(lambda: office.review().counts()["waiting"])
+        time.sleep(0.02)  # File times move in ticks.
+        (office.inbox / "back.pdf").write_bytes(scans.typed("terms"))
+        daemon.until(lambda done=done: daemon.log.count("front.pdf: done") == done)
+    assert outbox(office) == [["a", "terms"], ["b", "terms"]]
+    assert "supersedes" not in daemon.log
 
 
 def test_a_file_that_finds_no_room_for_its_copy_is_queued_all_the_same(office, small_disk):

@@ -202,3 +202,14 @@ def test_one_key_settles_a_doubtful_orientation_blank_and_collation(office, tab)
     with pikepdf.open(office.outbox / "a.pdf") as result:
         assert [page.obj.get("/Rotate", 0) for page in result.pages] == [180, 0]
     assert scans.words(office.outbox / "a.pdf") == ["one", "three"]
+
+
+def test_a_doubted_pair_is_shown_with_its_back(office, tab):
+    os.utime(office.drop("a-front.pdf", scans.typed("1", "3")), (1, 1))
+    office.drop("b-back.pdf", scans.typed("4", "2"))
+    site = opened(office, tab, "--duplex")
+    tab.goto(f"{site.url}/review")
+    back = tab.get_by_alt_text("The back that it was given")
+    assert back.get_attribute("src").endswith("/pages/4/preview")
+    expect(tab.locator(".doubt")).to_contain_text("a-front.pdf and b-back.pdf are named unlike")
+    expect(back).not_to_have_js_property("naturalWidth", 0)

@@ -88,7 +88,7 @@ class Tasks:
             self._answer(Outcome(token=token, kind="fault", cause=why))
 
     def _see_through(self, job: Job) -> None:
-        began, name = time.monotonic(), printable(job.source or "")
+        began, name = time.monotonic(), printable(job.names[0] if job.names else job.source or "")
         outcome = self._work(job)
         if not self._answer(outcome, job.version):
             remove_made_files(job.folder, job.token)
