@@ -137,7 +137,9 @@ class Mover:
         if target is None or found is None:
             return None
         known = self._original.fingerprint
-        if found.inode != known.inode and sha256(target) != self._original.sha256:
+        if found.inode != known.inode and (digest := sha256(target)) != self._original.sha256:
+            if self._journal.ledger.originals.with_content(self._hot_folder.id, digest or ""):
+                return None  # The rename never happened, and another original has got the name.
             # The scanner has replaced the file at the last moment, so this is another scan.
             home = self._inbox.path / self._original.path
             durable.rename_new(target, naming.free_path(home.parent, home.name))

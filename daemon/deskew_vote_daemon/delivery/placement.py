@@ -193,7 +193,7 @@ class Journal:
             except FileExistsError:
                 continue
             except OSError as error:
-                if stage and not self._has_receipt(target):
+                if not (self._has_receipt(target) if stage else os.path.lexists(target)):
                     self.note(target=None)  # A rename that failed is never a delivery.
                 if not naming.is_refused_name(error) or name == naming.portable(name):
                     raise

@@ -66,3 +66,15 @@ def test_an_inbox_that_is_not_mounted_at_the_next_start(office, small_disk, bind
     small_disk(office.inbox)
     (office.inbox / "a.pdf").write_bytes(scans.signed())
     site.daemon.says("a.pdf: done").until(lambda: site.get("/healthz").status == 200)
+
+
+def test_originals_of_one_name_that_waited_for_done_are_put_away_once_each(office):
+    (done := office.inbox / "_done").mkdir(mode=0o555)
+    daemon = office.watch("--rescan", 0.2, command=UNPRIVILEGED)
+    for count in (1, 2):
+        office.drop("a.pdf", scans.signed(count))
+        daemon.until(lambda count=count: daemon.log.count("its original has to wait") == count)
+    done.chmod(0o755)
+    daemon.until(lambda: office.review().counts()["done"] == 2)
+    assert files(office.inbox) == ["_done/a (2).pdf", "_done/a.pdf"]
+    assert files(office.outbox) == ["a (2).pdf", "a.pdf"]
