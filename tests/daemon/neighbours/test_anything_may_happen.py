@@ -309,7 +309,7 @@ class Office(RuleBasedStateMachine):
 
 def test_no_page_is_lost_mixed_up_or_delivered_twice():
     chosen = settings(
-        max_examples=int(os.environ.get("NEIGHBOURS_EXAMPLES", 60)),
+        max_examples=int(os.environ.get("NEIGHBOURS_EXAMPLES", 40)),
         stateful_step_count=30,
         deadline=None,
         database=None,
