@@ -22,7 +22,7 @@ from ocrmypdf_deskew_vote.evaluation.cases import Case
 from ocrmypdf_deskew_vote.evaluation.metrics import Outcome, summarise
 from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard, timed
 from ocrmypdf_deskew_vote.evaluation.votes import write_votes
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 THIRDS = {"tuning": (0, 1), "held-out": (2,), "all": (0, 1, 2)}
 SMALL_SIDE = 1_600

@@ -23,10 +23,10 @@ import cv2
 import numpy as np
 
 from ocrmypdf_deskew_vote import Settings
-from ocrmypdf_deskew_vote.detect import Detection
 from ocrmypdf_deskew_vote.evaluation.orientation import Answer, tally
-from ocrmypdf_deskew_vote.orientation.tesseract import run_tesseract
-from ocrmypdf_deskew_vote.orientation.voters import osd
+from ocrmypdf_deskew_vote.vision.detection import Detection
+from ocrmypdf_deskew_vote.vision.orientation.tesseract import run_tesseract
+from ocrmypdf_deskew_vote.vision.orientation.voters import osd
 
 NOT_UPRIGHT = {"wfg55f00_2.tif": 90}
 NOT_PRINT = ("music/", "drawings/", "handwriting/", "japanese/2544473", "japanese/3508165")

@@ -16,9 +16,9 @@ import numpy as np
 import pikepdf
 from PIL import Image, ImageSequence
 
-from ocrmypdf_deskew_vote.pdf.render import render_pages
-from ocrmypdf_deskew_vote.scans import tiff  # noqa: F401  The daemon loads it before any job.
-from ocrmypdf_deskew_vote.scans.reading import open_scan
+from ocrmypdf_deskew_vote.formats import tiff  # noqa: F401  The daemon loads it before any job.
+from ocrmypdf_deskew_vote.formats.scan import open_scan
+from ocrmypdf_deskew_vote.pdf.survey.render import render_pages
 
 A4 = (2480, 3508)
 

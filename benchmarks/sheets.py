@@ -18,11 +18,12 @@ import pypdfium2
 import zxingcpp
 from PIL import Image
 
-from ocrmypdf_deskew_vote.page.pixels import Grey, to_grey
-from ocrmypdf_deskew_vote.sheets.barcodes import read_barcodes
-from ocrmypdf_deskew_vote.sheets.blank import judge_blank
-from ocrmypdf_deskew_vote.sheets.patch_codes import find_patch_code
-from tests.sheets import coded, drawn
+from ocrmypdf_deskew_vote.vision.blank.blankness import judge_blank
+from ocrmypdf_deskew_vote.vision.codes.barcodes import read_barcodes
+from ocrmypdf_deskew_vote.vision.codes.patch_codes import find_patch_code
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey, to_grey
+from tests.vision.blank import drawn
+from tests.vision.codes import coded
 
 PIXELS = 3_500_000
 QUESTIONS = (

@@ -15,13 +15,13 @@ from ocrmypdf_deskew_vote.plugin.hooks import (  # noqa: F401
 )
 
 if TYPE_CHECKING:
-    from ocrmypdf_deskew_vote.detect import detect_skew
-    from ocrmypdf_deskew_vote.errors import DeskewError
-    from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
-    from ocrmypdf_deskew_vote.raster.deskew import deskew_image
-    from ocrmypdf_deskew_vote.report import PageReport, Report
-    from ocrmypdf_deskew_vote.settings import Settings
-    from ocrmypdf_deskew_vote.verdict import Verdict, Vote
+    from ocrmypdf_deskew_vote.image.deskew import deskew_image
+    from ocrmypdf_deskew_vote.model.errors import DeskewError
+    from ocrmypdf_deskew_vote.model.report import PageReport, Report
+    from ocrmypdf_deskew_vote.model.settings import Settings
+    from ocrmypdf_deskew_vote.model.verdict import Verdict, Vote
+    from ocrmypdf_deskew_vote.pipeline.document import deskew_pdf
+    from ocrmypdf_deskew_vote.vision.detection import detect_skew
 
 __all__ = [
     "DeskewError",
@@ -36,15 +36,15 @@ __all__ = [
 ]
 
 _HOMES = {
-    "DeskewError": "errors",
-    "PageReport": "report",
-    "Report": "report",
-    "Settings": "settings",
-    "Verdict": "verdict",
-    "Vote": "verdict",
-    "deskew_image": "raster.deskew",
-    "deskew_pdf": "pdf.document",
-    "detect_skew": "detect",
+    "DeskewError": "model.errors",
+    "PageReport": "model.report",
+    "Report": "model.report",
+    "Settings": "model.settings",
+    "Verdict": "model.verdict",
+    "Vote": "model.verdict",
+    "deskew_image": "image.deskew",
+    "deskew_pdf": "pipeline.document",
+    "detect_skew": "vision.detection",
 }
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pypdfium2
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
 
-from ocrmypdf_deskew_vote.sheets.separator_sheet import write_separator
+from ocrmypdf_deskew_vote.formats.separator_sheet import write_separator
 
 HERE = Path(__file__).parent
 FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")

@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageFont
 from ocrmypdf_deskew_vote import deskew_pdf
 from ocrmypdf_deskew_vote.cli.main import main
 from ocrmypdf_deskew_vote.evaluation import drawn, looks
-from ocrmypdf_deskew_vote.page.prepare import prepare
+from ocrmypdf_deskew_vote.vision.pixels.prepare import prepare
 from tests.daemon.office import Office
 from tests.daemon.scans import saved
 from tests.daemon.web.site import Site, chromium

@@ -10,9 +10,9 @@ import pikepdf
 from pikepdf import Dictionary, Name
 from PIL import Image, ImageOps
 
-from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box
-from ocrmypdf_deskew_vote.canvas.placement import Placement, place
-from ocrmypdf_deskew_vote.pdf.turn import PageTurner
+from ocrmypdf_deskew_vote.model.geometry import Affine, Box
+from ocrmypdf_deskew_vote.pdf.turn.page import PageTurner
+from ocrmypdf_deskew_vote.vision.canvas.placement import Placement, place
 from tests.scans import scan
 
 SIZE = (501, 297)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.output import complain
-from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.files import check_target
-from ocrmypdf_deskew_vote.report import PageReport, Report
-from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.formats.files import check_target
+from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.model.report import PageReport, Report
+from ocrmypdf_deskew_vote.model.settings import Settings
 
 
 class Batch:

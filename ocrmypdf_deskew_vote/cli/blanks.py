@@ -5,20 +5,20 @@ from pathlib import Path
 
 from PIL import Image
 
-from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.files import check_target, replacing
-from ocrmypdf_deskew_vote.page.pixels import to_grey
-from ocrmypdf_deskew_vote.pdf.document import apply, decide, report_of
-from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
-from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf, sound_pdf
-from ocrmypdf_deskew_vote.raster.deskew import deskew_image_file
-from ocrmypdf_deskew_vote.report import PageReport, Report, write_report
-from ocrmypdf_deskew_vote.scans.formats import is_pdf
-from ocrmypdf_deskew_vote.scans.images import open_image
-from ocrmypdf_deskew_vote.scans.resolution import resolution, stated_dpi
-from ocrmypdf_deskew_vote.scans.signatures import is_signed
-from ocrmypdf_deskew_vote.settings import Settings
-from ocrmypdf_deskew_vote.sheets.blank import Blankness, judge_blank
+from ocrmypdf_deskew_vote.formats.files import check_target, replacing, write_report
+from ocrmypdf_deskew_vote.formats.images import open_image
+from ocrmypdf_deskew_vote.formats.kinds import is_pdf
+from ocrmypdf_deskew_vote.formats.resolution import resolution, stated_dpi
+from ocrmypdf_deskew_vote.formats.signatures import is_signed
+from ocrmypdf_deskew_vote.image.deskew import deskew_image_file
+from ocrmypdf_deskew_vote.model.errors import DeskewError
+from ocrmypdf_deskew_vote.model.report import PageReport, Report
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf, save_pdf, sound_pdf
+from ocrmypdf_deskew_vote.pipeline.document import apply, decide, report_of
+from ocrmypdf_deskew_vote.pipeline.look import Decision, Inspection, PageView, Question, examine
+from ocrmypdf_deskew_vote.vision.blank.blankness import Blankness, judge_blank
+from ocrmypdf_deskew_vote.vision.pixels.grey import to_grey
 
 _CONTENT = Blankness("content")
 

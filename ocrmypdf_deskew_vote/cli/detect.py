@@ -7,9 +7,10 @@ from pathlib import Path
 from ocrmypdf_deskew_vote.cli.batch import Batch
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
-from ocrmypdf_deskew_vote.report import Report, write_report
-from ocrmypdf_deskew_vote.scans.formats import is_pdf
-from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.formats.files import write_report
+from ocrmypdf_deskew_vote.formats.kinds import is_pdf
+from ocrmypdf_deskew_vote.model.report import Report
+from ocrmypdf_deskew_vote.model.settings import Settings
 
 _EPILOG = """\
 examples:
@@ -36,8 +37,8 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ocrmypdf_deskew_vote.pdf.document import inspect_pdf
-    from ocrmypdf_deskew_vote.raster.deskew import inspect_image
+    from ocrmypdf_deskew_vote.image.deskew import inspect_image
+    from ocrmypdf_deskew_vote.pipeline.document import inspect_pdf
 
     settings = settings_from(args)
     batch = Batch(args.files, settings)

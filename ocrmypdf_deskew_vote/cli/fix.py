@@ -8,11 +8,11 @@ from pathlib import Path
 from ocrmypdf_deskew_vote.cli.batch import Batch
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
-from ocrmypdf_deskew_vote.errors import UsageError
-from ocrmypdf_deskew_vote.files import same_file
-from ocrmypdf_deskew_vote.report import Report
-from ocrmypdf_deskew_vote.scans.formats import HEIC_ENDINGS, is_pdf
-from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.formats.files import same_file
+from ocrmypdf_deskew_vote.formats.kinds import HEIC_ENDINGS, is_pdf
+from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.model.report import Report
+from ocrmypdf_deskew_vote.model.settings import Settings
 
 _EPILOG = """\
 examples:
@@ -43,9 +43,9 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ocrmypdf_deskew_vote.pdf.document import deskew_pdf
-    from ocrmypdf_deskew_vote.raster.deskew import deskew_image
-    from ocrmypdf_deskew_vote.raster.writing import names_an_image
+    from ocrmypdf_deskew_vote.image.deskew import deskew_image
+    from ocrmypdf_deskew_vote.image.writing import names_an_image
+    from ocrmypdf_deskew_vote.pipeline.document import deskew_pdf
 
     settings = settings_from(args)
     batch = Batch(args.files, settings)

@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from ocrmypdf_deskew_vote.cli import compare, detect, evaluate, fix, tune
 from ocrmypdf_deskew_vote.cli.output import complain, printing_warnings
-from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
 
 _EPILOG = """\
 examples:

@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
-from ocrmypdf_deskew_vote.flags import add_flags, read_flags
-from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.model.flags import add_flags, read_flags
+from ocrmypdf_deskew_vote.model.settings import Settings
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 DETECTION = ("policy", "detectors", "max_angle", "min_confidence", "profile")

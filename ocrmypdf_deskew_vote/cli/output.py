@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ocrmypdf_deskew_vote.report import PageReport, Report
+from ocrmypdf_deskew_vote.model.report import PageReport, Report
 
 
 def printable(text: object) -> str:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ocrmypdf_deskew_vote.names import LOOKS
+from ocrmypdf_deskew_vote.model.names import LOOKS
 
 if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.evaluation.cases import Trial

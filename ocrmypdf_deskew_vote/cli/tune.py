@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command
 from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.trial import add_trial, progress_bar, trial_from
-from ocrmypdf_deskew_vote.files import check_target, replacing
-from ocrmypdf_deskew_vote.names import POLICIES
-from ocrmypdf_deskew_vote.profile import Profile
+from ocrmypdf_deskew_vote.formats.files import check_target, replacing
+from ocrmypdf_deskew_vote.model.names import POLICIES
+from ocrmypdf_deskew_vote.model.profile import Profile
 
 if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.evaluation.cases import Trial
@@ -81,8 +81,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _vote_on(trial: "Trial") -> list["Record"]:
     from ocrmypdf_deskew_vote.evaluation.votes import take_record
-    from ocrmypdf_deskew_vote.page.prepare import prepare
-    from ocrmypdf_deskew_vote.skew.detect import Election
+    from ocrmypdf_deskew_vote.vision.pixels.prepare import prepare
+    from ocrmypdf_deskew_vote.vision.skew.election import Election
 
     records = []
     with progress_bar("Voting", trial.size) as advance:

@@ -13,8 +13,8 @@ from ocrmypdf_deskew_vote.evaluation.drawn import PAGES
 from ocrmypdf_deskew_vote.evaluation.looks import LOOKS
 from ocrmypdf_deskew_vote.evaluation.sources import count_pages, read_pages
 from ocrmypdf_deskew_vote.evaluation.traps import TRAPS
-from ocrmypdf_deskew_vote.page.ink import shrink
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
+from ocrmypdf_deskew_vote.vision.pixels.ink import shrink
 
 BANDS = ((0.1, 2.0), (2.0, 15.0), (0.0, 0.0), (15.0, 44.0))
 """Degrees. A page's turns go through these in order: feeder, flatbed, straight, and thrown on."""

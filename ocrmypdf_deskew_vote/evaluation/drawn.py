@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ocrmypdf_deskew_vote.evaluation.sheet import Sheet
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 DPI = 200
 """The usual setting of an office scanner."""

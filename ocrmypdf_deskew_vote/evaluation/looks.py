@@ -8,7 +8,7 @@ from numpy.random import Generator
 from PIL import Image
 
 from ocrmypdf_deskew_vote.evaluation.sheet import MM_PER_INCH, Sheet
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 FAX_SIDE = 2300
 """Pixels along a page at a fax's fine resolution."""

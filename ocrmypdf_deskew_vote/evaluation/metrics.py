@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.skew.measuring.angles import distance
+from ocrmypdf_deskew_vote.vision.skew.measuring.angles import distance
 
 TOLERANCES = (0.1, 1.0, 2.0, 5.0)
 """Degrees. People see a tilt from 0.1°."""

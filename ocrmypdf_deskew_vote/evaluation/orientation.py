@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ocrmypdf_deskew_vote.detect import Detection
 from ocrmypdf_deskew_vote.evaluation.cases import Case
 from ocrmypdf_deskew_vote.evaluation.metrics import columns
 from ocrmypdf_deskew_vote.evaluation.scoring import Timed, timed
-from ocrmypdf_deskew_vote.orientation.vote import SUSPECT, VOTERS, Orientation
-from ocrmypdf_deskew_vote.orientation.voters.base import RotationVote
-from ocrmypdf_deskew_vote.page.pixels import Grey
-from ocrmypdf_deskew_vote.settings import Settings
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.vision.detection import Detection
+from ocrmypdf_deskew_vote.vision.orientation.vote import SUSPECT, VOTERS, Orientation
+from ocrmypdf_deskew_vote.vision.orientation.voters.base import RotationVote
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 VOTE = "vote"
 DRAWN_SIDEWAYS = {"sideways": 1}

@@ -12,13 +12,13 @@ from matplotlib.figure import Figure, SubFigure
 
 from ocrmypdf_deskew_vote.evaluation.looks import turn
 from ocrmypdf_deskew_vote.evaluation.metrics import Outcome
-from ocrmypdf_deskew_vote.files import replacing
-from ocrmypdf_deskew_vote.names import DETECTORS
-from ocrmypdf_deskew_vote.page.ink import shrink
-from ocrmypdf_deskew_vote.page.pixels import Grey
-from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.measuring.angles import fold
-from ocrmypdf_deskew_vote.verdict import Verdict, Vote
+from ocrmypdf_deskew_vote.formats.files import replacing
+from ocrmypdf_deskew_vote.model.names import DETECTORS
+from ocrmypdf_deskew_vote.model.verdict import Verdict, Vote
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
+from ocrmypdf_deskew_vote.vision.pixels.ink import shrink
+from ocrmypdf_deskew_vote.vision.skew.detectors.base import Reading
+from ocrmypdf_deskew_vote.vision.skew.measuring.angles import fold
 
 FORMATS = ("png", "jpg", "jpeg", "svg", "pdf")
 DPI = 100

@@ -10,15 +10,15 @@ from typing import Any, Generic, TypeVar
 from ocrmypdf_deskew_vote.evaluation.cases import Case
 from ocrmypdf_deskew_vote.evaluation.metrics import Outcome, Summary, summarise
 from ocrmypdf_deskew_vote.evaluation.votes import Record, take_record
-from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
-from ocrmypdf_deskew_vote.page.pixels import Grey
-from ocrmypdf_deskew_vote.page.prepare import Page, prepare
-from ocrmypdf_deskew_vote.settings import Settings
-from ocrmypdf_deskew_vote.skew.detect import Election, Inspection
-from ocrmypdf_deskew_vote.skew.detectors.base import Reading
-from ocrmypdf_deskew_vote.skew.doubts.not_print import Doubt
-from ocrmypdf_deskew_vote.skew.measuring.outline import Outline
-from ocrmypdf_deskew_vote.verdict import Verdict
+from ocrmypdf_deskew_vote.model.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.model.verdict import Verdict
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
+from ocrmypdf_deskew_vote.vision.pixels.prepare import Page, prepare
+from ocrmypdf_deskew_vote.vision.skew.detectors.base import Reading
+from ocrmypdf_deskew_vote.vision.skew.doubts.not_print import Doubt
+from ocrmypdf_deskew_vote.vision.skew.election import Election, Inspection
+from ocrmypdf_deskew_vote.vision.skew.measuring.outline import Outline
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ import matplotlib
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 A4 = (210.0, 297.0)
 MM_PER_INCH = 25.4

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from ocrmypdf_deskew_vote.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.page.pixels import Grey, to_grey
-from ocrmypdf_deskew_vote.pdf.reading import open_pdf
-from ocrmypdf_deskew_vote.pdf.render import render_pages
-from ocrmypdf_deskew_vote.raster.reading import describe, frames
-from ocrmypdf_deskew_vote.scans.formats import ENDINGS, is_pdf
+from ocrmypdf_deskew_vote.formats.kinds import ENDINGS, is_pdf
+from ocrmypdf_deskew_vote.image.upright import describe, frames
+from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf
+from ocrmypdf_deskew_vote.pdf.survey.render import render_pages
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey, to_grey
 
 SUFFIXES_OF_SANE = (".pbm", ".pgm", ".ppm", ".pnm")
 """Taken from a folder too. A file that is named is judged by its content."""

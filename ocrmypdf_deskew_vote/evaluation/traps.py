@@ -9,7 +9,7 @@ from numpy.random import Generator
 from ocrmypdf_deskew_vote.evaluation.drawn import DPI, clouds, receipt
 from ocrmypdf_deskew_vote.evaluation.looks import grain, turn
 from ocrmypdf_deskew_vote.evaluation.sheet import Sheet
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 
 def blank(rng: Generator) -> Grey:

@@ -16,16 +16,22 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.errors import DeskewError
 from ocrmypdf_deskew_vote.evaluation.metrics import HARM
 from ocrmypdf_deskew_vote.evaluation.votes import Record
-from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
-from ocrmypdf_deskew_vote.page.pixels import Floats
-from ocrmypdf_deskew_vote.profile import Calibration, PolicyTuning, Profile, load_profile, log_odds
-from ocrmypdf_deskew_vote.skew.measuring.angles import distance, fold, fold_all
-from ocrmypdf_deskew_vote.skew.vote import BY_NAME
-from ocrmypdf_deskew_vote.skew.vote.published import PAPER_DETECTORS, RULES, combine
-from ocrmypdf_deskew_vote.verdict import Vote
+from ocrmypdf_deskew_vote.model.errors import DeskewError
+from ocrmypdf_deskew_vote.model.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.model.profile import (
+    Calibration,
+    PolicyTuning,
+    Profile,
+    load_profile,
+    log_odds,
+)
+from ocrmypdf_deskew_vote.model.verdict import Vote
+from ocrmypdf_deskew_vote.vision.pixels.grey import Floats
+from ocrmypdf_deskew_vote.vision.skew.measuring.angles import distance, fold, fold_all
+from ocrmypdf_deskew_vote.vision.skew.vote import BY_NAME
+from ocrmypdf_deskew_vote.vision.skew.vote.published import PAPER_DETECTORS, RULES, combine
 
 RIGHT = 1.0
 """Degrees within which a vote is right: near enough for the refinement to take over."""

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from ocrmypdf_deskew_vote.errors import DeskewError
-from ocrmypdf_deskew_vote.files import check_source, replacing
-from ocrmypdf_deskew_vote.names import DETECTORS
-from ocrmypdf_deskew_vote.skew.detect import Election
-from ocrmypdf_deskew_vote.skew.measuring.angles import fold
-from ocrmypdf_deskew_vote.skew.measuring.strips import snapped
+from ocrmypdf_deskew_vote.formats.files import check_source, replacing
+from ocrmypdf_deskew_vote.model.errors import DeskewError
+from ocrmypdf_deskew_vote.model.names import DETECTORS
+from ocrmypdf_deskew_vote.vision.skew.election import Election
+from ocrmypdf_deskew_vote.vision.skew.measuring.angles import fold
+from ocrmypdf_deskew_vote.vision.skew.measuring.strips import snapped
 
 
 class Record(BaseModel):

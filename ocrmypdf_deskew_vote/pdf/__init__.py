@@ -1,1 +1,1 @@
-"""Renders PDF pages and turns them without loss."""
+"""PDF pages: what they are made of, how they are turned, and how they become new files."""

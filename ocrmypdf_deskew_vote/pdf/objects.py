@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream
 
-from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box
+from ocrmypdf_deskew_vote.model.geometry import Affine, Box
 
 LETTER = Box(0, 0, 612, 792)
 """What viewers assume for a page without a usable media box."""

@@ -71,7 +71,7 @@ def rasterize_pdf_page(
     use_cropbox: bool,
 ) -> Path | None:
     """Draw scans, or have the chosen rasterizer draw them. Other pages are not our business."""
-    from ocrmypdf_deskew_vote.plugin.rasters import rasterize
+    from ocrmypdf_deskew_vote.ocr.rasters import rasterize
 
     return rasterize(
         input_file=input_file,

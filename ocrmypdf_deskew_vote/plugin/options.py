@@ -5,10 +5,10 @@ from argparse import ArgumentParser
 
 from ocrmypdf import BadArgsError, OcrOptions
 
-from ocrmypdf_deskew_vote.errors import UsageError
-from ocrmypdf_deskew_vote.files import check_target
-from ocrmypdf_deskew_vote.flags import add_flags, flag, read_flags
-from ocrmypdf_deskew_vote.settings import OCR_PREFIX, Settings
+from ocrmypdf_deskew_vote.formats.files import check_target
+from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.model.flags import add_flags, flag, read_flags
+from ocrmypdf_deskew_vote.model.settings import OCR_PREFIX, Settings
 
 DECISIONS = "_deskew_vote_decisions"
 """A private keyword argument: a ready `Decision` for each page, in place of the vote."""

@@ -12,18 +12,19 @@ from ocrmypdf.pdfinfo import PdfInfo
 from pikepdf import Name, Page, Pdf
 from pluggy import PluginManager
 
-from ocrmypdf_deskew_vote.errors import UsageError
+from ocrmypdf_deskew_vote.formats.files import write_report
+from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.model.report import PageReport
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.ocr.page_info import refresh
+from ocrmypdf_deskew_vote.ocr.rasters import Note, keep_manager, leave_note, rasterizer_is_chosen
+from ocrmypdf_deskew_vote.ocr.real_text import remove_text
 from ocrmypdf_deskew_vote.pdf import objects
-from ocrmypdf_deskew_vote.pdf.document import apply, decide, report_of
-from ocrmypdf_deskew_vote.pdf.plan import Decision, Question, examine
-from ocrmypdf_deskew_vote.pdf.reading import open_pdf, save_pdf
-from ocrmypdf_deskew_vote.pdf.real_text import remove_text
-from ocrmypdf_deskew_vote.pdf.survey import survey
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf, save_pdf
+from ocrmypdf_deskew_vote.pdf.survey.page import survey
+from ocrmypdf_deskew_vote.pipeline.document import apply, decide, report_of
+from ocrmypdf_deskew_vote.pipeline.look import Decision, Question, examine
 from ocrmypdf_deskew_vote.plugin.options import DECISIONS, OCR_UNDER_TEXT, settings_of
-from ocrmypdf_deskew_vote.plugin.page_info import refresh
-from ocrmypdf_deskew_vote.plugin.rasters import Note, keep_manager, leave_note, rasterizer_is_chosen
-from ocrmypdf_deskew_vote.report import PageReport, write_report
-from ocrmypdf_deskew_vote.settings import Settings
 
 # Under OCRmyPDF's logger, which is the one that its callers listen to.
 log = logging.getLogger("ocrmypdf.deskew_vote")

@@ -15,7 +15,7 @@ from ocrmypdf_deskew_vote import Settings, detect_skew
 from ocrmypdf_deskew_vote.evaluation.looks import turn
 from ocrmypdf_deskew_vote.evaluation.orientation import Answer, tally, tally_table
 from ocrmypdf_deskew_vote.evaluation.scoring import timed
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from scripts.orientation.crops import draw_block, worn
 from scripts.orientation.texts import SCRIPTS, Library, Script
 

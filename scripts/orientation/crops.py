@@ -9,10 +9,10 @@ import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ocrmypdf_deskew_vote.orientation.classifier import NO_TEXT, crops_of
-from ocrmypdf_deskew_vote.orientation.lines import Lines
-from ocrmypdf_deskew_vote.page.pixels import Grey
-from ocrmypdf_deskew_vote.page.prepare import find_marks
+from ocrmypdf_deskew_vote.vision.orientation.classifier import NO_TEXT, crops_of
+from ocrmypdf_deskew_vote.vision.orientation.text_lines import Lines
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
+from ocrmypdf_deskew_vote.vision.pixels.prepare import find_marks
 from scripts.orientation.no_text import clouds, draw_no_text
 from scripts.orientation.texts import LATIN, MONGOLIAN, SCRIPTS, SQUARE, Library, Script, figure
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
-from ocrmypdf_deskew_vote.page.pixels import Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from scripts.orientation.texts import Library
 
 WIDTH, HEIGHT = 560, 360

@@ -15,7 +15,7 @@ import numpy as np
 import torch
 from torch import nn
 
-from ocrmypdf_deskew_vote.orientation.classifier import HEIGHT, NO_TEXT, WEIGHTS, WIDTH
+from ocrmypdf_deskew_vote.vision.orientation.classifier import HEIGHT, NO_TEXT, WEIGHTS, WIDTH
 from scripts.orientation.crops import labelled_crops
 from scripts.orientation.texts import PACKAGES, Library
 

@@ -89,7 +89,7 @@ def test_a_pdf_that_lacks_pages_is_named_and_refused(capsys):
 
 
 def test_heic_becomes_png_in_a_folder_and_a_rotation_is_shown(capsys):
-    shutil.copy(Path(__file__).parents[1] / "reading/colours.heic", "photo.HEIC")
+    shutil.copy(Path(__file__).parents[1] / "formats/colours.heic", "photo.HEIC")
     assert main(["fix", "--angle", "0", "--rotation", "90", "photo.HEIC", "out/"]) == 0
     assert "straight, rotated 90° clockwise" in capsys.readouterr().out
     with Image.open("out/photo.HEIC.png") as result:

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from ocrmypdf_deskew_vote.cli.main import main
-from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.model.names import DETECTORS, POLICIES
 from tests.scans import blank, scan, write_scans
 
 

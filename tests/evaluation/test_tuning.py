@@ -9,8 +9,8 @@ import pytest
 from ocrmypdf_deskew_vote import DeskewError, Settings, detect_skew
 from ocrmypdf_deskew_vote.evaluation.tuning import calibrate, tune
 from ocrmypdf_deskew_vote.evaluation.votes import Record
-from ocrmypdf_deskew_vote.names import DETECTORS, POLICIES
-from ocrmypdf_deskew_vote.profile import load_profile
+from ocrmypdf_deskew_vote.model.names import DETECTORS, POLICIES
+from ocrmypdf_deskew_vote.model.profile import load_profile
 from tests.scans import scan
 
 VERSION_1 = {

@@ -6,7 +6,7 @@ import pytest
 from pikepdf import Array, Dictionary, Name, Object, String
 
 from ocrmypdf_deskew_vote import Settings, deskew_pdf
-from ocrmypdf_deskew_vote.canvas.geometry import Affine, Box
+from ocrmypdf_deskew_vote.model.geometry import Affine, Box
 from tests.scans import HEIGHT, WIDTH, open_scans, save, scan
 
 

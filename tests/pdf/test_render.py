@@ -10,8 +10,8 @@ import pytest
 from pikepdf import Dictionary, Name
 
 from ocrmypdf_deskew_vote import Settings, deskew_pdf
-from ocrmypdf_deskew_vote.pdf.render import render_page, size_at
-from ocrmypdf_deskew_vote.pdf.survey import survey
+from ocrmypdf_deskew_vote.pdf.survey.page import survey
+from ocrmypdf_deskew_vote.pdf.survey.render import render_page, size_at
 from tests.measure import mismatch, render
 from tests.scans import draw, open_scans, save, scan, write_scans
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from pikepdf import Array, Dictionary, Name
 from PIL import Image
 
-from ocrmypdf_deskew_vote.pdf import turn
+from ocrmypdf_deskew_vote.pdf.turn import page as turn
 from tests import viewers
 from tests.strips import (
     PAGE,

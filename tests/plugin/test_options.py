@@ -12,8 +12,8 @@ import pytest
 from ocrmypdf.pdfinfo import PdfInfo
 
 from ocrmypdf_deskew_vote import Settings
-from ocrmypdf_deskew_vote.detect import Detection
 from ocrmypdf_deskew_vote.plugin.straighten import straighten_work_copy
+from ocrmypdf_deskew_vote.vision.detection import Detection
 from tests.measure import render, tilt_of
 from tests.plugin.run import PLUGIN, command, ocr
 from tests.scans import blank, scan, write_scans

@@ -12,7 +12,7 @@ import pikepdf
 import pytest
 from PIL import Image, ImageDraw
 
-from ocrmypdf_deskew_vote.plugin.png import write_plain_png
+from ocrmypdf_deskew_vote.ocr.png import write_plain_png
 from tests.measure import recognised, text_of
 from tests.plugin.run import PLUGIN, ocr
 from tests.scans import TEXT, open_scans, save, scan, write_scans

@@ -7,8 +7,8 @@ import pikepdf
 import pytest
 
 from ocrmypdf_deskew_vote import Settings
-from ocrmypdf_deskew_vote.pdf.document import decide
-from ocrmypdf_deskew_vote.pdf.plan import Inspection, examine
+from ocrmypdf_deskew_vote.pipeline.document import decide
+from ocrmypdf_deskew_vote.pipeline.look import Inspection, examine
 from ocrmypdf_deskew_vote.plugin.options import DECISIONS
 from tests.measure import ink_under_words, tilt_of
 from tests.plugin.run import ocr

@@ -5,7 +5,7 @@ from argparse import Namespace
 from deskew_vote_daemon.system.errors import StartupError
 from deskew_vote_daemon.system.text import printable
 from ocrmypdf_deskew_vote import DeskewError
-from ocrmypdf_deskew_vote.sheets.separator_sheet import write_separator
+from ocrmypdf_deskew_vote.formats.separator_sheet import write_separator
 
 
 def run(arguments: Namespace) -> int:

@@ -8,8 +8,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from deskew_vote_daemon.job.page_digests import page_digests
-from ocrmypdf_deskew_vote.errors import ScanError
-from ocrmypdf_deskew_vote.scans.reading import open_scan
+from ocrmypdf_deskew_vote.formats.scan import open_scan
+from ocrmypdf_deskew_vote.model.errors import ScanError
 
 
 def answer(request: bytes) -> bytes:

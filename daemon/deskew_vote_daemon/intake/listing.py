@@ -7,7 +7,7 @@ from pathlib import Path
 
 from deskew_vote_daemon.config.model import DONE, DROPPED, FAILED
 from deskew_vote_daemon.system.identity import Fingerprint
-from ocrmypdf_deskew_vote.scans.formats import ENDINGS
+from ocrmypdf_deskew_vote.formats.kinds import ENDINGS
 
 _HIDDEN = (".", "~$")
 _TEMPORARY = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", "~")

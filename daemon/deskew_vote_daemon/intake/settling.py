@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from deskew_vote_daemon.system.holders import is_locked, is_open_for_writing
 from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, open_regular
-from ocrmypdf_deskew_vote.scans.formats import reads_as_complete
+from ocrmypdf_deskew_vote.formats.kinds import reads_as_complete
 
 _LOOK_AGAIN = 1.0
 """Seconds between looks at a file that is still but not ready."""

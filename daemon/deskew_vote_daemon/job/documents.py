@@ -8,9 +8,9 @@ from deskew_vote_daemon.job.messages import Job
 from deskew_vote_daemon.job.originals import Scan
 from deskew_vote_daemon.system.errors import DocumentError
 from ocrmypdf_deskew_vote import PageReport, Settings
-from ocrmypdf_deskew_vote.answers import Answers
-from ocrmypdf_deskew_vote.pdf.plan import Decision
-from ocrmypdf_deskew_vote.scans.reading import SCAN_AGAIN
+from ocrmypdf_deskew_vote.formats.scan import SCAN_AGAIN
+from ocrmypdf_deskew_vote.model.answers import Answers
+from ocrmypdf_deskew_vote.pipeline.look import Decision
 from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedPage
 
 Batch = dict[int, tuple[PlannedPage, ...]]

@@ -14,8 +14,8 @@ from PIL import Image
 from deskew_vote_daemon.job.messages import Outcome
 from deskew_vote_daemon.job.options import explain
 from deskew_vote_daemon.system.errors import DocumentError, SurroundingsError, describe
-from ocrmypdf_deskew_vote.errors import UsageError
-from ocrmypdf_deskew_vote.scans.reading import SCAN_AGAIN
+from ocrmypdf_deskew_vote.formats.scan import SCAN_AGAIN
+from ocrmypdf_deskew_vote.model.errors import UsageError
 
 _FULL_DISK_WORDS = ("No space left on device", "Disk quota exceeded", "File too large")
 _KILLED = (-signal.SIGKILL, -signal.SIGTERM)

@@ -19,8 +19,8 @@ from ocrmypdf.pdfinfo import PageInfo, PdfInfo
 
 from deskew_vote_daemon.config.model import Limits
 from deskew_vote_daemon.job.limits import check_pixels
-from ocrmypdf_deskew_vote.pdf.reading import open_pdf
-from ocrmypdf_deskew_vote.pdf.survey import survey
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf
+from ocrmypdf_deskew_vote.pdf.survey.page import survey
 
 _FULL_BYTES = 1 << 20
 _VECTOR_DPI = 400

@@ -8,16 +8,16 @@ from deskew_vote_daemon.job import hooks, limits
 from deskew_vote_daemon.job.messages import Job
 from deskew_vote_daemon.job.originals import Scan
 from ocrmypdf_deskew_vote import PageReport, Settings
-from ocrmypdf_deskew_vote.orientation.tesseract import read_table
-from ocrmypdf_deskew_vote.pdf.document import decide
-from ocrmypdf_deskew_vote.pdf.plan import Decision, Inspection, PageView, Question, examine
-from ocrmypdf_deskew_vote.pdf.reading import open_pdf
-from ocrmypdf_deskew_vote.sheets.barcodes import find_barcodes
-from ocrmypdf_deskew_vote.sheets.patch_codes import locate_patch_code
-from ocrmypdf_deskew_vote.sheets.separators import is_only_separator
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf
+from ocrmypdf_deskew_vote.pipeline.document import decide
+from ocrmypdf_deskew_vote.pipeline.look import Decision, Inspection, PageView, Question, examine
 from ocrmypdf_deskew_vote.stack.documents import Facts
 from ocrmypdf_deskew_vote.stack.plan import Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
+from ocrmypdf_deskew_vote.vision.codes.barcodes import find_barcodes
+from ocrmypdf_deskew_vote.vision.codes.patch_codes import locate_patch_code
+from ocrmypdf_deskew_vote.vision.codes.separators import is_only_separator
+from ocrmypdf_deskew_vote.vision.orientation.tesseract import read_table
 
 
 def look_at_pages(job: Job, scan: Scan, cores: int) -> tuple[list[Facts], dict[int, Decision]]:

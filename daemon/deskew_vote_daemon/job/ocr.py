@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from deskew_vote_daemon.job import failures, hooks, options
 from deskew_vote_daemon.job.messages import Job, Outcome
 from ocrmypdf_deskew_vote import Report, Settings
-from ocrmypdf_deskew_vote.pdf.plan import Decision
+from ocrmypdf_deskew_vote.pipeline.look import Decision
 from ocrmypdf_deskew_vote.plugin.options import DECISIONS, OCR_UNDER_TEXT
 
 

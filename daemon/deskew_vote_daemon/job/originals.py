@@ -13,9 +13,9 @@ from deskew_vote_daemon.system.durable import copy
 from deskew_vote_daemon.system.errors import DocumentError
 from deskew_vote_daemon.system.identity import fingerprint
 from deskew_vote_daemon.system.text import plural, printable
-from ocrmypdf_deskew_vote.errors import ScanError
-from ocrmypdf_deskew_vote.scans.formats import reads_as_complete
-from ocrmypdf_deskew_vote.scans.reading import open_scan
+from ocrmypdf_deskew_vote.formats.kinds import reads_as_complete
+from ocrmypdf_deskew_vote.formats.scan import open_scan
+from ocrmypdf_deskew_vote.model.errors import ScanError
 from ocrmypdf_deskew_vote.stack.duplex import Duplex
 from ocrmypdf_deskew_vote.stack.plan import Plan
 

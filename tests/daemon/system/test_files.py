@@ -14,7 +14,7 @@ from PIL import Image
 from deskew_vote_daemon.job.messages import ORDERS, Job, as_json, new_token
 from deskew_vote_daemon.system import naming
 from deskew_vote_daemon.system.text import printable
-from ocrmypdf_deskew_vote.scans.formats import reads_as_complete
+from ocrmypdf_deskew_vote.formats.kinds import reads_as_complete
 from tests.daemon import scans
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)

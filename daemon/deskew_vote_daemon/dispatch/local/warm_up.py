@@ -21,7 +21,7 @@ import ocrmypdf_deskew_vote
 from deskew_vote_daemon.job.messages import Job
 from deskew_vote_daemon.job.options import PLUGINS, suits_sandwich
 from deskew_vote_daemon.system.identity import fingerprint
-from ocrmypdf_deskew_vote.orientation.classifier import HEIGHT, WIDTH, scores_of
+from ocrmypdf_deskew_vote.vision.orientation.classifier import HEIGHT, WIDTH, scores_of
 
 _LOADED_LATE = (
     "lxml.etree",

@@ -15,7 +15,6 @@ from PIL import Image
 from PIL.JpegImagePlugin import JpegImageFile
 
 from deskew_vote_daemon.system.identity import open_regular
-from ocrmypdf_deskew_vote.pdf.objects import numbers
 
 
 class _UnusualError(Exception):
@@ -57,7 +56,7 @@ class OpenOriginal:
         return picture
 
     def _from_reader(self, number: int, side: int) -> Image.Image:
-        from ocrmypdf_deskew_vote.scans.reading import open_scan  # It takes long to load.
+        from ocrmypdf_deskew_vote.formats.scan import open_scan  # It takes long to load.
 
         with open_scan(self._path, image_dpi=self._image_dpi, only=number) as scan:
             with suppress(_UnusualError, OSError, SyntaxError):
@@ -75,7 +74,7 @@ def _reduce_jpegs(pdf: pikepdf.Pdf, side: int) -> None:
         data = image.read_raw_bytes()
         with JpegImageFile(io.BytesIO(data)) as jpeg:
             if (
-                list(jpeg.size) != numbers([image.get(Name.Width), image.get(Name.Height)])
+                list(jpeg.size) != [image.get(Name.Width), image.get(Name.Height)]
                 or (jpeg.mode != "L" and jpeg.info.get("adobe_transform") == 0)
                 or jpeg.mode == "CMYK"
                 or image.get(Name.DecodeParms)

@@ -1,0 +1,81 @@
+"""Checking the files that a user names, and writing them whole or not at all."""
+
+import os
+import secrets
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.model.report import Report
+
+StrPath = str | os.PathLike[str]
+
+
+def check_source(path: Path) -> None:
+    if path.is_dir():
+        raise DeskewError(f"{path} is a folder; name the files in it")
+    if not path.exists():
+        raise DeskewError(f"{path} does not exist")
+    if not path.is_file():
+        raise DeskewError(f"{path} is a pipe or a device; save it to a file first")
+    if not path.stat().st_size:
+        raise DeskewError(f"{path} is empty")
+
+
+def check_target(path: Path, *others: StrPath | None) -> None:
+    """Refuse, before any work, a file that cannot be written or that is one of `others`."""
+    real = Path(os.path.realpath(path))
+    if real.is_dir():
+        raise UsageError(f"{path} is a folder; name a file")
+    if not path.exists() and not real.parent.is_dir():
+        raise UsageError(f"cannot write {path}: the folder {real.parent} does not exist")
+    needed = [path] if _is_special(path) else [real.parent, real]
+    if not all(os.access(place, os.W_OK) for place in needed if place.exists()):
+        raise UsageError(f"cannot write {path}: permission denied")
+    for other in others:
+        if other is not None and same_file(path, other):
+            raise UsageError(f"writing {path} would overwrite {other}; choose another name")
+
+
+def same_file(one: StrPath, other: StrPath) -> bool:
+    try:
+        return os.path.samefile(one, other)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft that takes the place of `path` if the block succeeds, and else vanishes."""
+    if _is_special(path):
+        with tempfile.TemporaryDirectory() as folder:
+            yield (draft := Path(folder, "draft"))
+            with draft.open("rb") as source, path.open("wb") as target:
+                shutil.copyfileobj(source, target)
+        return
+    real = Path(os.path.realpath(path))
+    draft = real.with_name(f".deskew-vote-{secrets.token_hex(8)}.tmp")
+    draft.touch(exist_ok=False)
+    try:
+        if real.exists():
+            draft.chmod(real.stat().st_mode & 0o777)
+        yield draft
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        draft.replace(real)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_report(report: Report, path: Path | None) -> None:
+    if path is not None:
+        with replacing(path) as draft:
+            draft.write_text(report.model_dump_json(indent=2) + "\n", encoding="utf-8")
+
+
+def _is_special(path: Path) -> bool:
+    """A pipe or a device such as /dev/null: it must be written to, never renamed over."""
+    return path.exists() and not path.is_file()

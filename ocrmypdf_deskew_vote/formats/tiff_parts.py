@@ -1,0 +1,134 @@
+"""Whether each strip or tile of a TIFF's page holds all its pixels.
+
+No decoder can be trusted with that. Depending on its version and on the compression, it pads a
+short strip, reads on into the next, or leaves what was in its buffer.
+"""
+
+import math
+import os
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+import tifffile
+from PIL import Image
+from tifffile import COMPRESSION, FILLORDER, PHOTOMETRIC, PLANARCONFIG, TiffPage
+
+from ocrmypdf_deskew_vote.formats.fax import group3_rows, group4_rows
+from ocrmypdf_deskew_vote.formats.jpeg import margin_of, read_jpeg, whole_rows
+
+_SPARE_FAX_ROWS = 4
+"""Fax software miscounts a page's rows by a few. So many are half a millimetre at 200 dpi."""
+_OF_BYTES = (
+    *(COMPRESSION.LZW, COMPRESSION.PACKBITS, COMPRESSION.ADOBE_DEFLATE, COMPRESSION.DEFLATE),
+    *(COMPRESSION.LZMA, COMPRESSION.ZSTD, COMPRESSION.ZSTD_DEPRECATED, COMPRESSION.PIXTIFF),
+)
+"""Compressions that know nothing of pixels."""
+_REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+class _Part(NamedTuple):
+    """A strip or a tile. One at the edge may be stored with more than lies on the page."""
+
+    top: int
+    left: int
+    rows: int
+    columns: int
+    stored_rows: int
+    stored_columns: int
+
+
+def has_all_pixels(page: TiffPage, file: BinaryIO) -> bool:
+    """Data that cannot be decoded here is left to the page's decoder, which refuses it."""
+    if page.compression == COMPRESSION.OJPEG:
+        return True  # Its tags are often wrong, so it is judged by `has_grey_end`.
+    parts, size = list(_parts(page)), file.seek(0, os.SEEK_END)
+    if min(len(page.dataoffsets), len(page.databytecounts)) < len(parts):
+        return False
+    for part, start, length in zip(parts, page.dataoffsets, page.databytecounts, strict=False):
+        if not length and len(parts) == 1:  # The writer did not come back to fill it in.
+            length = size - start
+        file.seek(start)
+        data = file.read(max(0, min(length, size - start)))
+        if not (data and _is_whole(page, part, data)):
+            return False
+    return True
+
+
+def has_grey_end(page: TiffPage, image: Image.Image) -> bool:
+    """Whether a part of the page, as it is stored, ends in libjpeg's grey for missing data."""
+    for part in _parts(page):
+        right, bottom = part.left + part.columns, part.top + part.rows
+        corner = image.crop((max(part.left, right - 8), max(part.top, bottom - 8), right, bottom))
+        if (np.asarray(corner) == 128).all():
+            return True
+    return False
+
+
+def _parts(page: TiffPage) -> Iterator[_Part]:
+    height, width = page.imagelength, page.imagewidth
+    down, across = min(page.rowsperstrip or height, height), width
+    if page.is_tiled:
+        down, across = page.tilelength, page.tilewidth
+    for _ in range(page.samplesperpixel // _channels(page)):
+        for top in range(0, height, down):
+            for left in range(0, width, across):
+                rows, columns = min(down, height - top), min(across, width - left)
+                yield _Part(top, left, rows, columns, down, across)
+
+
+def _channels(page: TiffPage) -> int:
+    """Return how many channels one part holds."""
+    return 1 if page.planarconfig == PLANARCONFIG.SEPARATE else page.samplesperpixel
+
+
+def _is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:
+    if page.compression == COMPRESSION.JPEG:
+        return _jpeg_is_whole(page, part, data)
+    if page.fillorder == FILLORDER.LSB2MSB:
+        data = data.translate(_REVERSED)
+    if page.compression == COMPRESSION.NONE:
+        return _is_enough(page, part, len(data))
+    if page.compression in (COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4):
+        needed = part.rows - min(_SPARE_FAX_ROWS, math.ceil(part.rows / 100))
+        if page.compression == COMPRESSION.CCITTFAX4:
+            return not needed or group4_rows(data, part.stored_columns, needed) == needed
+        rows = group3_rows(data)
+        return rows is None or rows >= needed
+    try:
+        decode = tifffile.TIFF.DECOMPRESSORS[page.compression]
+        if page.compression in _OF_BYTES:
+            room = _length(page, part.stored_rows, part.stored_columns) + part.stored_rows
+            return _is_enough(page, part, len(decode(data, out=room)))
+        if page.compression in tifffile.TIFF.IMAGE_COMPRESSIONS:
+            return np.asarray(decode(data)).size >= part.rows * part.columns * _channels(page)
+    except (KeyError, RuntimeError, TypeError, ValueError):
+        pass
+    return True
+
+
+def _is_enough(page: TiffPage, part: _Part, length: int) -> bool:
+    cropped = _length(page, part.rows, part.columns)
+    return length == cropped or length >= _length(page, part.rows, part.stored_columns)
+
+
+def _length(page: TiffPage, rows: int, columns: int) -> int:
+    """Return the bytes in so many pixels. Some writers leave each row's padding uncounted."""
+    channels, bits = _channels(page), np.mean(page.bitspersample)
+    if page.photometric == PHOTOMETRIC.YCBCR and channels == 3:
+        across, down = page.subsampling or (2, 2)
+        units = math.ceil(columns / across) * math.ceil(rows / down)
+        return int(units * (across * down + 2) * bits / 8)
+    if page.compression == COMPRESSION.NONE:
+        return int(rows * columns * channels * bits / 8)
+    return rows * math.ceil(float(columns * channels * bits) / 8)
+
+
+def _jpeg_is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:
+    """A JPEG may end early in the page's bottom margin, as it may in a file of its own."""
+    needed = min(part.rows, page.imagelength - margin_of(page.imagelength) - part.top)
+    if page.jpegtables:
+        data = page.jpegtables.rstrip(b"\0")[:-2] + data[2:]
+    jpeg = read_jpeg(data, part.rows)
+    # Pillow cannot decode two channels, so only their header is checked.
+    return jpeg.size[1] >= part.rows and (jpeg.channels == 2 or whole_rows(jpeg) >= needed)

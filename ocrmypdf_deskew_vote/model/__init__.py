@@ -1,0 +1,1 @@
+"""Settings, findings, the report and errors: the plain data that all other folders share."""

@@ -1,0 +1,99 @@
+"""What was done to each page of a document, and the JSON file that says so."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.model.verdict import Verdict, Vote
+
+Action = Literal["turned", "straight", "unsure", "blank", "digital", "skipped", "error"]
+Matrix = tuple[float, float, float, float, float, float]
+IDENTITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+Rotation = Annotated[int, Field(ge=0, lt=360, multiple_of=90)]
+
+
+class PageReport(BaseModel):
+    """One page, or one frame of an image."""
+
+    model_config = ConfigDict(frozen=True)
+
+    page: int
+    """Counted from 1."""
+    action: Action
+    angle: float = 0.0
+    """The skew that was found or given, whether or not the page was turned."""
+    confidence: float = 0.0
+    matrix: Matrix = IDENTITY
+    """`a b c d e f`, which takes the old (x, y) to the new (ax + cy + e, bx + dy + f)."""
+    votes: tuple[Vote, ...] = ()
+    manual: bool = False
+    """True where a person's angle stood in for the vote."""
+    reason: str = ""
+    """Why the page was left alone, where the action does not say it all."""
+    rotation: Rotation = 0
+    """The clockwise quarter turn, found or given, that makes the page upright; else 0."""
+    rotation_doubt: str = ""
+    """Why the page may be the wrong way round though it is left alone, in words for a person."""
+    rotation_guess: Rotation = 0
+    """With a doubt, the likeliest rotation."""
+
+    def __str__(self) -> str:
+        source = "given" if self.manual else f"confidence {self.confidence:.2f}"
+        reason = f" ({self.reason})" if self.reason else ""
+        text = f"page {self.page}: skew {self.angle:+z.2f}°, {source}, {self.action}{reason}"
+        if self.action != "turned" and not self.rotation and self.matrix != IDENTITY:
+            text += ", cropped to the sheet"
+        if self.rotation:
+            return f"{text}; rotation {self.rotation}° clockwise"
+        if self.rotation_doubt:
+            return f"{text}; not rotated ({self.rotation_doubt})"
+        return text
+
+
+class Report(BaseModel):
+    """A whole document. `Report.model_validate_json` reads the file that `--report` writes."""
+
+    model_config = ConfigDict(frozen=True)
+
+    version: Literal[1] = 1
+    pages: tuple[PageReport, ...]
+
+
+def page_from_verdict(page: int, verdict: Verdict, settings: Settings) -> PageReport:
+    """Decide what the vote means for a page."""
+    action: Action
+    if verdict.blank:
+        action = "blank"
+    elif not verdict.trusted:
+        action = "unsure"
+    elif verdict.angle == 0 or abs(verdict.angle) < settings.min_angle:
+        action = "straight"
+    else:
+        action = "turned"
+    report = PageReport(
+        page=page,
+        action=action,
+        angle=verdict.angle,
+        confidence=verdict.confidence,
+        votes=verdict.votes,
+        reason=verdict.reason if action == "unsure" else "",
+    )
+    return with_rotation_of(verdict, report)
+
+
+def with_rotation_of(verdict: Verdict, report: PageReport) -> PageReport:
+    names = ("rotation", "rotation_doubt", "rotation_guess")
+    return report.model_copy(update={name: getattr(verdict, name) for name in names})
+
+
+def page_from_answer(page: int, skew: float) -> PageReport:
+    """A person's answer is followed to the letter: no threshold applies to it."""
+    action: Action = "turned" if skew else "straight"
+    return PageReport(page=page, action=action, angle=skew, confidence=1.0, manual=True)
+
+
+def page_from_error(page: int, error: Exception) -> PageReport:
+    text = " ".join(str(error).split()) or type(error).__name__
+    # A message may quote a file name that is not valid Unicode, which JSON cannot hold.
+    return PageReport(page=page, action="error", reason=text.encode(errors="replace").decode())

@@ -1,0 +1,1 @@
+"""Making pages searchable with OCRmyPDF, and the picture that it reads."""

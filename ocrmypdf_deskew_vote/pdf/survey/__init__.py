@@ -1,0 +1,1 @@
+"""What a PDF page is made of, and drawing it as pixels."""

@@ -1,0 +1,106 @@
+"""Joining JPEG strips with their blocks as they are, so that nothing is compressed twice.
+
+Level strips with the same tables follow each other with a restart marker between them. Others
+have their blocks read and written anew, which takes about a second for each megabyte.
+
+Where colour is stored at half the resolution, a decoder blends it between neighbouring rows. At
+a seam it now finds a neighbour, as it does everywhere else in one image.
+"""
+
+import io
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+from pikepdf import Array, Name, Pdf
+from PIL.JpegImagePlugin import JpegImageFile
+
+from ocrmypdf_deskew_vote.pdf.turn.strips.images import (
+    Encoded,
+    NotJoinable,
+    Size,
+    Tile,
+    codec_of,
+    size_of,
+    unwrapped,
+)
+from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_blocks import owners, read_blocks, with_blocks
+from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_file import MAX_SIDE, Jpeg, read_jpeg, write_jpeg
+
+MAX_INTERVAL = 65_535
+"""Units between restarts."""
+MAX_VALUE = 1023
+"""Of a quantized coefficient, at 8 bits."""
+
+
+def join_jpegs(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
+    """The joined image, and then the same deflated, as the strips may have been."""
+    files = [unwrapped(pdf, tile.image) for tile in tiles]
+    strips = [read_jpeg(file) for file in files]
+    first = strips[0]
+    fits = all(
+        strip.kind == first.kind
+        and strip.size == size_of(image)
+        and x % first.unit[0] == y % first.unit[1] == 0
+        for strip, (image, x, y) in zip(strips, tiles, strict=True)
+    )
+    area = sum(strip.size[0] * strip.size[1] for strip in strips)
+    if not fits or area != size[0] * size[1] or max(size) > MAX_SIDE:
+        raise NotJoinable("the strips' blocks do not line up")
+    data = write_jpeg(_restarted(strips, size) or _recoded(strips, tiles, size))
+    # The proof, by a decoder that is not ours.
+    whole = _brightness(data)
+    for file, (_, x, y) in zip(files, tiles, strict=True):
+        part = _brightness(file)
+        if not np.array_equal(part, whole[y : y + part.shape[0], x : x + part.shape[1]]):
+            raise NotJoinable("the joined JPEG differs from its strips")
+    parameters = codec_of(tiles[0].image)[1]
+    yield Encoded(data, Name.DCTDecode, parameters)
+    filters = Array([Name.FlateDecode, Name.DCTDecode])
+    yield Encoded(zlib.compress(data), filters, Array([None, parameters]))
+
+
+def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
+    """None unless the restarts can come at one interval, as the format demands."""
+    first = strips[0]
+    counts = [strip.units[0] * strip.units[1] for strip in strips]
+    interval = min(first.interval or counts[0], counts[0])
+    regular = all(
+        strip.size[0] == size[0]
+        and strip.components == first.components
+        and min(strip.interval or count, count) == min(interval, count)
+        and len(strip.intervals) == -(-count // interval)
+        for strip, count in zip(strips, counts, strict=True)
+    )
+    if not regular or interval > MAX_INTERVAL or any(count % interval for count in counts[:-1]):
+        return None
+    intervals = [data for strip in strips for data in strip.intervals]
+    return replace(first, size=size, interval=interval, intervals=intervals)
+
+
+def _recoded(strips: list[Jpeg], tiles: list[Tile], size: Size) -> Jpeg:
+    """Strips of differing quality get the steps that divide all of theirs."""
+    steps = np.array([[part.steps for part in strip.components] for strip in strips])
+    common = np.gcd.reduce(steps)
+    components = tuple(
+        part._replace(steps=tuple(table))
+        for part, table in zip(strips[0].components, common.tolist(), strict=True)
+    )
+    joined = replace(strips[0], size=size, components=components)
+    owner = owners(joined)
+    blocks = np.zeros((*joined.units[::-1], len(owner), 64), np.int16)
+    for strip, own, (_, x, y) in zip(strips, steps, tiles, strict=True):
+        part = read_blocks(strip) * (own // common)[owner].astype(np.int32)
+        if np.abs(part[..., 1:]).max() > MAX_VALUE or np.ptp(part[..., 0]) > 2 * MAX_VALUE + 1:
+            raise NotJoinable("a coefficient is out of range")
+        row, column = y // joined.unit[1], x // joined.unit[0]
+        blocks[row : row + part.shape[0], column : column + part.shape[1]] = part
+    return with_blocks(joined, blocks)
+
+
+def _brightness(data: bytes) -> NDArray[np.uint8]:
+    with JpegImageFile(io.BytesIO(data)) as image:
+        image.draft("L", None)
+        return np.asarray(image)

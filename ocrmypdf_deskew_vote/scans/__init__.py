@@ -1,1 +1,0 @@
-"""Whatever a scanner wrote in, sound pages out. `reading.py` is the way in."""

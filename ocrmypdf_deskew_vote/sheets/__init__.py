@@ -1,1 +1,0 @@
-"""What kind of sheet a page is: blank, a separator, or one with a barcode."""

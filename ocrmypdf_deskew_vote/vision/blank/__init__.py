@@ -1,0 +1,1 @@
+"""Whether a page is blank. `blankness.py` decides, and the other files find its marks."""

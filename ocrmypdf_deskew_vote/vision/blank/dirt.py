@@ -1,0 +1,112 @@
+"""Marks that paper and scanners make, known by their shape and place. Lengths are millimetres."""
+
+import cv2
+import numpy as np
+
+from ocrmypdf_deskew_vote.vision.blank.marks import Mark
+from ocrmypdf_deskew_vote.vision.blank.paper import Paper
+from ocrmypdf_deskew_vote.vision.pixels.grey import Floats
+
+HOLE_DIAMETERS = (3.5, 9.5)
+"""From tractor feed to the largest office punch."""
+HOLE_MARGIN = 24.0
+"""The furthest that a hole's centre is from the edge."""
+ASKEW_HOLE_MARGIN = 45.0
+"""On a bed as white as the sheet, whose edge does not show, a crooked row of holes runs inwards."""
+HOLE_SPACING = 10.0
+"""The letters of a word are nearer each other."""
+STAPLE_CORNER = 35.0
+STAPLE_SPANS = (5.0, 15.0)
+"""Between the legs."""
+STAPLE_HOLE = 3.0
+EDGE_DIRT = 4.0
+"""What lies wholly this near the edge is its fraying or its shadow. Printers cannot reach there."""
+STREAK_REACH = 25.0
+STREAK_INK = 2.5
+"""So much more ink in line with a dash, within reach, makes it part of a broken streak."""
+
+SHOW_THROUGH_DARKNESS = 40
+"""Grey levels. Office paper lets less than a sixth of the print on its other side through."""
+SHOW_THROUGH_BLUR = 0.43
+"""Paper scatters what comes through it. Pencil, lying on top, is as sharp as the scanner."""
+SHOW_THROUGH_PIXELS = 2.5
+"""The blur of a sharp stroke, where the resolution is what limits it."""
+
+
+def is_straight(mark: Mark) -> bool:
+    """One stroke that does not bend: a scratch, a hair or a streak, but also a 1 or a dash."""
+    return mark.breadth < 0.55 + 0.07 * mark.length and mark.stroke < 1.35 * mark.length
+
+
+def is_soft(mark: Mark) -> bool:
+    """Pale and blurred, as show-through, creases and stains are."""
+    blur = max(SHOW_THROUGH_BLUR, SHOW_THROUGH_PIXELS / mark.ink.mm)
+    return mark.darkness < SHOW_THROUGH_DARKNESS and mark.blur > blur
+
+
+def is_at_edge(mark: Mark, paper: Paper) -> bool:
+    distances = paper.from_edge(mark.points)
+    if is_straight(mark):
+        return bool(distances.min() < EDGE_DIRT)
+    return bool(distances.max() < EDGE_DIRT * (2 if is_soft(mark) else 1))
+
+
+def is_in_streak(mark: Mark) -> bool:
+    mm = mark.ink.mm
+    steps = np.arange(mark.length / 2 + 0.3, mark.length / 2 + STREAK_REACH, 1 / mm)
+    along = np.concatenate([-steps, steps])[:, None, None] * mark.axis
+    across = np.arange(-0.7, 0.7, 1 / mm)[:, None] * (mark.axis[::-1] * (-1, 1))
+    places = ((mark.centre + along + across) * mm).astype(np.float32)
+    inked = cv2.remap(mark.ink.mask, places[..., 0], places[..., 1], cv2.INTER_NEAREST)
+    return bool(inked.any(axis=1).sum() > STREAK_INK * mm)
+
+
+def staples(marks: list[Mark], paper: Paper) -> list[Mark]:
+    """In a corner: a staple itself, or the two holes that it left."""
+    cornered = [
+        mark
+        for mark in marks
+        if np.minimum(mark.centre, paper.size - mark.centre).max() < STAPLE_CORNER
+    ]
+    low, high = STAPLE_SPANS
+    holes = [mark for mark in cornered if mark.length < STAPLE_HOLE and mark.slenderness < 10]
+    wires = [mark for mark in cornered if low < mark.length < high and is_straight(mark)]
+    return (wires if len(wires) <= 2 else []) + [
+        hole
+        for hole in holes
+        if any(low < np.hypot(*(hole.centre - other.centre)) < high for other in holes)
+    ]
+
+
+def punch_holes(marks: list[Mark], paper: Paper) -> list[tuple[Floats, float]]:
+    """The centres and radii of rings and crescents near the edge that have a like one elsewhere.
+
+    One alone may be an O or a C.
+    """
+    circles = [circle for mark in marks if (circle := _circle(mark, paper))]
+    return [(centre, radius) for centre, radius in circles if has_like(centre, radius, circles)]
+
+
+def has_like(centre: Floats, radius: float, holes: list[tuple[Floats, float]]) -> bool:
+    return any(
+        np.hypot(*(centre - other)) > HOLE_SPACING and abs(radius - other_radius) < 0.6
+        for other, other_radius in holes
+    )
+
+
+def fits_hole(centre: Floats, radius: float, paper: Paper, margin: float = HOLE_MARGIN) -> bool:
+    low, high = HOLE_DIAMETERS
+    return low < 2 * radius < high and bool(paper.from_edge(centre[None])[0] < margin)
+
+
+def _circle(mark: Mark, paper: Paper) -> tuple[Floats, float] | None:
+    """Fitted by least squares, if the whole mark lies close to it."""
+    if not HOLE_DIAMETERS[0] < mark.length < HOLE_DIAMETERS[1] + 1:
+        return None
+    points = mark.points - mark.centre
+    terms = np.column_stack([2 * points, np.ones(len(points))])
+    centre = np.linalg.lstsq(terms, (points**2).sum(axis=1))[0][:2]
+    radii = np.hypot(*(points - centre).T)
+    radius, centre = float(radii.mean()), (centre + mark.centre).astype(np.float32)
+    round_enough = radii.std() < 0.12 * radius
+    return (centre, radius) if round_enough and fits_hole(centre, radius, paper) else None

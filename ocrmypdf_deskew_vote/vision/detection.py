@@ -1,0 +1,101 @@
+"""What is decided from one page's pixels: its skew, whether it is blank, and which way is up."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from ocrmypdf_deskew_vote.model.report import (
+    PageReport,
+    page_from_answer,
+    page_from_verdict,
+    with_rotation_of,
+)
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.model.verdict import Verdict
+from ocrmypdf_deskew_vote.vision.blank.blankness import Blankness, judge_blank
+from ocrmypdf_deskew_vote.vision.orientation.vote import RotationElection
+from ocrmypdf_deskew_vote.vision.pixels.grey import Source, to_grey
+from ocrmypdf_deskew_vote.vision.pixels.prepare import Page, prepare
+from ocrmypdf_deskew_vote.vision.skew.doubts.not_print import BLANK
+from ocrmypdf_deskew_vote.vision.skew.election import Election
+
+PAGE_OF_TEXT = 150
+"""Marks. So many of them, in lines that give a skew, are not dirt."""
+TOO_LITTLE = "there is too little on the page to measure its skew"
+
+
+def detect_skew(image: Source, settings: Settings | None = None) -> Verdict:
+    """Find the skew of one page, given as a NumPy array, a Pillow image or a path.
+
+    With `Settings(orient=True)`, find its rotation too.
+    Raises `DeskewError` for what is no image, is damaged, or has too many pixels.
+    """
+    detection = Detection(image, settings or Settings())
+    return detection.with_rotation(detection.skew())
+
+
+class Detection:
+    """The steps on one page, which share its prepared pixels and can be taken one at a time."""
+
+    def __init__(
+        self,
+        image: Source,
+        settings: Settings,
+        languages: Sequence[str] = (),
+        dpi: float | None = None,
+    ) -> None:
+        """`languages` are Tesseract's names of those that the page will be read in."""
+        self.grey = to_grey(image)
+        self._settings = settings
+        self._languages = tuple(languages)
+        self._dpi = dpi
+
+    @cached_property
+    def _page(self) -> Page:
+        return prepare(self.grey)
+
+    @cached_property
+    def blankness(self) -> Blankness:
+        return judge_blank(self.grey, self._dpi)
+
+    def skew(self, *, blank_first: bool = False) -> Verdict:
+        """The skew, and whether the page is blank.
+
+        `blank_first` spares a blank page the vote, for a caller that asks `blankness` anyway.
+        """
+        if blank_first and self.blankness.kind == "blank":
+            return Verdict(0.0, 0.0, False, blank=True, reason=BLANK)
+        return self.with_blankness(Election(self._page).verdict(self._settings))
+
+    def with_blankness(self, verdict: Verdict) -> Verdict:
+        """The vote on the skew calls a page blank that has too little to measure: look closer."""
+        if verdict.confidence > 0 and len(self._page.marks.area) >= PAGE_OF_TEXT:
+            return verdict
+        if self.blankness.kind == "blank":
+            return Verdict(0.0, 0.0, False, verdict.votes, blank=True, reason=BLANK)
+        return replace(verdict, blank=False, reason=TOO_LITTLE) if verdict.blank else verdict
+
+    def with_rotation(self, verdict: Verdict) -> Verdict:
+        """The verdict on the skew with that on the rotation added, if `orient` is set."""
+        if not self._settings.orient or verdict.blank:
+            return verdict
+        found = self.rotation_election(verdict).decide()
+        return replace(
+            verdict, rotation=found.rotation, rotation_doubt=found.doubt, rotation_guess=found.guess
+        )
+
+    def rotation_election(self, verdict: Verdict) -> RotationElection:
+        return RotationElection(self.grey, self._page, verdict, self._languages)
+
+    def report(
+        self, number: int, skew: float | None = None, rotation: int | None = None
+    ) -> PageReport:
+        """All steps. A person's answer, where there is one, stands in for that vote alone."""
+        verdict = self.skew() if skew is None else Verdict(skew, 1.0, trusted=True)
+        if rotation is None:
+            verdict = self.with_rotation(verdict)
+        else:
+            verdict = replace(verdict, rotation=rotation)
+        if skew is None:
+            return page_from_verdict(number, verdict, self._settings)
+        return with_rotation_of(verdict, page_from_answer(number, skew))

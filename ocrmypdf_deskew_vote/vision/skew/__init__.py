@@ -1,0 +1,1 @@
+"""A prepared page in, a verdict on its skew out. `election.py` puts the folders together."""

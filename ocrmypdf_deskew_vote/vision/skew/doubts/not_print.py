@@ -1,0 +1,147 @@
+"""Pages that are not print on paper: blank sheets, scribbles and photographs.
+
+Detectors find the direction of whatever is there, and may all agree on a horizon or on the edge of
+an empty sheet. So the ink at the winning angle must also look like a document: lines that stand
+out from chance, made of letters or else many, on ground as smooth as paper, and all one way.
+On a patterned card or a shaded slide, plain rows of letters make up for the ground.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from ocrmypdf_deskew_vote.vision.pixels.grey import Floats, Grey
+from ocrmypdf_deskew_vote.vision.pixels.ink import dark_on_light, shrink
+from ocrmypdf_deskew_vote.vision.pixels.prepare import WORD_LENGTH, Page, inset
+from ocrmypdf_deskew_vote.vision.skew.measuring.support import FEWEST_LETTERS, SIGNIFICANT, Support
+from ocrmypdf_deskew_vote.vision.skew.measuring.words import lines_of_letters
+
+BLANK = "the sheet is blank"
+NO_LINES = "too little on the page lies in lines"
+PICTURE = "it looks like a photograph, not like print on paper"
+
+SIGNIFICANT_IN_SCENE = 6.5
+"""About forty words. Off a flat sheet, fewer can be a fence or a row of windows."""
+ROUGHNESS_ALLOWED = ((4.0, 12.0, 20.0), (0.2, 0.45, 0.7))
+"""By significance: much text may lie on the rough ground of a camera shot, and little may not."""
+ALL_TEXT = 0.75
+"""Where this share of much ink is letters in lines, it is print on any ground."""
+SIGNIFICANT_IF_CLEAN, FEWEST_MARKS = 2.6, 16
+"""About five words, which is enough on a flat sheet that has nothing else on it."""
+PLAIN_LETTERS, LONG_LINE = 25, 8
+"""Letters on baselines, and in the longest line, that are print on any ground: a card, a slide."""
+PLAIN_SHARE = 13.0
+"""Their number times their share of the ink. The stitches of a cloth are many, but a small part."""
+FEWEST_RULES = 5
+"""Lines that a page without letters needs. A sheet's own edges make two."""
+FLAT_STEP, FLAT_LEVELS, FLAT_SHARE = 8, 10, 0.75
+"""A sheet is flat if over this share of it the paper changes by so few levels in so many pixels."""
+WRITING_CELL, WRITING_AREA = 40, 170
+"""A square of this side with this many pixels of ink holds writing, and not dust."""
+WORD_MARKS, CROWDING = 4, 6.0
+"""So does one with this many marks, beyond this many times the page's mean: small type."""
+PUNCHED = 0.12
+"""Of the side. The rims of holes and staples, which look like letters, lie within this margin."""
+CENTRE = 0.2
+"""Of the side. A long mark further in than this is no edge of the sheet."""
+FAR, NEAR = 0.25, 0.5
+"""Scales of a second look: at letters too thick to be ink, and at those that are partly so."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    reason: str
+    second_looks: tuple[Callable[[], Grey], ...] = ()
+    """Each makes another view of the page, in which the doubt may not arise."""
+
+
+def lack_of_lines(page: Page) -> Doubt:
+    if not _is_flat(page):
+        return Doubt(PICTURE)
+    return Doubt(NO_LINES if _has_content(page) else BLANK, (partial(_from_afar, page, FAR),))
+
+
+def unlike_print(page: Page, support: Support) -> Doubt | None:
+    doubt = _by_ground_and_lines(page, support)
+    return None if doubt and _is_plainly_lettered(page, support) else doubt
+
+
+def _is_plainly_lettered(page: Page, support: Support) -> bool:
+    if support.significance < SIGNIFICANT:
+        return False
+    lines = lines_of_letters(page, support.direction)
+    if len(lines) < 2 or max(map(len, lines)) < LONG_LINE:
+        return False
+    letters = np.concatenate(lines)
+    ink = page.marks.area * page.marks.darkness
+    share = ink[letters].sum() / ink.sum()
+    return bool(len(letters) >= PLAIN_LETTERS and len(letters) * share >= PLAIN_SHARE)
+
+
+def _by_ground_and_lines(page: Page, support: Support) -> Doubt | None:
+    flat = _is_flat(page)
+    if flat and _is_a_few_clean_words(page, support):
+        return None
+    if support.significance < (SIGNIFICANT if flat else SIGNIFICANT_IN_SCENE):
+        return lack_of_lines(page)
+    lettered = page.mass(support.letters) >= FEWEST_LETTERS
+    if not lettered and not (flat and support.count_lines(support.follows) >= FEWEST_RULES):
+        return lack_of_lines(page)
+    if _is_rough(page, support):
+        # Print also makes rough ground if it is the light part, or too thick to be painted over.
+        return Doubt(PICTURE, (lambda: ~page.grey, partial(_from_afar, page, NEAR)))
+    return None
+
+
+def _is_a_few_clean_words(page: Page, support: Support) -> bool:
+    return (
+        SIGNIFICANT_IF_CLEAN <= support.significance < SIGNIFICANT_IN_SCENE
+        and _is_all_text(page, support)
+        and len(np.unique(page.mark[support.letters])) >= FEWEST_MARKS
+        and not _is_rough(page, support)
+    )
+
+
+def _is_all_text(page: Page, support: Support) -> bool:
+    return bool(page.mass(support.letters) >= ALL_TEXT * page.weight.sum())
+
+
+def _is_rough(page: Page, support: Support) -> bool:
+    if support.roughness <= np.interp(support.significance, *ROUGHNESS_ALLOWED):
+        return False
+    return not (_is_all_text(page, support) and support.significance >= ROUGHNESS_ALLOWED[0][1])
+
+
+def _from_afar(page: Page, scale: float) -> Grey:
+    return dark_on_light(shrink(page.grey, scale))
+
+
+def _is_flat(page: Page) -> bool:
+    """Whether the ground is mostly even, as a scanned sheet and a scanner's bed are."""
+    coarse = np.ascontiguousarray(page.paper[::FLAT_STEP, ::FLAT_STEP])
+    change = cv2.morphologyEx(coarse, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+    return bool(np.mean(change <= FLAT_LEVELS) >= FLAT_SHARE)
+
+
+def _has_content(page: Page) -> bool:
+    if not len(page.x):
+        return False
+    marks, shape = page.marks, page.grey.shape
+    long = (marks.length > WORD_LENGTH)[page.mark]
+    inner = inset(marks.x, marks.y, shape) > PUNCHED
+    crowds = _by_cell(marks.x[inner], marks.y[inner], shape)
+    return bool(
+        _by_cell(page.x[~long], page.y[~long], shape).max() >= WRITING_AREA
+        or crowds.max() >= WORD_MARKS + np.floor(CROWDING * crowds.mean() + 0.5)
+        or (long & (inset(page.x, page.y, shape) > CENTRE)).any()
+    )
+
+
+def _by_cell(x: Floats, y: Floats, shape: tuple[int, ...]) -> NDArray[np.intp]:
+    rows, columns = (side // WRITING_CELL + 1 for side in shape)
+    row, column = (v.astype(np.intp) // WRITING_CELL for v in (y, x))
+    return np.bincount(row * columns + column, minlength=rows * columns)
