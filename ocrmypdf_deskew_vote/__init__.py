@@ -7,20 +7,16 @@ costs neither OpenCV nor OCRmyPDF.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ocrmypdf_deskew_vote.plugin.hooks import (  # noqa: F401
-    add_options,
-    check_options,
-    initialize,
-    rasterize_pdf_page,
-)
+from ocrmypdf_deskew_vote.ocr.rasterizer import rasterize_pdf_page  # noqa: F401
+from ocrmypdf_deskew_vote.plugin.hooks import add_options, check_options, initialize  # noqa: F401
 
 if TYPE_CHECKING:
-    from ocrmypdf_deskew_vote.image.deskew import deskew_image
     from ocrmypdf_deskew_vote.model.errors import DeskewError
     from ocrmypdf_deskew_vote.model.report import PageReport, Report
     from ocrmypdf_deskew_vote.model.settings import Settings
     from ocrmypdf_deskew_vote.model.verdict import Verdict, Vote
-    from ocrmypdf_deskew_vote.pipeline.document import deskew_pdf
+    from ocrmypdf_deskew_vote.pipeline.deskew_image import deskew_image
+    from ocrmypdf_deskew_vote.pipeline.fix import deskew_pdf
     from ocrmypdf_deskew_vote.vision.detection import detect_skew
 
 __all__ = [
@@ -42,8 +38,8 @@ _HOMES = {
     "Settings": "model.settings",
     "Verdict": "model.verdict",
     "Vote": "model.verdict",
-    "deskew_image": "image.deskew",
-    "deskew_pdf": "pipeline.document",
+    "deskew_image": "pipeline.deskew_image",
+    "deskew_pdf": "pipeline.fix",
     "detect_skew": "vision.detection",
 }
 

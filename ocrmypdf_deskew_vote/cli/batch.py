@@ -40,7 +40,7 @@ class Batch:
         return int(bool(self.failures) or any(page.action == "error" for page in self._pages))
 
     def totals(self) -> dict[str, float | None]:
-        """The mean is of the turned pages' angles without their signs, which would cancel."""
+        """Return the summary's figures. The mean angle ignores signs, which would cancel."""
         angles = [abs(page.angle) for page in self._pages if page.action == "turned"]
         return {
             "files": len(self._files),

@@ -7,7 +7,6 @@ from pathlib import Path
 from ocrmypdf_deskew_vote.cli.batch import Batch
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
 from ocrmypdf_deskew_vote.cli.output import PageTable
-from ocrmypdf_deskew_vote.formats.files import write_report
 from ocrmypdf_deskew_vote.formats.kinds import is_pdf
 from ocrmypdf_deskew_vote.model.report import Report
 from ocrmypdf_deskew_vote.model.settings import Settings
@@ -37,16 +36,13 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ocrmypdf_deskew_vote.image.deskew import inspect_image
-    from ocrmypdf_deskew_vote.pipeline.document import inspect_pdf
+    from ocrmypdf_deskew_vote.pipeline.fix import inspect_file
 
     settings = settings_from(args)
     batch = Batch(args.files, settings)
 
     def inspect(file: Path) -> Report:
-        report = (inspect_pdf if is_pdf(file) else inspect_image)(file, settings)
-        write_report(report, settings.report)
-        return report
+        return inspect_file(file, settings, "pdf" if is_pdf(file) else "image")
 
     if args.json:
         reports = dict(batch.run(inspect))

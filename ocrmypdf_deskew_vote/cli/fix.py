@@ -43,9 +43,8 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ocrmypdf_deskew_vote.image.deskew import deskew_image
     from ocrmypdf_deskew_vote.image.writing import names_an_image
-    from ocrmypdf_deskew_vote.pipeline.document import deskew_pdf
+    from ocrmypdf_deskew_vote.pipeline.fix import fix_file
 
     settings = settings_from(args)
     batch = Batch(args.files, settings)
@@ -55,13 +54,9 @@ def run(args: argparse.Namespace) -> int:
         output = outputs[file]
         if is_pdf(file) and names_an_image(output) and output.suffix != file.suffix:
             raise UsageError(f"{file} is a PDF, and stays one; name the output .pdf")
-        if args.drop_blanks:
-            from ocrmypdf_deskew_vote.cli.blanks import fix_without_blanks
-
-            return fix_without_blanks(file, output, settings)
-        if is_pdf(file):
-            return deskew_pdf(file, output, settings)
-        return deskew_image(file, output, settings)
+        return fix_file(
+            file, output, settings, "pdf" if is_pdf(file) else "image", args.drop_blanks
+        )
 
     table = PageTable(args.files)
     for file, report in batch.run(fix):
@@ -89,5 +84,5 @@ def _outputs(files: list[Path], output: str) -> dict[Path, Path]:
 
 
 def _writable_name(file: Path) -> str:
-    """HEIC cannot be written. Its ending stays in the name, so no photo beside it is replaced."""
+    """Return the output's name. A HEIC becomes `a.heic.png`, which replaces no photo beside it."""
     return f"{file.name}.png" if file.suffix.lower() in HEIC_ENDINGS else file.name

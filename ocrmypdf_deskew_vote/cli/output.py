@@ -24,7 +24,7 @@ def complain(error: Exception) -> None:
 
 
 class _Warnings(logging.Handler):
-    """Our own, once each. What a decoder says of a damaged file is said better by our error."""
+    """Prints each of our own warnings once. Those of decoders are said better by our errors."""
 
     def __init__(self) -> None:
         super().__init__(logging.WARNING)
@@ -49,7 +49,7 @@ def printing_warnings() -> Iterator[None]:
 
 
 class PageTable:
-    """A row for each page, printed as each file is done. Not wrapped, so that `grep` works."""
+    """Prints a row for each page as each file is done. Rows are not wrapped, so `grep` works."""
 
     def __init__(self, files: Iterable[Path]) -> None:
         self._width = max(len(printable(name)) for name in ("file", *files))

@@ -1,5 +1,6 @@
 """Checking the files that a user names, and writing them whole or not at all."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -12,6 +13,7 @@ from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
 from ocrmypdf_deskew_vote.model.report import Report
 
 StrPath = str | os.PathLike[str]
+_FULL_BYTES = 1 << 20
 
 
 def check_source(path: Path) -> None:
@@ -38,6 +40,13 @@ def check_target(path: Path, *others: StrPath | None) -> None:
     for other in others:
         if other is not None and same_file(path, other):
             raise UsageError(f"writing {path} would overwrite {other}; choose another name")
+
+
+def check_scratch_space() -> None:
+    """Raise if the temporary folder is full. Tesseract would cut its output short, and succeed."""
+    folder = tempfile.gettempdir()
+    if shutil.disk_usage(folder).free < _FULL_BYTES:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), folder)
 
 
 def same_file(one: StrPath, other: StrPath) -> bool:
@@ -77,5 +86,5 @@ def write_report(report: Report, path: Path | None) -> None:
 
 
 def _is_special(path: Path) -> bool:
-    """A pipe or a device such as /dev/null: it must be written to, never renamed over."""
+    """Whether this is a pipe or a device, which must be written to and never renamed over."""
     return path.exists() and not path.is_file()

@@ -1,4 +1,4 @@
-"""Our own exceptions."""
+"""The exceptions that the library raises for bad input."""
 
 
 class DeskewError(ValueError):
@@ -19,3 +19,11 @@ class ScanError(DeskewError):
 
     def __str__(self) -> str:
         return f"{self.cause} {self.cure}"
+
+
+class SignedError(ScanError):
+    """A signed PDF that was to be joined to other files."""
+
+
+class CollationError(ScanError):
+    """Fronts and backs whose numbers of pages do not fit."""

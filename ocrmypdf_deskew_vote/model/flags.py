@@ -49,7 +49,7 @@ def add_flags(group: argparse._ActionsContainer, names: Iterable[str], prefix: s
 
 
 def read_flags(values: Mapping[str, object], prefix: str = "") -> Settings:
-    """Make settings from the values that were given; an error names the flag."""
+    """Make settings from the values that were given. An error names the flag."""
     try:
         return Settings.model_validate({k: v for k, v in values.items() if v is not None})
     except ValidationError as invalid:

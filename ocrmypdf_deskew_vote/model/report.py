@@ -14,12 +14,12 @@ Rotation = Annotated[int, Field(ge=0, lt=360, multiple_of=90)]
 
 
 class PageReport(BaseModel):
-    """One page, or one frame of an image."""
+    """What was done to one page, or to one frame of an image."""
 
     model_config = ConfigDict(frozen=True)
 
     page: int
-    """Counted from 1."""
+    """The page's number, counted from 1."""
     action: Action
     angle: float = 0.0
     """The skew that was found or given, whether or not the page was turned."""
@@ -36,7 +36,7 @@ class PageReport(BaseModel):
     rotation_doubt: str = ""
     """Why the page may be the wrong way round though it is left alone, in words for a person."""
     rotation_guess: Rotation = 0
-    """With a doubt, the likeliest rotation."""
+    """The likeliest rotation, where there is a `rotation_doubt`."""
 
     def __str__(self) -> str:
         source = "given" if self.manual else f"confidence {self.confidence:.2f}"
@@ -52,7 +52,7 @@ class PageReport(BaseModel):
 
 
 class Report(BaseModel):
-    """A whole document. `Report.model_validate_json` reads the file that `--report` writes."""
+    """What was done to a scan. `Report.model_validate_json` reads what `--report` writes."""
 
     model_config = ConfigDict(frozen=True)
 
@@ -88,7 +88,7 @@ def with_rotation_of(verdict: Verdict, report: PageReport) -> PageReport:
 
 
 def page_from_answer(page: int, skew: float) -> PageReport:
-    """A person's answer is followed to the letter: no threshold applies to it."""
+    """Return the report for a person's angle, which is followed however small it is."""
     action: Action = "turned" if skew else "straight"
     return PageReport(page=page, action=action, angle=skew, confidence=1.0, manual=True)
 

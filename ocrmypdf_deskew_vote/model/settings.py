@@ -73,7 +73,7 @@ class Settings(BaseModel):
         return load_profile(self.profile).min_confidence_for(self.policy)
 
     def as_ocr_options(self) -> dict[str, Any]:
-        """The same settings as keyword arguments of `ocrmypdf.ocr`."""
+        """Return the same settings as keyword arguments of `ocrmypdf.ocr`."""
         chosen = self.model_dump(mode="json", exclude_defaults=True)
         return {OCR_PREFIX + name: value for name, value in chosen.items()}
 

@@ -27,11 +27,19 @@ class _ChangedPage(PageInfo):
         return self._pixels_before[1]
 
 
-def refresh(pdfinfo: PdfInfo, source: Path, numbers: Collection[int], options: OcrOptions) -> None:
+def refresh(pdfinfo: PdfInfo, source: Path, indices: Collection[int], options: OcrOptions) -> None:
     """Read these pages anew from `source`."""
-    if not numbers:
-        return
-    indices = {number - 1 for number in numbers}
-    fresh = PdfInfo(source, detailed_analysis=options.redo_ocr, max_workers=1, check_pages=indices)
-    for index in indices:
-        pdfinfo.pages[index] = _ChangedPage(fresh[index], pdfinfo[index])
+    if indices:
+        fresh = PdfInfo(
+            source, detailed_analysis=options.redo_ocr, max_workers=1, check_pages=indices
+        )
+        for index in indices:
+            pdfinfo.pages[index] = _ChangedPage(fresh[index], pdfinfo[index])
+
+
+def count_pixels_as_in(pdfinfo: PdfInfo, unturned: Path, indices: Collection[int]) -> None:
+    """Give these pages the number of pixels that they had before they were turned."""
+    if indices:
+        before = PdfInfo(unturned, max_workers=1, check_pages=indices)
+        for index in indices:
+            pdfinfo.pages[index] = _ChangedPage(pdfinfo[index], before[index])

@@ -29,7 +29,7 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 ONE_BIT_DEVICES = ("pngmono", "pngmonod")
 COLOUR_DEVICES = ("png256", "png16m")
 INK_BELOW = 136
-"""Grey level. A hairline that falls between two pixels leaves 128 in each, and must survive."""
+"""Grey levels below this are ink. A hairline between two pixels leaves 128 in each."""
 FINE_DPI = 290
 """At 300 dpi OCR reads as many words from black and white as from grey. At 150 it does not."""
 
@@ -46,11 +46,11 @@ class Note:
     layout: Layout
     media: Box
     tilted: bool
-    """Its pixels no longer lie along its sides."""
+    """Whether the page was turned, so that its pixels no longer lie along its sides."""
     stand_in: str | None
     """A file in the work folder to draw in place of OCRmyPDF's."""
     by_others: bool
-    """The user has chosen a rasterizer."""
+    """Whether the user has chosen another rasterizer."""
 
 
 _NOTES = TypeAdapter(Note)
@@ -65,19 +65,19 @@ def has_note(folder: Path, number: int) -> bool:
 
 
 def rasterizer_is_chosen(manager: PluginManager, options: OcrOptions) -> bool:
-    """By a flag or by another plugin. The last to be registered is the first to be asked."""
+    """Whether a flag or another plugin has chosen one. The last registered is asked first."""
     others = [each for each in _others(manager).get_hookimpls() if not each.wrapper]
     built_in = others[-1].plugin_name == "ocrmypdf.builtin_plugins.pypdfium"
     return options.rasterizer == "ghostscript" or not built_in
 
 
 def keep_manager(manager: PluginManager, options: OcrOptions) -> None:
-    """The hook needs it to ask the other rasterizers, and is not handed it."""
+    """Keep the manager for the hook, which needs it to ask the other rasterizers."""
     options.extra_attrs[_MANAGER] = manager
 
 
 def rasterize(**request: Any) -> Path | None:
-    """Takes the arguments of the hook. None leaves the page to the next rasterizer."""
+    """Draw a page, given the hook's arguments. None leaves the page to the next rasterizer."""
     source, output, number = (request[key] for key in ("input_file", "output_file", "pageno"))
     options, device = request["options"], str(request["raster_device"])
     folder = Path(source).parent
@@ -126,9 +126,9 @@ def rasterize(**request: Any) -> Path | None:
 
 
 def _remove_last_page(folder: Path, number: int) -> None:
-    """OCRmyPDF keeps all pictures until the end, and ours are large.
+    """Delete the pictures of the page that this worker had before, and so is done with.
 
-    A worker does one page at a time, so it is done with the one that it had before.
+    OCRmyPDF would keep all pictures until the end, and ours are large.
     """
     last = getattr(_worker, "page", None)
     _worker.page = folder, number
@@ -170,5 +170,5 @@ def _manager(options: OcrOptions) -> PluginManager:
 
 @cache
 def _new_manager(plugins: tuple[str | Path, ...]) -> PluginManager:
-    """For a worker process, which loads the plugins anew in any case."""
+    """Return a manager for a worker process, which loads the plugins anew in any case."""
     return get_plugin_manager(list(plugins)).pluggy_manager

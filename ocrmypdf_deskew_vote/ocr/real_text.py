@@ -17,7 +17,7 @@ from ocrmypdf_deskew_vote.pdf.survey.content_stream import SHOWING
 
 
 def remove_text(pdf: Pdf, pages: list[Page]) -> None:
-    """For a scratch copy only: other pages lose the text in the forms that they share."""
+    """Remove these pages' text. Use a scratch copy, since forms that others share lose it too."""
     for page in pages:
         page.obj.Contents = pdf.make_stream(_without_text(page))
     seen = set()
@@ -31,7 +31,7 @@ def remove_text(pdf: Pdf, pages: list[Page]) -> None:
 
 
 def _forms(owner: Any) -> list[Stream]:
-    """Tiling patterns too."""
+    """Return the forms and the tiling patterns among the owner's resources."""
     tables = (entry(owner, Name.Resources, kind) for kind in (Name.XObject, Name.Pattern))
     items = [item for table in tables if isinstance(table, Dictionary) for _, item in table.items()]
     return [i for i in items if isinstance(i, Stream) and i.get(Name.Subtype) != Name.Image]

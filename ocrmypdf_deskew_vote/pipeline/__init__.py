@@ -1,1 +1,1 @@
-"""The way of a scan through the library. `steps.py` lists the steps, and each has a file."""
+"""The way of a scan through the library. `run.py` lists the steps, and each has a file."""

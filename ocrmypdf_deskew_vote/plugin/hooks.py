@@ -12,10 +12,8 @@ from pluggy import HookimplMarker, PluginManager
 
 if TYPE_CHECKING:
     from argparse import ArgumentParser
-    from pathlib import Path
 
     from ocrmypdf import OcrOptions
-    from ocrmypdf.helpers import Resolution
     from ocrmypdf.pdfinfo import PdfInfo
 
 hookimpl = HookimplMarker("ocrmypdf")
@@ -54,35 +52,3 @@ def check_options(options: OcrOptions) -> None:
 
     check_report_path(settings_of(options), options)
     take_over(options)
-
-
-@hookimpl(tryfirst=True)
-def rasterize_pdf_page(
-    input_file: Path,
-    output_file: Path,
-    raster_device: str,
-    raster_dpi: Resolution[float],
-    pageno: int,
-    page_dpi: Resolution[float] | None,
-    rotation: int | None,
-    filter_vector: bool,
-    stop_on_soft_error: bool,
-    options: OcrOptions | None,
-    use_cropbox: bool,
-) -> Path | None:
-    """Draw scans, or have the chosen rasterizer draw them. Other pages are not our business."""
-    from ocrmypdf_deskew_vote.ocr.rasters import rasterize
-
-    return rasterize(
-        input_file=input_file,
-        output_file=output_file,
-        raster_device=raster_device,
-        raster_dpi=raster_dpi,
-        pageno=pageno,
-        page_dpi=page_dpi,
-        rotation=rotation,
-        filter_vector=filter_vector,
-        stop_on_soft_error=stop_on_soft_error,
-        options=options,
-        use_cropbox=use_cropbox,
-    )

@@ -10,11 +10,6 @@ from ocrmypdf_deskew_vote.model.errors import UsageError
 from ocrmypdf_deskew_vote.model.flags import add_flags, flag, read_flags
 from ocrmypdf_deskew_vote.model.settings import OCR_PREFIX, Settings
 
-DECISIONS = "_deskew_vote_decisions"
-"""A private keyword argument: a ready `Decision` for each page, in place of the vote."""
-OCR_UNDER_TEXT = "_deskew_vote_ocr_under_text"
-"""Another: in the mode `skip`, read a scan whose only text is a stamp or a footer."""
-
 
 def add_our_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(
@@ -25,7 +20,7 @@ def add_our_flags(parser: ArgumentParser) -> None:
 
 
 def settings_of(options: OcrOptions) -> Settings:
-    """Flags and keyword arguments alike arrive in `extra_attrs`."""
+    """Return our settings. OCRmyPDF puts a plugin's flags and keywords in `extra_attrs`."""
     ours = {
         key.removeprefix(OCR_PREFIX): value
         for key, value in options.extra_attrs.items()

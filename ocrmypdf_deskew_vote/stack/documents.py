@@ -1,4 +1,4 @@
-"""From what is known about each page to a plan. In it, every page stands exactly once."""
+"""Making a plan from what is known about each page. Every page stands in it exactly once."""
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,11 +20,11 @@ class Facts:
 
     blank: Literal["blank", "doubtful", "content"] = "content"
     reason: str = ""
-    """Why it is doubtful."""
+    """Why it is doubtful whether the page is blank."""
     patch_code: str | None = None
     barcodes: tuple[str, ...] = ()
     more_than_separator: bool = False
-    """The page has a separator's code, but it may be a document's page too."""
+    """Whether the page has a separator's code, but may be a document's page too."""
 
     @property
     def is_blank(self) -> bool:
@@ -46,14 +46,17 @@ class Facts:
         return self.has_separator_code(rules) and not (self.more_than_separator or self.name(rules))
 
     def will_be_dropped(self, rules: Rules) -> bool:
-        """Unless all around it is dropped too."""
+        """Whether the page is left out, as it is unless its whole document would then be empty."""
         return self.is_separator(rules) or (rules.drop_blanks and self.is_blank)
 
 
 def plan_documents(
     facts: Sequence[Facts], rules: Rules, duplex: Duplex | None = None
 ) -> tuple[Plan, list[Doubt]]:
-    """`facts` are in the order of the files. The plan always delivers at least one document."""
+    """Return a plan, and the doubts about it. `facts` are in the order of the files.
+
+    The plan always delivers at least one document.
+    """
     known = dict(enumerate(facts, 1))
     order = duplex.order if duplex else list(known)
     dropped = _separators(order, known, rules, duplex)
@@ -84,7 +87,7 @@ def plan_documents(
 def _separators(
     order: list[int], known: Mapping[int, Facts], rules: Rules, duplex: Duplex | None
 ) -> dict[int, Dropped]:
-    """The separators and their blank backs."""
+    """Return the numbers of the separators and of their blank backs."""
     places = [at for at, number in enumerate(order) if known[number].is_separator(rules)]
     dropped: dict[int, Dropped] = dict.fromkeys((order[at] for at in places), "separator")
     for at in places:

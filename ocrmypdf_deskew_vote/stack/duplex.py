@@ -12,7 +12,7 @@ class Duplex:
 
     @property
     def can_be_collated(self) -> bool:
-        """One back fewer is what comes of leaving out a last sheet whose back is empty."""
+        """Whether the counts fit. The last sheet may have been left out if its back is empty."""
         return self.fronts - self.backs in (0, 1)
 
     @property

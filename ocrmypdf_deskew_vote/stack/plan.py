@@ -5,6 +5,7 @@ plan changes a page's number.
 """
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -19,12 +20,12 @@ class _Frozen(BaseModel):
 class PlannedPage(_Frozen):
     page: int
     dropped: Dropped = ""
-    """Why it is left out. A dropped page stays in its place, so that it can be restored."""
+    """Why the page is left out. It stays in its place in the plan, so that it can be restored."""
     skew: float | None = None
     rotation: int | None = None
-    """A person's answers. None leaves the question to the vote."""
+    """`skew` and `rotation` are a person's answers. None leaves the question to the vote."""
     barcode: str = ""
-    """The first-page barcode on it. This is users' text."""
+    """The first-page barcode on this page. It is users' text."""
 
 
 class PlannedDocument(_Frozen):
@@ -32,12 +33,20 @@ class PlannedDocument(_Frozen):
 
     @property
     def barcode(self) -> str:
-        """Names it."""
+        """The first-page barcode that names this document, if it has one."""
         return next((page.barcode for page in self.kept if page.barcode), "")
 
     @property
     def kept(self) -> tuple[PlannedPage, ...]:
         return tuple(page for page in self.pages if not page.dropped)
+
+
+class Earlier(_Frozen):
+    """A result that was made before. Its pages need no OCR again if it is still as it was."""
+
+    path: Path
+    sha256: str
+    pages: tuple[PlannedPage, ...]
 
 
 class Doubt(_Frozen):
@@ -54,7 +63,7 @@ class Plan(_Frozen):
 
     @classmethod
     def whole(cls, order: Iterable[int]) -> Self:
-        """One document that keeps every page."""
+        """Return the plan of one document that keeps every page."""
         pages = tuple(PlannedPage(page=number) for number in order)
         return cls(documents=(PlannedDocument(pages=pages),))
 
@@ -68,7 +77,7 @@ class Plan(_Frozen):
         return tuple(document for document in self.documents if document.kept)
 
     def with_pages(self, changed: Iterable[PlannedPage]) -> "Plan":
-        """Each of `changed` takes the place of the page of its number."""
+        """Return a plan in which each of `changed` replaces the page of its number."""
         new = {page.page: page for page in changed}
         documents = (
             document.model_copy(update={"pages": tuple(new.get(p.page, p) for p in document.pages)})

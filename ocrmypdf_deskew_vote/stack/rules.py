@@ -10,7 +10,7 @@ SEPARATOR_TEXT = "PATCHT"
 
 
 class Rules(BaseModel):
-    """Barcodes are compared without regard to letter case or to spaces around them."""
+    """How a stack is cut. Barcodes are compared without their letter case and outer spaces."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -32,7 +32,7 @@ class Rules(BaseModel):
         return self.split and not known.isdisjoint(map(plain, barcodes))
 
     def name_among(self, barcodes: Iterable[str]) -> str:
-        """The first barcode that starts a document, or else nothing."""
+        """Return the first of the barcodes that starts a document, or else nothing."""
         if self.first_page_barcode is None:
             return ""
         pattern = plain(self.first_page_barcode)

@@ -20,7 +20,7 @@ from ocrmypdf_deskew_vote.vision.skew.doubts.not_print import BLANK
 from ocrmypdf_deskew_vote.vision.skew.election import Election
 
 PAGE_OF_TEXT = 150
-"""Marks. So many of them, in lines that give a skew, are not dirt."""
+"""A page with this many marks, in lines that give a skew, has more than dirt on it."""
 TOO_LITTLE = "there is too little on the page to measure its skew"
 
 
@@ -59,7 +59,7 @@ class Detection:
         return judge_blank(self.grey, self._dpi)
 
     def skew(self, *, blank_first: bool = False) -> Verdict:
-        """The skew, and whether the page is blank.
+        """Return the verdict on the skew, which also says whether the page is blank.
 
         `blank_first` spares a blank page the vote, for a caller that asks `blankness` anyway.
         """
@@ -68,7 +68,7 @@ class Detection:
         return self.with_blankness(Election(self._page).verdict(self._settings))
 
     def with_blankness(self, verdict: Verdict) -> Verdict:
-        """The vote on the skew calls a page blank that has too little to measure: look closer."""
+        """Return the verdict with a closer look at blankness, where it found little to measure."""
         if verdict.confidence > 0 and len(self._page.marks.area) >= PAGE_OF_TEXT:
             return verdict
         if self.blankness.kind == "blank":
@@ -76,7 +76,7 @@ class Detection:
         return replace(verdict, blank=False, reason=TOO_LITTLE) if verdict.blank else verdict
 
     def with_rotation(self, verdict: Verdict) -> Verdict:
-        """The verdict on the skew with that on the rotation added, if `orient` is set."""
+        """Return the verdict on the skew with the rotation added, if `orient` is set."""
         if not self._settings.orient or verdict.blank:
             return verdict
         found = self.rotation_election(verdict).decide()
@@ -90,7 +90,7 @@ class Detection:
     def report(
         self, number: int, skew: float | None = None, rotation: int | None = None
     ) -> PageReport:
-        """All steps. A person's answer, where there is one, stands in for that vote alone."""
+        """Take all steps and report on the page. A person's answer stands in for its own vote."""
         verdict = self.skew() if skew is None else Verdict(skew, 1.0, trusted=True)
         if rotation is None:
             verdict = self.with_rotation(verdict)

@@ -18,12 +18,3 @@ def check_pages(pages: int, limits: Limits) -> None:
             f"The scan has {pages:,} pages, and the limit is {limits.pages:,} pages.",
             "Split it, or raise limits.pages.",
         )
-
-
-def check_pixels(page: int, pixels: float, limits: Limits) -> None:
-    if pixels > limits.megapixels * 1e6:
-        raise DocumentError(
-            f"Page {page} has {pixels / 1e6:,.1f} megapixels, "
-            f"and the limit is {limits.megapixels:g}.",
-            "Scan it at a lower resolution, or raise limits.megapixels.",
-        )

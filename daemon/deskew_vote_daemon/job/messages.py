@@ -11,7 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidat
 
 from deskew_vote_daemon.config.model import Limits
 from ocrmypdf_deskew_vote import Report
-from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan, PlannedPage
+from ocrmypdf_deskew_vote.stack import plan as planning
+from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
 
@@ -54,12 +55,8 @@ class Source(BaseModel):
     sha256: str | None = None
 
 
-class Earlier(BaseModel):
-    """A result of an earlier job, whose pages need no OCR again if it is still as it was."""
-
+class Earlier(planning.Earlier):
     path: WirePath
-    sha256: str
-    pages: tuple[PlannedPage, ...]
 
 
 class _Message(BaseModel):

@@ -1,8 +1,6 @@
-"""Which of OCRmyPDF's options an inbox may set, and the call that a job makes with them."""
+"""Which of OCRmyPDF's options an inbox may set."""
 
 import inspect
-import re
-from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
@@ -10,6 +8,7 @@ from pydantic import ValidationError
 from deskew_vote_daemon.config.file import suggestion
 from deskew_vote_daemon.config.model import OCR_FILES
 from deskew_vote_daemon.system.errors import describe
+from ocrmypdf_deskew_vote.model.ocr_options import plugins_of, with_cure
 
 _TEXTS = frozenset(
     """author color_conversion_strategy keywords language languages mode ocr_engine output_type
@@ -18,10 +17,7 @@ _TEXTS = frozenset(
 )
 """Options whose text is known to name no file and load no code."""
 FILES = OCR_FILES
-PLUGINS = ("ocrmypdf_deskew_vote", "deskew_vote_daemon.job.hooks")
-"""The first and the last. An inbox's own go between them."""
 _LOCAL_ONLY = frozenset({"plugins", "tesseract_config"})
-NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
 _OURS = {
     "deskew": "pages are always straightened; the settings for that go in [inbox.deskew]",
     "jobs": "set cores for the whole daemon",
@@ -32,13 +28,6 @@ _OURS = {
     **dict.fromkeys(("use_threads", "plugin_manager", "extra_attrs"), "the daemon sets it"),
 }
 _PLUGIN_PREFIX = "deskew_vote_"
-_MODES = ("mode", "force_ocr", "redo_ocr", "skip_text")
-_RIGHT_TO_LEFT = re.compile(
-    r"\b(ara|div|fas|heb|pus|snd|syr|uig|urd|yid|Arabic|Hebrew|Syriac|Thaana)\b"
-)
-_PAGE_SECONDS = 3600
-"""OCRmyPDF would give up on a page after 3 minutes and deliver it without text. Our time limit
-fails the document instead, where someone sees it."""
 
 
 def unknown_option(ocr: dict[str, Any]) -> str:
@@ -82,43 +71,6 @@ def not_for_workers(ocr: dict[str, Any]) -> list[str]:
     )
 
 
-def plugins_of(ocr: dict[str, Any]) -> list[str]:
-    plugins = ocr.get("plugins", [])
-    named = [plugins] if isinstance(plugins, str | Path) else plugins
-    return [str(each) for each in named if each != "ocrmypdf_deskew_vote"]
-
-
-def ocr_arguments(ocr: dict[str, Any], *, cores: int, megapixels: float) -> dict[str, Any]:
-    """The keyword arguments of `ocrmypdf.ocr`, without the deskew settings."""
-    defaults: dict[str, Any] = {
-        # PDF/A may go through Ghostscript, which encodes images again.
-        "output_type": "pdf",
-        "max_image_mpixels": megapixels,
-        "tesseract_timeout": _PAGE_SECONDS,
-    }
-    if not any(ocr.get(key) for key in _MODES):
-        defaults["mode"] = "skip"
-    if suits_sandwich(ocr):
-        defaults["pdf_renderer"] = "sandwich"
-    arguments = defaults | ocr
-    arguments.pop("image_dpi", None)  # Images are PDFs by then.
-    return arguments | {
-        "plugins": [PLUGINS[0], *plugins_of(ocr), PLUGINS[1]],
-        "jobs": cores,
-        "use_threads": True,
-        "progress_bar": False,
-    }
-
-
-def suits_sandwich(ocr: dict[str, Any]) -> bool:
-    """Tesseract's own text layer spares each job the parsing and subsetting of a font.
-
-    Other engines need not have one, and OCRmyPDF lays out right-to-left text better by itself.
-    """
-    languages = str(ocr.get("language") or ocr.get("languages") or "")
-    return not (ocr.get("ocr_engine") or plugins_of(ocr) or _RIGHT_TO_LEFT.search(languages))
-
-
 def explain(error: BaseException) -> str:
     """OCRmyPDF's refusal of its options, in one line."""
     invalid = error.__cause__ or error
@@ -128,15 +80,4 @@ def explain(error: BaseException) -> str:
             + each["msg"].removeprefix("Value error, ")
             for each in invalid.errors()
         )
-    text = describe(error)
-    if missing := re.search(r"requested languages: (.*?) Please install", text):
-        if not re.fullmatch(r"[a-z]{3}(_\w+)?", missing[1].split()[0]):
-            return f"the language {missing[1]} {NO_LANGUAGE}; a code has three letters, as in deu"
-        package = "tesseract-ocr-" + missing[1].split()[0].lower().replace("_", "-")
-        return (
-            f"the language {missing[1]} {NO_LANGUAGE}, "
-            f"and on Debian or Ubuntu the package would be {package}"
-        )
-    if "Could not find program 'tesseract'" in text:
-        return f"{text}; install it, on Debian or Ubuntu as the package tesseract-ocr"
-    return text
+    return with_cure(describe(error))

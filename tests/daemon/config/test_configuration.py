@@ -9,8 +9,9 @@ import pikepdf
 import pytest
 from ocrmypdf.builtin_plugins.ghostscript import GhostscriptOptions
 
-from deskew_vote_daemon.job.options import not_for_workers, ocr_arguments, unknown_option
+from deskew_vote_daemon.job.options import not_for_workers, unknown_option
 from deskew_vote_daemon.system.errors import StartupError
+from ocrmypdf_deskew_vote.model.ocr_options import ocr_arguments
 from tests.daemon import scans
 from tests.daemon.office import files
 

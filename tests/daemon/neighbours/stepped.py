@@ -2,21 +2,22 @@
 
 import logging
 import os
-import shutil
 import sqlite3
 import sys
 import tempfile
 import time
 from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from deskew_vote_daemon.dispatch.dispatcher import Dispatcher
 from deskew_vote_daemon.dispatch.runner import Capacity
 from deskew_vote_daemon.intake import contents_child
-from deskew_vote_daemon.job import failures, ocr, pages
+from deskew_vote_daemon.job import failures, work
 from deskew_vote_daemon.job.messages import Outcome
+from deskew_vote_daemon.job.request import request_for
 from deskew_vote_daemon.job.work import run_job
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.review.actions import Review
@@ -25,7 +26,6 @@ from deskew_vote_daemon.system import child_process, durable, holders
 from deskew_vote_daemon.system.errors import describe
 from deskew_vote_daemon.system.identity import Fingerprint
 from deskew_vote_daemon.system.logs import log
-from ocrmypdf_deskew_vote import PageReport, Report
 
 
 class Killed(BaseException):
@@ -90,10 +90,8 @@ class Runner:
                 self._news.append(run_job(job, Path(scratch), 1, lambda _: None))
 
 
-def without_ocr(_job, source, result, _cores, _decided):
-    shutil.copyfile(source, result)
-    numbers = range(1, pages.count(source) + 1)
-    return Report(pages=tuple(PageReport(page=n, action="digital") for n in numbers))
+def without_ocr(job, copies, cores):
+    return replace(request_for(job, copies, cores), ocr=None, only=())
 
 
 class Daemon:
@@ -207,7 +205,7 @@ class Daemon:
         patch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Connection))
         patch.setattr(child_process.ChildProcess, "ask", staticmethod(contents_child.answer))
         patch.setattr(holders, "_LOCAL_TYPES", set())  # As on a share, no writer can be seen.
-        patch.setattr(ocr, "straighten_and_read", without_ocr)
+        patch.setattr(work, "request_for", without_ocr)
         patch.setattr(failures, "listen_to_ocrmypdf", deque)
         patch.setattr(log, "handlers", [Lines()])
         patch.setattr(log, "propagate", False)

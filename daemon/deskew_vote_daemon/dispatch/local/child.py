@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NoReturn
 
-from deskew_vote_daemon.job import hooks
+from deskew_vote_daemon.job import cores as shared_cores
 from deskew_vote_daemon.job.messages import Counted, Job, Outcome, as_json
 from deskew_vote_daemon.job.work import run_job
 from deskew_vote_daemon.system.errors import describe
@@ -85,7 +85,7 @@ def live(job: Job, line: Connection, scratch: Path, core_count: int) -> NoReturn
     try:
         os.setpgid(0, 0)
         _silence()
-        hooks.core = cores = _Cores(line)
+        shared_cores.held = cores = _Cores(line)
         cores.wait_for_one()
 
         def counted(pages: int) -> None:

@@ -6,6 +6,7 @@ job's whole process group at its time limit. When its input closes, for whatever
 has gone, it ends every job and removes their files. It has one thread, which makes `fork` safe.
 """
 
+import gc
 import os
 import shutil
 import signal
@@ -17,7 +18,6 @@ from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 
 from deskew_vote_daemon.dispatch.local import child
-from deskew_vote_daemon.dispatch.local.warm_up import warm_up, warm_up_for
 from deskew_vote_daemon.job.messages import (
     NEWS,
     ORDERS,
@@ -31,6 +31,7 @@ from deskew_vote_daemon.job.messages import (
 )
 from deskew_vote_daemon.system.errors import describe
 from deskew_vote_daemon.system.locks import claim_scratch
+from ocrmypdf_deskew_vote.pipeline.warm_up import warm_up, warm_up_for
 
 
 @dataclass
@@ -90,7 +91,7 @@ class _Host:
             self._end(self._jobs[order.token])
 
     def _start(self, job: Job) -> None:
-        warm_up_for(job)
+        warm_up_for(job.ocr)
         try:
             ours, theirs = Pipe()
             pid = os.fork()
@@ -178,6 +179,7 @@ def _main(cores: str, parent: str) -> int:
     try:
         host = _Host(int(cores), scratch)
         warm_up()
+        gc.freeze()  # A child's collector would touch, and so copy, every page of all this.
         with suppress(EOFError, ConnectionError):
             host.serve()
     finally:

@@ -8,8 +8,8 @@ from typing import Any
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.dispatch.local.runner import LocalRunner
 from deskew_vote_daemon.job.messages import Job, Outcome, new_token
-from deskew_vote_daemon.job.options import NO_LANGUAGE
 from deskew_vote_daemon.system.errors import StartupError
+from ocrmypdf_deskew_vote.model.ocr_options import NO_LANGUAGE
 
 
 def check_inboxes(runner: LocalRunner, inboxes: Iterable[Inbox], *, remote: bool) -> None:

@@ -1,26 +1,22 @@
-"""Doing once, before the first fork, what every job would otherwise do for itself.
+"""Doing once, in a process that forks its jobs, what every job would otherwise do for itself.
 
 On a page that Tesseract reads in a second, this saves a fifth of the job. None of it is needed for
 a right result, so a step that a later OCRmyPDF breaks is passed over.
 """
 
-import gc
+import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from ocrmypdf.api import get_plugin_manager
 from PIL import Image
 
-import ocrmypdf_deskew_vote
-from deskew_vote_daemon.job.messages import Job
-from deskew_vote_daemon.job.options import PLUGINS, suits_sandwich
-from deskew_vote_daemon.system.identity import fingerprint
+from ocrmypdf_deskew_vote.model.ocr_options import suits_sandwich
+from ocrmypdf_deskew_vote.vision.detection import detect_skew
 from ocrmypdf_deskew_vote.vision.orientation.classifier import HEIGHT, WIDTH, scores_of
 
 _LOADED_LATE = (
@@ -29,7 +25,7 @@ _LOADED_LATE = (
     "numpy.ma",
     "numpy.random",
     "ocrmypdf._validation_coordinator",
-    "ocrmypdf_deskew_vote.plugin.straighten",
+    "ocrmypdf_deskew_vote.ocr.calling",
 )
 _OCRMYPDFS_RENDERER = ("fontTools.subset", "ocrmypdf.fpdf_renderer")
 
@@ -39,12 +35,11 @@ def warm_up() -> None:
     for step in (_load_plugins, _look_at_a_page, _remember_tesseracts_version):
         with suppress(Exception):
             step()
-    gc.freeze()  # A child's collector would touch, and so copy, every page of all this.
 
 
-def warm_up_for(job: Job) -> None:
-    """Most jobs need no renderer but Tesseract's, and the other one is slow to load."""
-    if job.ocr.get("pdf_renderer") or not suits_sandwich(job.ocr):
+def warm_up_for(ocr: Mapping[str, Any]) -> None:
+    """Load OCRmyPDF's own renderer, which is slow to load, if these options need it."""
+    if ocr.get("pdf_renderer") or not suits_sandwich(ocr):
         _load(_OCRMYPDFS_RENDERER)
 
 
@@ -56,25 +51,25 @@ def _load(modules: tuple[str, ...]) -> None:
 
 def _load_plugins() -> None:
     Image.preinit()
-    get_plugin_manager(list(PLUGINS))
+    import_module("ocrmypdf.api").get_plugin_manager([])
 
 
 def _look_at_a_page() -> None:
     ruled = np.full((400, 300), 255, np.uint8)
     ruled[40:360:20, 30:270] = 0
-    ocrmypdf_deskew_vote.detect_skew(ruled)
+    detect_skew(ruled)
     scores_of(np.zeros((1, HEIGHT, WIDTH), np.uint8))
 
 
 def _remember_tesseracts_version() -> None:
-    """OCRmyPDF starts Tesseract four times in each job to ask for it."""
+    """Keep the version until the program changes. OCRmyPDF asks for it four times in each job."""
     tesseract: Any = import_module("ocrmypdf._exec.tesseract")
     ask: Callable[[], object] = tesseract.version
     of_program = cache(lambda _: ask())
 
     def version() -> object:
-        program = shutil.which("tesseract")
-        return of_program(program and fingerprint(Path(program).resolve()))
+        status = os.stat(program) if (program := shutil.which("tesseract")) else None
+        return of_program(status and (status.st_ino, status.st_size, status.st_ctime_ns))
 
     tesseract.version = version
     version()

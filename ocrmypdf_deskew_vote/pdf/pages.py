@@ -1,74 +1,74 @@
 """Taking pages from one PDF to another. No stream is decoded."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pikepdf
 from pikepdf import Name, Pdf
 
-from deskew_vote_daemon.job.messages import Earlier
-from deskew_vote_daemon.system.durable import copy
-from ocrmypdf_deskew_vote.stack.plan import PlannedPage
+from ocrmypdf_deskew_vote.pdf.opening import save_pdf
 
-Finished = Mapping[PlannedPage, tuple[Path, int]]
-"""For a page that needs no OCR again, the earlier result that holds it, and its index there."""
 _LOOK = ("/Contents", "/Resources", "/Group", "/Rotate", "/UserUnit")
 _BOXES = ("/MediaBox", "/CropBox", "/BleedBox", "/TrimBox", "/ArtBox")
 _ABOUT_THE_FILE = ("/Metadata", "/OutputIntents", "/Lang")
 """What makes a file PDF/A, or says how it was made."""
 
 
-def finished_pages(results: Iterable[Earlier], wanted: set[PlannedPage], scratch: Path) -> Finished:
-    """A page with annotations is done again: they belong to the form and links of their file."""
-    finished: dict[PlannedPage, tuple[Path, int]] = {}
-    for number, result in enumerate(each for each in results if wanted & set(each.pages)):
-        path = scratch / f"earlier-{number}.pdf"
-        with suppress(OSError):
-            if copy(result.path, path, sync=False) == result.sha256:
-                with pikepdf.open(path) as pdf:
-                    plain = [not page.obj.get(Name.Annots) for page in pdf.pages]
-                finished |= {p: (path, at) for at, p in enumerate(result.pages) if plain[at]}
-    return finished
+@dataclass(frozen=True)
+class Source:
+    path: Path
 
 
-def select(
-    scan: Path, pages: Sequence[PlannedPage], finished: Finished, target: Path, *, alone: bool
-) -> None:
-    """Write these pages of the scan. A document that is `alone` keeps its bookmarks and form."""
+@dataclass(frozen=True)
+class Part:
+    target: Path
+    pages: tuple[int, ...]
+    finished: Mapping[int, tuple[Path, int]] = field(default_factory=dict)
+    """For a page that needs no OCR again, the earlier result that holds it, and its index there."""
+    alone: bool = False
+    """Whether it is the only document, which keeps the bookmarks and the form."""
+
+
+def assemble(sources: Sequence[Source], parts: Sequence[Part]) -> None:
+    scan, files = sources[0].path, [str(source.path) for source in sources]
+    if len(sources) > 1:
+        scan = parts[0].target.with_name("merged.pdf")
+        as_they_are = ["--stream-data=preserve", "--decrypt", "--keep-files-open=n", "--no-warn"]
+        pikepdf.Job(["qpdf", files[0], *as_they_are, "--pages", *files, "--", str(scan)]).run()
+    for part in parts:
+        _select(scan, part)
+
+
+def _select(scan: Path, part: Part) -> None:
     with ExitStack() as files:
-        source = files.enter_context(pikepdf.open(scan))
+        source = files.enter_context(pikepdf.open(files.enter_context(scan.open("rb"))))
         everything = list(source.pages)
-        chosen = [everything[page.page - 1] for page in pages]
-        pdf = source if alone else files.enter_context(_like(source, ("/Lang",)))
-        if alone:
-            _empty(source, everything, {page.page for page in pages})
+        chosen = [everything[number - 1] for number in part.pages]
+        pdf = source if part.alone else files.enter_context(_like(source, ("/Lang",)))
+        if part.alone:
+            _empty(source, everything, set(part.pages))
         pdf.pages.extend(chosen)
         opened: dict[Path, Pdf] = {}
-        for page, planned in zip(list(pdf.pages), pages, strict=True):
-            if planned in finished:
-                path, index = finished[planned]
+        for page, number in zip(list(pdf.pages), part.pages, strict=True):
+            if number in part.finished:
+                path, index = part.finished[number]
                 opened[path] = opened.get(path) or files.enter_context(pikepdf.open(path))
                 _take_look(pdf, page, opened[path].pages[index])
-        if opened and all(page in finished for page in pages):  # OCRmyPDF will not see this file.
+        if len(part.finished) == len(part.pages):  # OCRmyPDF will not see this file.
             _copy_about(next(iter(opened.values())), pdf, _ABOUT_THE_FILE)
         pdf.remove_unreferenced_resources()  # Some copiers list every image on every page.
-        _save(pdf, target)
+        (save_pdf if pdf.is_encrypted else _save)(pdf, part.target)
 
 
-def split(source: Path, parts: Mapping[Path, int]) -> None:
-    """Write each part with so many of the next pages."""
+def split(source: Path, parts: Sequence[Part]) -> None:
     with pikepdf.open(source) as whole:
-        pages = iter(list(whole.pages))
-        for target, count in parts.items():
+        pages = list(whole.pages)
+        for part in parts:
             with _like(whole, _ABOUT_THE_FILE) as pdf:
-                pdf.pages.extend([next(pages) for _ in range(count)])
-                _save(pdf, target, whole.pdf_version)
-
-
-def count(path: Path) -> int:
-    with pikepdf.open(path) as pdf:
-        return len(pdf.pages)
+                pdf.pages.extend([pages[number - 1] for number in part.pages])
+                _save(pdf, part.target, whole.pdf_version)
 
 
 def _empty(pdf: Pdf, pages: list[pikepdf.Page], kept: set[int]) -> None:

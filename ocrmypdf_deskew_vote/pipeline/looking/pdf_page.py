@@ -1,9 +1,7 @@
-"""Deciding what to do with each page: first from its structure, then from its pixels."""
+"""Looking at one page of a PDF: first at its structure, and then at its pixels."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from pikepdf import Name, Page
 
@@ -23,19 +21,25 @@ from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.survey.page import Survey, survey
 from ocrmypdf_deskew_vote.pdf.survey.render import render_page, scale_for, size_at
 from ocrmypdf_deskew_vote.pdf.turn.annotations import annotated_corners
+from ocrmypdf_deskew_vote.pipeline.looking.facts import find_facts
+from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding, Task
+from ocrmypdf_deskew_vote.stack.documents import Facts
 from ocrmypdf_deskew_vote.vision.blank.blankness import Blankness
-from ocrmypdf_deskew_vote.vision.canvas.placement import Placement, place_scan
+from ocrmypdf_deskew_vote.vision.canvas.placement import place_scan
 from ocrmypdf_deskew_vote.vision.detection import Detection
 from ocrmypdf_deskew_vote.vision.letters import count_letters, is_white_paper
-from ocrmypdf_deskew_vote.vision.pixels.grey import MAX_PIXELS, Grey
+from ocrmypdf_deskew_vote.vision.pixels.grey import MAX_PIXELS
 
 BARCODE_DPI = 200
 FEWEST_ON_WHITE, FEWEST_LETTERS = 25, 150
-"""In an image under real text. Fewer are a sign, or chance, in a photograph."""
+"""The fewest letters that make an image under real text a scan. Fewer are a sign, or chance."""
 PLENTY_OF_LETTERS = 400
-"""So many are writing even if the vote finds no one direction in them."""
+"""So many letters are writing, even if the vote finds no one direction in them."""
 OUTWEIGHS = 1.5
-"""Times the letters of real text. An OCR layer in white has about as many as its image."""
+"""The image of a scan has this many times as many letters as its real text.
+
+With an OCR layer in white, the two have about as many.
+"""
 
 
 @dataclass(frozen=True)
@@ -43,56 +47,27 @@ class Question:
     """All that a worker needs to know of a page whose pixels must be looked at."""
 
     number: int
+    place: tuple[Path, int]
+    """The file that holds the page, and the page's number in that file."""
     found: Survey
     scale: float
     dpi: float
     annotated: Points
     skew: float | None
     rotation: int | None
-    """A person's answers."""
+    """`skew` and `rotation` are a person's answers, if there are any."""
     skew_named: bool
     rotation_named: bool
-    """The answer names this very page, so it holds even if the page is no scan."""
+    """Whether the answer names this very page, so that it holds even if the page is no scan."""
 
 
-class Decision(NamedTuple):
-    report: PageReport
-    placement: Placement | None = None
-    lacks_ocr: bool = False
-    """It is a scan, and has no OCR layer."""
-    findings: Any = None
-    """What the caller's `Inspector` found, if it saw the page."""
-    has_text: bool = False
+def triage(
+    page: Page, number: int, place: tuple[Path, int], answers: Answers, every_page: bool
+) -> Question | Finding:
+    """Return a finding if the page's structure settles it, and else the question to `examine`.
 
-    def renumbered(self, page: int) -> "Decision":
-        return self._replace(report=self.report.model_copy(update={"page": page}))
-
-    @property
-    def changes_page(self) -> bool:
-        return self.placement is not None or self.report.rotation != 0
-
-
-class PageView(NamedTuple):
-    """A page as a reader sees it, not yet turned."""
-
-    number: int
-    grey: Grey
-    dpi: float
-    verdict: Verdict | None
-    """On the skew; None for a page that is no scan."""
-    blankness: Blankness
-
-
-class Inspection(NamedTuple):
-    findings: Any
-    dropped: bool = False
-    """The page will be left out, so nobody needs to know which way is up."""
-
-
-Inspector = Callable[[PageView], Inspection]
-
-
-def triage(page: Page, number: int, answers: Answers, every_page: bool) -> Question | Decision:
+    With `every_page`, the pixels of pages that are no scans are asked for too.
+    """
     try:
         found = survey(page)
         skew_named, rotation_named = answers.names(number), answers.names_rotation(number)
@@ -106,6 +81,7 @@ def triage(page: Page, number: int, answers: Answers, every_page: bool) -> Quest
         scale = scale_for(box, found.resolution if is_scan else None, at_least)
         return Question(
             number=number,
+            place=place,
             found=found,
             scale=scale,
             dpi=72 * scale / unit,
@@ -116,59 +92,48 @@ def triage(page: Page, number: int, answers: Answers, every_page: bool) -> Quest
             rotation_named=rotation_named,
         )
     except Exception as error:  # One page's fault must not cost the document.
-        return Decision(page_from_error(number, error))
+        return Finding(page_from_error(number, error))
 
 
-def examine(
-    question: Question,
-    path: Path,
-    settings: Settings,
-    languages: Sequence[str] = (),
-    inspect: Inspector | None = None,
-) -> Decision:
-    """Look at one page of the file at `path`. It never raises, and may run in any thread."""
+def examine(question: Question, task: Task) -> Finding:
+    """Look at the pixels of one page. It never raises."""
     try:
-        return _examine(question, path, settings, languages, inspect)
+        return _examine(question, task)
     except Exception as error:  # As in `triage`.
-        return Decision(page_from_error(question.number, error))
+        return Finding(page_from_error(question.number, error))
 
 
-def _examine(
-    question: Question,
-    path: Path,
-    settings: Settings,
-    languages: Sequence[str],
-    inspect: Inspector | None,
-) -> Decision:
+def _examine(question: Question, task: Task) -> Finding:
     number, found, layout = question.number, question.found, question.found.layout
-    size = size_at(layout, question.scale)
+    settings, size = task.settings, size_at(layout, question.scale)
     # Real text is level however the scan lies, so it has no say in the vote.
-    image = render_page(path, number, layout, size, with_text=found.kind != "mixed")
-    detection = Detection(image, settings, languages, question.dpi)
+    image = render_page(*question.place, layout, size, with_text=found.kind != "mixed")
+    detection = Detection(image, settings, task.languages, question.dpi)
     grey = image
     if found.kind == "mixed":
         found = _scan_or_digital(found, detection)
-        grey = render_page(path, number, layout, size)
+        grey = render_page(*question.place, layout, size)
 
     verdict = None
     if question.skew is not None and (found.kind == "scan" or question.skew_named):
         verdict = Verdict(question.skew, 1.0, trusted=True)
     elif found.kind == "scan":
-        verdict = detection.skew(blank_first=inspect is not None)
-    seen = Inspection(None)
-    if inspect:
+        verdict = detection.skew(blank_first=task.rules is not None)
+    facts = Facts()
+    if task.rules:
         marked = found.annotated or found.letters > 0  # Not blank, whatever its pixels say.
         blankness = Blankness("content") if marked else detection.blankness
-        seen = inspect(PageView(number, grey, question.dpi, verdict, blankness))
+        angle = verdict.angle if verdict else 0.0
+        facts = find_facts(grey, question.dpi, angle, blankness, task.rules, task.languages)
 
     rotation = question.rotation
     if found.kind != "scan" and not question.rotation_named:
         rotation = 0
     if verdict is None:
-        return _no_scan(number, found, rotation)._replace(findings=seen.findings)
+        return _no_scan(number, found, rotation)._replace(facts=facts)
     if rotation is not None:
         verdict = replace(verdict, rotation=rotation)
-    elif not seen.dropped:
+    elif not (task.rules and facts.will_be_dropped(task.rules)):
         verdict = detection.with_rotation(verdict)
 
     report = _report(question, verdict, settings)
@@ -179,11 +144,11 @@ def _examine(
     if placement is not None:
         report = report.model_copy(update={"matrix": placement.matrix.rounded()})
     lacks_ocr = found.kind == "scan" and not found.has_ocr_layer
-    return Decision(report, placement, lacks_ocr, seen.findings, found.letters > 0)
+    return Finding(report, facts, placement, lacks_ocr=lacks_ocr, has_text=found.letters > 0)
 
 
 def _scan_or_digital(found: Survey, image: Detection) -> Survey:
-    """A page is a scan if most of its writing is in the image."""
+    """Settle a page with both an image and real text. It is a scan if most writing is imaged."""
     letters, white = count_letters(image.grey), is_white_paper(image.grey)
     showing = found.letters - (found.white_letters if white else 0)
     fewest = FEWEST_ON_WHITE if white else FEWEST_LETTERS
@@ -196,8 +161,8 @@ def _scan_or_digital(found: Survey, image: Detection) -> Survey:
     return replace(found, kind="scan", has_ocr_layer=found.has_ocr_layer or in_white)
 
 
-def _no_scan(number: int, found: Survey, rotation: int | None) -> Decision:
-    return Decision(
+def _no_scan(number: int, found: Survey, rotation: int | None) -> Finding:
+    return Finding(
         PageReport(
             page=number,
             action="blank" if found.kind == "blank" else "digital",

@@ -3,13 +3,17 @@
 import pytest
 from pikepdf import Name
 
-from ocrmypdf_deskew_vote.plugin.options import OCR_UNDER_TEXT
 from tests.measure import recognised, text_of, tilt_of
-from tests.plugin.run import ocr
+from tests.pipeline.run import through_pipeline
+from tests.plugin import run
 from tests.scans import TEXT, draw, image_streams, open_scans, paragraph, save, scan
 
 FOOTER = b"BT /F1 10 Tf 20 20 Td (Scanned with Pocketcam) Tj ET"
-AS_THE_HOT_FOLDER = {"mode": "skip", "optimize": 0, OCR_UNDER_TEXT: True}
+AS_THE_HOT_FOLDER = {"mode": "skip", "optimize": 0, "in_pipeline": True}
+
+
+def ocr(source, in_pipeline=False, **options):
+    return (through_pipeline if in_pipeline else run.ocr)(source, **options)
 
 
 def stamped(tmp_path, content, skew=3, *, in_form=False):

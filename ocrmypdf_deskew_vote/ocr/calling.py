@@ -1,0 +1,113 @@
+"""The pipeline's call of OCRmyPDF, on pages that are straight already."""
+
+import tempfile
+from collections.abc import Callable, Generator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import ocrmypdf
+from ocrmypdf import Executor, OcrOptions, hookimpl
+from ocrmypdf.api import get_plugin_manager
+from ocrmypdf.pdfinfo import PdfInfo
+from pluggy import PluginManager
+
+from ocrmypdf_deskew_vote.formats.files import check_scratch_space
+from ocrmypdf_deskew_vote.model.ocr_options import Ocr, ocr_arguments, plugins_of
+from ocrmypdf_deskew_vote.ocr import rasterizer
+from ocrmypdf_deskew_vote.ocr.limits import too_large_drawings
+from ocrmypdf_deskew_vote.ocr.page_info import count_pixels_as_in
+from ocrmypdf_deskew_vote.ocr.preparing import PageToRead, prepare_pictures, stamped_scans
+
+_PAGE_WORK = ("OCR", "Image processing")
+"""OCRmyPDF's titles for the progress of its work on the pages."""
+
+
+def read_pdf(
+    source: Path,
+    unturned: Path,
+    result: Path,
+    pages: Mapping[int, PageToRead],
+    ocr: Ocr,
+    page_done: Callable[[], None] = lambda: None,
+) -> None:
+    """Write `source` to `result`, with text on the pages whose indices are in `pages`."""
+    arguments = ocr_arguments(ocr.options, cores=ocr.cores, megapixels=ocr.megapixels)
+    if pages:
+        arguments["pages"] = ",".join(str(index + 1) for index in pages)
+    manager = get_plugin_manager(list(plugins_of(ocr.options)))
+    manager.pluggy_manager.register(rasterizer)
+    manager.pluggy_manager.register(_Hooks(manager.pluggy_manager, unturned, pages, ocr, page_done))
+    code = ocrmypdf.ocr(source, result, plugin_manager=manager, **arguments)
+    check_scratch_space()
+    if code != ocrmypdf.ExitCode.ok:
+        raise RuntimeError(f"OCRmyPDF ended with: {code.name.replace('_', ' ')}")
+
+
+def check_options(ocr: Ocr) -> None:
+    """Have OCRmyPDF check its options, programs and languages, as it does before any input."""
+    with tempfile.TemporaryDirectory() as folder, suppress(ocrmypdf.InputFileError):
+        absent = Path(folder, "absent.pdf")
+        read_pdf(absent, absent, Path(folder, "result.pdf"), {}, ocr)
+
+
+def chosen_pages(ocr: Ocr, count: int) -> set[int]:
+    """Return the indices that the option `pages` names, in a document of `count` pages."""
+    ranges = ocr.options["pages"]
+    ranges = ranges.lower().replace("end", str(count)) if isinstance(ranges, str) else ranges
+    parsed: Any = OcrOptions(input_file="-", output_file="-", pages=ranges).pages
+    return set(parsed)
+
+
+@dataclass(eq=False)
+class _Hooks:
+    """A plugin for one call. It keeps that call within its limits and its share of the cores."""
+
+    manager: PluginManager
+    unturned: Path
+    pages: Mapping[int, PageToRead]
+    ocr: Ocr
+    page_done: Callable[[], None]
+
+    @hookimpl(wrapper=True)
+    def get_executor(self) -> Generator[None, Executor, Executor]:
+        return _SharingExecutor((yield), self.ocr, self.page_done)
+
+    # Last, so that other plugins have had their say on the options, or have refused the file.
+    @hookimpl(trylast=True)
+    def validate(self, pdfinfo: PdfInfo, options: OcrOptions) -> None:
+        numbers = {index: page.number for index, page in self.pages.items()}
+        chosen = numbers.keys() - too_large_drawings(pdfinfo, options, numbers, self.ocr.megapixels)
+        # To OCRmyPDF no pages are all pages, so it is given one that does not exist.
+        options.pages = chosen or {len(pdfinfo)}
+        if options.skip_big:
+            turned = [index for index in chosen if self.pages[index].turned]
+            count_pixels_as_in(pdfinfo, self.unturned, turned)
+        stamped = stamped_scans(self.pages, pdfinfo, options)
+        prepare_pictures(pdfinfo, options, self.manager, chosen, stamped)
+
+
+class _SharingExecutor(Executor):
+    """Runs each of OCRmyPDF's tasks in a thread, once a core is free for it."""
+
+    def __init__(self, inner: Executor, ocr: Ocr, page_done: Callable[[], None]) -> None:
+        self.pbar_class = inner.pbar_class
+        self._inner, self._ocr, self._page_done = inner, ocr, page_done
+
+    def _execute(self, *, task: Callable[..., Any], **request: Any) -> None:
+        def on_a_core(*arguments: Any) -> Any:
+            with self._ocr.take_core():
+                try:
+                    return task(*arguments)
+                finally:
+                    check_scratch_space()
+
+        def finished(*arguments: Any) -> None:
+            request["task_finished"](*arguments)
+            if request["progress_kwargs"].get("desc") in _PAGE_WORK:
+                self._page_done()
+
+        ours: dict[str, Any] = {"use_threads": True, "task": on_a_core, "task_finished": finished}
+        # Not by calling it: OCRmyPDF 17.7 would take a lock that it already holds.
+        self._inner._execute(**request | ours)

@@ -1,0 +1,41 @@
+"""The pipeline. The plugin, `deskew-vote` and the hot folder all send their scans through it."""
+
+from collections.abc import Callable
+
+from ocrmypdf_deskew_vote.pipeline.steps.assemble import assemble
+from ocrmypdf_deskew_vote.pipeline.steps.collate import collate
+from ocrmypdf_deskew_vote.pipeline.steps.cut import cut
+from ocrmypdf_deskew_vote.pipeline.steps.look import look
+from ocrmypdf_deskew_vote.pipeline.steps.ocr import ocr
+from ocrmypdf_deskew_vote.pipeline.steps.read import read
+from ocrmypdf_deskew_vote.pipeline.steps.reuse import reuse
+from ocrmypdf_deskew_vote.pipeline.steps.select import select
+from ocrmypdf_deskew_vote.pipeline.steps.turn import turn
+from ocrmypdf_deskew_vote.pipeline.work import Work
+
+Step = Callable[[Work], None]
+
+DECIDING: tuple[Step, ...] = (
+    read,  # Whatever a scanner wrote becomes sound pages.
+    collate,  # Fronts and backs are put in order.
+    reuse,  # Pages that an earlier result holds need no further work.
+    look,  # Each page is looked at once, for its skew, its rotation, blankness and codes.
+    cut,  # The findings become a plan: which pages are dropped, and where documents begin.
+)
+TURNING: tuple[Step, ...] = (
+    *DECIDING,
+    select,  # The kept pages are gathered in batches of whole documents.
+    turn,  # They are turned without loss.
+)
+ALL: tuple[Step, ...] = (
+    *TURNING,
+    ocr,  # They get their text, if OCR is asked for.
+    assemble,  # Each document becomes a PDF.
+)
+
+
+def run(work: Work, steps: tuple[Step, ...] = ALL) -> None:
+    """Take the steps in order. `detect` needs only `DECIDING`, and the plugin `TURNING`."""
+    for step in steps:
+        if not work.untouchable:
+            step(work)

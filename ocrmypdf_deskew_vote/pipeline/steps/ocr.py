@@ -1,0 +1,49 @@
+"""The step that gives the pages their text."""
+
+from collections.abc import Callable
+from itertools import count
+
+from ocrmypdf_deskew_vote.formats.refusals import SCAN_AGAIN
+from ocrmypdf_deskew_vote.model.errors import ScanError
+from ocrmypdf_deskew_vote.model.ocr_options import Ocr
+from ocrmypdf_deskew_vote.pdf.opening import count_pages
+from ocrmypdf_deskew_vote.pipeline.work import Batch, Work
+
+
+def ocr(work: Work) -> None:
+    """Replace each batch's PDF by the one that OCRmyPDF makes of it."""
+    if work.request.ocr is None:
+        return
+    batches = [each for each in work.batches if not set(each.pages) <= work.finished.keys()]
+    total, done = sum(len(batch.pages) for batch in batches), count(1)
+    for batch in batches:
+        _read(
+            work, work.request.ocr, batch, lambda: work.request.progress("OCR", next(done), total)
+        )
+
+
+def check_ocr(options: Ocr) -> None:
+    """Raise what OCRmyPDF would raise for these options, on any document."""
+    from ocrmypdf_deskew_vote.ocr.calling import check_options
+
+    check_options(options)
+
+
+def _read(work: Work, options: Ocr, batch: Batch, page_done: Callable[[], None]) -> None:
+    # OCRmyPDF takes long to load, and most commands do without it.
+    from ocrmypdf_deskew_vote.ocr.calling import read_pdf
+    from ocrmypdf_deskew_vote.ocr.preparing import PageToRead
+
+    numbers = {n for document in batch.documents.values() for n in work.to_read(document)}
+    pages = {
+        index: PageToRead(page.page, seen.changes_page, seen.lacks_ocr, seen.has_text)
+        for index, page in enumerate(batch.pages)
+        if page.page in numbers and (seen := work.findings[page.page])
+    }
+    result = work.scratch / f"batch-{min(batch.documents)}-read.pdf"
+    read_pdf(batch.path, batch.unturned, result, pages, options, page_done)
+    if (made := count_pages(result)) != len(batch.pages):
+        raise ScanError(f"The result has {made} pages, and not {len(batch.pages)}.", SCAN_AGAIN)
+    work.discard(batch.unturned)
+    work.discard(batch.path)
+    batch.path = result

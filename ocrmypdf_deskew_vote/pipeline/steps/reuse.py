@@ -1,0 +1,27 @@
+"""The step that finds the pages which an earlier result holds, turned and with their text."""
+
+import hashlib
+import shutil
+from contextlib import suppress
+
+import pikepdf
+
+from ocrmypdf_deskew_vote.pipeline.work import Work
+
+
+def reuse(work: Work) -> None:
+    """Fill `finished`, from those earlier results that are still as they were delivered.
+
+    A page with annotations is done again, because they belong to the form and links of their file.
+    """
+    request = work.request
+    if request.ocr and request.ocr.options.get("pages"):
+        return  # Which pages have text then depends on their places, which an edit changes.
+    wanted = {page for document in work.to_make().values() for page in document}
+    for number, result in enumerate(each for each in request.earlier if wanted & set(each.pages)):
+        path = work.scratch / f"earlier-{number}.pdf"
+        with suppress(OSError), shutil.copyfile(result.path, path).open("rb") as copy:
+            if hashlib.file_digest(copy, "sha256").hexdigest() == result.sha256:
+                with pikepdf.open(copy) as pdf:
+                    plain = [not page.obj.get(pikepdf.Name.Annots) for page in pdf.pages]
+                work.finished |= {p: (path, at) for at, p in enumerate(result.pages) if plain[at]}
