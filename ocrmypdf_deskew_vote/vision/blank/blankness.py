@@ -24,37 +24,37 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import MM_PER_INCH, likely_dpi, re
 
 FINEST_DPI = 260
 COARSEST_DPI = 45
-"""Below this, small print is no more than a speck."""
+"""The lowest resolution that is judged in full. Below it, small print is no more than a speck."""
 GLANCE_DPI = 75
 MANY_LETTERS = 50
 LONGEST_WORD = 25.0
 BORDER = 1.5
-"""Ink this near the edge is the edge."""
+"""The width of the strip along the edge whose ink is taken for the edge itself."""
 
 SMALLEST_LETTER = 1.3
-"""A small letter of eight points."""
+"""The least size of a letter: that of a small letter of eight points."""
 SLENDER = 6.5
-"""A pale mark that is stouter is a smudge."""
+"""The least `Mark.slenderness` of a pale mark. A stouter one is a smudge."""
 PRINT_DARKNESS = 100
 PRINT_LENGTH = 1.75
 PRINT_SLENDER = 4.45
-"""A dark mark as long as a digit of eight points is a blot only if it is stouter than this."""
+"""The least slenderness of a dark mark as long as an 8-point digit. A stouter one is a blot."""
 VISIBLE = 12
 CLEAR = 60
-"""Darker than any show-through."""
+"""The darkness from which a mark or shading is clear. No show-through is so dark."""
 WRITING = 12.0
-"""The length of stroke in three small letters, or in one initial."""
+"""The length of stroke that counts as writing: that of three small letters, or one initial."""
 FAINT_LINE = 35
 MAX_DARK_LINES = 10
-"""Four edges, folds and a few streaks. More are a grid."""
+"""The most dark lines on a blank page: four edges, folds and a few streaks. More are a grid."""
 SOFT_ALONE = 22
 SHOW_THROUGH_MARKS = 25
 SHOW_THROUGH_SPREAD = 70.0
-"""Show-through covers much of a page. Blurred marks in one place may be a worn stamp."""
+"""How far show-through spreads, at least. Blurred marks in one place may be a worn stamp."""
 BROKEN_DARKNESS = 45
 BROKEN_GAP = 0.7
 BROKEN_STROKE = 9.0
-"""Pieces this close that make so much stroke are writing that a threshold broke up."""
+"""The total stroke from which pieces within `BROKEN_GAP` are writing that a threshold broke up."""
 LIGHT_INK = 35
 
 
@@ -97,7 +97,7 @@ def _doubt(reason: str) -> Blankness:
 
 
 def _has_many_letters(grey: Grey, dpi: float) -> bool:
-    """Settles an ordinary page at a low resolution, mostly from its first third."""
+    """Whether a page has many letters at a low resolution. Its first third mostly settles that."""
     factor = max(1, int(dpi / GLANCE_DPI))
     mm, letters = dpi / factor / MM_PER_INCH, 0
     for part in np.array_split(grey, 3):
@@ -173,7 +173,7 @@ def _may_be_print(mark: Mark) -> bool:
 
 
 def _may_be_letter(mark: Mark) -> bool:
-    """Print is small but dark, and pencil is pale but large. A fibre is small and pale."""
+    """Whether a mark may be print (small, dark) or pencil (large, pale). A fibre is small, pale."""
     shortest = np.interp(mark.darkness, (VISIBLE, SOFT_ALONE, CLEAR), (10.0, 4.0, 2.4))
     return _may_be_print(mark) or bool(mark.stroke >= shortest)
 
@@ -201,7 +201,7 @@ def _is_worn_stamp(soft: list[Mark]) -> bool:
 
 
 def _has_broken_writing(ink: Ink, paper: Paper) -> bool:
-    """Pencil and faint print fall apart in a 1-bit scan, but their pieces stay close together."""
+    """Whether specks lie close together, as pencil and faint print do in a 1-bit scan."""
     pieces = ink.mask & (ink.contrast >= BROKEN_DARKNESS)
     joined = np.asarray(cv2.dilate(pieces, square(BROKEN_GAP * ink.mm)), np.uint8)
     grown = Ink(ink.smooth, ink.contrast, ink.floor, joined, ink.mm)
@@ -223,7 +223,7 @@ def _judge_shading(
 
 
 def _judge_light_strokes(grey: Grey, paper: Paper) -> Blankness | None:
-    """Light ink on dark paper, or on a dark band that looks like the scanner's bed."""
+    """Look for light ink on dark paper, or on a dark band that looks like the scanner's bed."""
     room = (paper.tone < 255 - LIGHT_INK) & (paper.to_edge > BORDER)
     if room.sum() < (10 * paper.mm / paper.cell) ** 2:
         return None

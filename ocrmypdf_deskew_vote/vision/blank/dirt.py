@@ -8,38 +8,38 @@ from ocrmypdf_deskew_vote.vision.blank.paper import Paper
 from ocrmypdf_deskew_vote.vision.pixels.grey import Floats
 
 HOLE_DIAMETERS = (3.5, 9.5)
-"""From tractor feed to the largest office punch."""
+"""The least and greatest diameter of a hole: from tractor feed to the largest office punch."""
 HOLE_MARGIN = 24.0
 """The furthest that a hole's centre is from the edge."""
 ASKEW_HOLE_MARGIN = 45.0
-"""On a bed as white as the sheet, whose edge does not show, a crooked row of holes runs inwards."""
+"""`HOLE_MARGIN` where a white bed hides the sheet's edge: a crooked row of holes runs inwards."""
 HOLE_SPACING = 10.0
-"""The letters of a word are nearer each other."""
+"""The least distance between two holes. The letters of a word are nearer each other."""
 STAPLE_CORNER = 35.0
 STAPLE_SPANS = (5.0, 15.0)
-"""Between the legs."""
+"""The least and greatest distance between a staple's legs."""
 STAPLE_HOLE = 3.0
 EDGE_DIRT = 4.0
-"""What lies wholly this near the edge is its fraying or its shadow. Printers cannot reach there."""
+"""The margin in which a mark is the edge's fraying or shadow. Printers cannot reach there."""
 STREAK_REACH = 25.0
 STREAK_INK = 2.5
-"""So much more ink in line with a dash, within reach, makes it part of a broken streak."""
+"""The length of ink in line with a dash, within reach, that makes it part of a broken streak."""
 
 SHOW_THROUGH_DARKNESS = 40
-"""Grey levels. Office paper lets less than a sixth of the print on its other side through."""
+"""The darkest show-through, in grey levels. Office paper lets under a sixth of print through."""
 SHOW_THROUGH_BLUR = 0.43
-"""Paper scatters what comes through it. Pencil, lying on top, is as sharp as the scanner."""
+"""The least blur of show-through, which paper scatters. Pencil on top is as sharp as the scan."""
 SHOW_THROUGH_PIXELS = 2.5
-"""The blur of a sharp stroke, where the resolution is what limits it."""
+"""The blur of a sharp stroke, in pixels, where the resolution is what limits it."""
 
 
 def is_straight(mark: Mark) -> bool:
-    """One stroke that does not bend: a scratch, a hair or a streak, but also a 1 or a dash."""
+    """Whether a mark is one unbent stroke: a scratch, hair or streak, but also a 1 or a dash."""
     return mark.breadth < 0.55 + 0.07 * mark.length and mark.stroke < 1.35 * mark.length
 
 
 def is_soft(mark: Mark) -> bool:
-    """Pale and blurred, as show-through, creases and stains are."""
+    """Whether a mark is pale and blurred, as show-through, creases and stains are."""
     blur = max(SHOW_THROUGH_BLUR, SHOW_THROUGH_PIXELS / mark.ink.mm)
     return mark.darkness < SHOW_THROUGH_DARKNESS and mark.blur > blur
 
@@ -62,7 +62,7 @@ def is_in_streak(mark: Mark) -> bool:
 
 
 def staples(marks: list[Mark], paper: Paper) -> list[Mark]:
-    """In a corner: a staple itself, or the two holes that it left."""
+    """The marks in a corner that are a staple itself, or the two holes that it left."""
     cornered = [
         mark
         for mark in marks
@@ -100,7 +100,7 @@ def fits_hole(centre: Floats, radius: float, paper: Paper, margin: float = HOLE_
 
 
 def _circle(mark: Mark, paper: Paper) -> tuple[Floats, float] | None:
-    """Fitted by least squares, if the whole mark lies close to it."""
+    """A mark's least-squares circle, if the whole mark lies close to it and it could be a hole."""
     if not HOLE_DIAMETERS[0] < mark.length < HOLE_DIAMETERS[1] + 1:
         return None
     points = mark.points - mark.centre

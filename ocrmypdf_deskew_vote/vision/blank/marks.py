@@ -11,13 +11,13 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Floats, Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import square
 
 WIDEST_STROKE = 3.0
-"""What is wider shows in the paper's tone instead."""
+"""The widest stroke that counts as ink. What is wider shows in the paper's tone instead."""
 FAINTEST = 8
-"""Grey levels below the paper at which a stroke is still followed."""
+"""The least contrast at which a stroke is still followed, in grey levels below the paper."""
 NOISE_TIMES = 3.0
-"""On grainy paper, so many times the grain instead."""
+"""The multiple of the paper's grain that takes the place of `FAINTEST` where it is more."""
 OUTLINE = 0.4
-"""A mark ends where it has this share of its darkness, so that blur does not fill small letters."""
+"""The share of its darkness at which a mark ends, so that blur does not fill small letters."""
 
 
 @dataclass(frozen=True)
@@ -25,22 +25,22 @@ class Ink:
     smooth: Grey
     """The page without the noise of single pixels."""
     contrast: Grey
-    """Grey levels below the paper nearby."""
+    """How many grey levels each pixel is below the paper nearby."""
     floor: float
     """The least contrast that is not grain."""
     mask: Grey
-    """1 where there is ink."""
+    """The mask of the ink: 1 where there is some, else 0."""
     mm: float
-    """Pixels to a millimetre."""
+    """The scale, in pixels to a millimetre."""
 
 
 @dataclass(frozen=True)
 class Mark:
-    """Connected ink."""
+    """One connected piece of ink."""
 
     ink: Ink
     outline: NDArray[np.int32]
-    """In pixels, as OpenCV gives it."""
+    """The points of its outline in pixels, as OpenCV gives them."""
 
     @cached_property
     def points(self) -> Floats:
@@ -132,7 +132,7 @@ def find_ink(grey: Grey, mm: float) -> Ink:
 
 
 def find_marks(ink: Ink, shortest: float) -> list[Mark]:
-    """Also those that lie within others."""
+    """The marks that are at least `shortest` long, including those that lie within others."""
     outlines, family = cv2.findContours(ink.mask, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_NONE)
     marks = (
         Mark(ink, np.asarray(outline, np.int32))

@@ -15,11 +15,11 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import reduce, square
 
 CELL_MM = 0.5
 OTHER_TONE = 20
-"""Grey levels by which a bed differs from the paper, at least."""
+"""The least difference between a bed and the paper, in grey levels."""
 DARK = 90
-"""No paper for writing on is darker."""
+"""The grey level of the darkest paper that is used for writing on."""
 NARROWEST_MM = 6.0
-"""A light strip that is narrower is a margin that the scanner added outside its black bed."""
+"""The least width of paper. A narrower light strip is a scanner's margin outside its black bed."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ class Paper:
     to_edge: Floats
     """Millimetres from each cell to the sheet's outline or the picture's, whichever is nearer."""
     cell: int
-    """Pixels to a cell."""
+    """The side of a cell, in pixels."""
     mm: float
-    """Pixels to a millimetre."""
+    """The scale, in pixels to a millimetre."""
 
     def from_edge(self, points: Floats) -> Floats:
-        """`to_edge` at points that are given as x and y in millimetres."""
+        """Each point's distance to the edge, from `to_edge`. Points are x and y in millimetres."""
         cells = (points * (self.mm / self.cell)).astype(np.intp)
         x, y = np.clip(cells, 0, np.array(self.tone.shape[::-1]) - 1).T
         return np.asarray(self.to_edge[y, x])

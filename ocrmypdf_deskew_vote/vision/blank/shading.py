@@ -13,25 +13,25 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Floats
 from ocrmypdf_deskew_vote.vision.pixels.scale import square
 
 MARGIN = 5.0
-"""A sheet curls and casts shadows this far from its edge."""
+"""The margin in which shading is ignored, since a sheet curls and casts shadows there."""
 PATCH_LEVELS = 11
-"""Yellow highlighter is 15 to 30 grey levels darker than the paper."""
+"""The least contrast of a patch, in grey levels. Yellow highlighter has 15 to 30."""
 PATCH_AREA = 18.0
-"""Larger than a blot."""
+"""The least area of a patch, in square millimetres. A blot is smaller."""
 PATCH_BLUR = 2.0
 """The distance in which a patch's edge rises, at most. A wave in the paper takes longer."""
 PICTURE_LEVELS = 8
 PICTURE_AREA = 250.0
 PICTURE_SMOOTHING = 6.0
-"""Evens out rows of show-through."""
+"""The width of the blur before pictures are sought. It evens out rows of show-through."""
 BAND_WIDTH = 15.0
-"""What is narrower and runs from edge to edge is a fold's shadow, or the end of a short sheet."""
+"""The widest band from edge to edge that is a fold's shadow, or the end of a short sheet."""
 LINE_WIDTH = 4.0
 DARK_LINE = 60
-"""A darker line would pass for shading, once it is smoothed."""
+"""The darkness, in grey levels, above which a line is masked, or it would blur into shading."""
 LID_LEVELS = 5
 BED_LEVELS = 30
-"""A bed is more even than this. A picture that runs off the sheet is not."""
+"""The most grey levels by which a bed varies. A picture that runs off the sheet varies more."""
 
 
 def solid_holes(paper: Paper) -> list[tuple[Floats, float]]:
@@ -81,10 +81,10 @@ def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]], lines: li
 
 
 def _without_streaks(paper: Paper) -> Floats:
-    """Darkness, less what a whole column or row shares: the lamp, the sensor and the rollers."""
+    """Each cell's darkness, less what a whole column or row gets from lamp, sensor or rollers."""
     shade = np.float32(paper.level) - paper.tone
     shade[~paper.sheet] = 0
-    # A white lid or backing beside grey paper.
+    # A white lid or backing beside grey paper is not shading.
     count, labels = cv2.connectedComponents((shade < -LID_LEVELS).view(np.uint8))
     lid = np.bincount(labels[paper.to_edge < 1], minlength=count) > 0
     lid[0] = False
@@ -97,7 +97,7 @@ def _without_streaks(paper: Paper) -> Floats:
 def _regions(
     depths: Floats, levels: float, area: float, paper: Paper
 ) -> Iterator[tuple[NDArray[np.int32], float]]:
-    """The outline and depth of each region that is so deep and so large, and is no band."""
+    """The outline and depth of each region past `levels` and `area` that is no band."""
     per_mm = paper.mm / paper.cell
     for outline in _outlines(depths > levels):
         if cv2.contourArea(outline) >= area * per_mm**2 and not _is_band(outline, paper):

@@ -15,19 +15,19 @@ from ocrmypdf_deskew_vote.vision.blank.paper import Paper
 from ocrmypdf_deskew_vote.vision.pixels.grey import Floats
 
 SHORTEST = 20.0
-"""A hand seldom draws so far without bending."""
+"""The least length of a line. A hand seldom draws so far without bending."""
 WOBBLE = 0.8
 RUN = 8.0
-"""Ink that goes on this far in a line's direction is part of it."""
+"""How far ink must go on in a line's direction to be part of it."""
 REACH = 2.5
-"""To each side of a line."""
+"""How far to each side of a line its ink is looked for."""
 NEAR_EDGE = 7.0
 LONGER_THAN_WRITING = 70.0
 WRITTEN_OVER = 45
-"""Grey levels. What is this much darker than a line is ink on top of it."""
+"""How many grey levels darker than a line a pixel must be to count as ink on top of it."""
 MAX_LINES = 80
 MAX_SKEW = 30.0
-"""Degrees. A line that strikes out a page from corner to corner is steeper."""
+"""The steepest edge or streak, in degrees. A line that strikes out a whole page is steeper."""
 
 
 class Line(NamedTuple):
@@ -66,7 +66,7 @@ def erase_lines(ink: Ink, marks: list[Mark]) -> list[Line]:
 
 
 def meets_edge(line: Line, paper: Paper) -> bool:
-    """Edges, streaks and folds begin at the sheet's edge. A printed rule keeps clear of it."""
+    """Whether a line begins at the sheet's edge, as edges, streaks and folds do, but no rule."""
     right, down = line.ends[1] - line.ends[0]
     length = np.hypot(right, down)
     angle = (np.arctan2(down, right) + np.pi / 4) % (np.pi / 2) - np.pi / 4
