@@ -17,32 +17,32 @@ from ocrmypdf_deskew_vote.vision.canvas.content import Mask, components
 Grey = NDArray[np.uint8]
 
 STROKE = 7
-"""Work pixels, 2.5 mm on A4. Anything thinner is print or a rule."""
+"""The width below which something dark is print or a rule, in work pixels: 2.5 mm on A4."""
 MIN_CONTRAST = 18
-"""Grey levels by which a bed is darker than the paper."""
+"""The fewest grey levels by which a bed is darker than the paper."""
 RIM = 0.03
-"""Share of the long side. A photocopy has a white rim of up to this width around its bed."""
+"""The widest white rim that a photocopy has around its bed, as a share of the long side."""
 MIN_LENGTH = 0.2
-"""Share of the short side. A shorter dark area at the rim, unless a sliver, is a logo."""
+"""A bed's least length, as a share of the short side. A shorter area is a logo, unless a sliver."""
 
 
 class Bed(NamedTuple):
     area: Mask
-    """Without what lies on it."""
+    """Where the bed shows, without what lies on it."""
     level: float
     contrast: float
-    """Of the paper to it."""
+    """How many grey levels lighter than the bed the paper is."""
 
 
 def without_print(grey: Grey) -> Grey:
-    """The rim is repeated outwards first, so that a sliver of bed along it survives."""
+    """The page with its print wiped off. It is padded first, so a sliver of bed survives."""
     padded = cv2.copyMakeBorder(grey, *(STROKE,) * 4, cv2.BORDER_REPLICATE)
     closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, square(STROKE))
     return np.ascontiguousarray(closed[STROKE:-STROKE, STROKE:-STROKE], np.uint8)
 
 
 def possible_beds(plain: Grey) -> Iterator[Bed]:
-    """One for each distinct shade along the rim of a page `without_print`."""
+    """Yield a bed for each distinct shade along the rim of a page `without_print`."""
     rim = round(RIM * max(plain.shape))
     lines = (side[depth] for side in from_each_side(plain) for depth in (0, rim))
     last = -np.inf

@@ -17,21 +17,21 @@ from ocrmypdf_deskew_vote.model.geometry import Points
 Mask = NDArray[np.bool_]
 
 WORK_PIXELS = 900_000
-"""An A4 sheet at about 100 dpi, where a hairline still shows."""
+"""The size of the working copy: an A4 sheet at about 100 dpi, where a hairline still shows."""
 MIN_CONTRAST = 14
-"""Grey levels after smoothing: below pencil, above a one-pixel speck."""
+"""Content's least contrast, in grey levels after smoothing: below pencil, above a 1-pixel speck."""
 NOISE_FACTOR = 3
-"""Times the contrast of a page's quieter parts, which is its grain."""
+"""Content's least contrast, as a multiple of the grain: that of the page's quieter parts."""
 SPECK_AREA = 8
-"""Work pixels, after smoothing: a dot of about half a millimetre."""
+"""The largest speck, in work pixels after smoothing: a dot of about half a millimetre."""
 SURROUND_LENGTH = 0.25
-"""Share of a side. A dark area that touches the rim and is this long is bed or shadow."""
+"""The length, as a share of a side, from which a dark area at the rim is bed or shadow."""
 BAR_ZONE = 0.03
-"""Share of a side, from the rim, within which a long level edge is a feeder's bar."""
+"""How near the rim, as a share of a side, a long level edge is taken for a feeder's bar."""
 BAR_LENGTH = 0.15
-"""Share of a side: longer than any word's stroke."""
+"""The least length of such a bar, as a share of a side. No word has so long a stroke."""
 MARGIN = 5
-"""Work pixels, about a millimetre, kept around the content."""
+"""The margin that is kept around the content, in work pixels: about a millimetre."""
 
 
 def content_outline(grey: NDArray[np.uint8]) -> Points:
@@ -48,7 +48,7 @@ def content_outline(grey: NDArray[np.uint8]) -> Points:
 
 
 def shrunk(grey: NDArray[np.uint8], pixels: int, blur: float = 0) -> NDArray[np.uint8]:
-    """`blur` is a Gaussian's sigma, in the pixels of the result."""
+    """Shrink to at most about `pixels`. `blur` is a Gaussian's sigma, in pixels of the result."""
     while grey.size >= 4 * pixels and min(grey.shape) > 1:  # Halving is many times quicker.
         grey = np.asarray(
             cv2.resize(grey, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA), np.uint8

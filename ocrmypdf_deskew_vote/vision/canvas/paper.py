@@ -21,37 +21,37 @@ from ocrmypdf_deskew_vote.vision.canvas.bed import (
 from ocrmypdf_deskew_vote.vision.canvas.content import Mask, components
 
 WIDE_STROKE = 2 * STROKE + 1
-"""Work pixels, 5 mm on A4. No stroke of a heading is wider."""
+"""The widest stroke of a heading, in work pixels: 5 mm on A4."""
 SHADE = 8 * STROKE
-"""Work pixels, astride an edge, in which the rim of a book may be as dark as the bed."""
+"""The width, in work pixels, of the zone astride an edge where a book may be as dark as the bed."""
 MIN_WIDTH = 0.1
-"""Share of the short side. A narrower piece of paper is a slip."""
+"""The least width of a sheet, as a share of the short side. A narrower piece of paper is a slip."""
 MIN_FILL = 0.8
-"""Of its smallest rectangle, by a piece of paper."""
+"""The least share of its smallest rectangle that a piece of paper fills."""
 MIN_LIGHT = 0.6
-"""Share of a slip that is light. A line of light print, run together, has less."""
+"""The least share of a slip that is light. A line of light print, run together, has less."""
 MARK_CONTRAST = 14
-"""Grey levels: below pencil, above the grain of paper."""
+"""The least contrast of a mark, in grey levels: below pencil, above the grain of paper."""
 SPECK_AREA = 6
-"""Work pixels. A smaller mark is dust."""
+"""The area, in work pixels, up to which a mark is dust."""
 DIGIT_AREA = 20
-"""Work pixels of a page number."""
+"""The area of a page number, in work pixels."""
 WORD_AREA = 60
-"""Work pixels of marks that stand close together: a short word, or a large digit."""
+"""The area, in work pixels, from which marks close together are a short word or a large digit."""
 MIN_LARGE_LETTERS = 3
-"""Light pieces that are not oblong. A colour chart has one or two."""
+"""How many light pieces that are not oblong count as print. A colour chart has one or two."""
 
 
 class Paper(NamedTuple):
     sheets: Mask
     ink: Mask
-    """On the sheets, or in the shade at their edges."""
+    """The marks on the sheets, or in the shade at their edges."""
     slip_ink: Mask
-    """On the slips, or astray on the bed."""
+    """The marks on the slips, or astray on the bed."""
 
 
 def find_paper(grey: Grey, bed: Bed) -> Paper | None:
-    """None unless there is an oblong sheet, and the bed bears no print."""
+    """What lies on `bed`; None unless there is an oblong sheet, and the bed bears no print."""
     solid = dilated(eroded(~bed.area, WIDE_STROKE), WIDE_STROKE)
     labels, stats = components(solid)
     wide = np.unique(labels[eroded(solid, round(MIN_WIDTH * min(grey.shape)))])
@@ -108,7 +108,7 @@ def _is_oblong(piece: Mask) -> bool:
 
 
 def _letters(strokes: Mask) -> Mask:
-    """Without dust, streaks, and the shadows along the rim."""
+    """The strokes that may be letters: all but dust, streaks, and the shadows along the rim."""
     labels, stats = components(strokes)
     x, y, across, down, area = stats.T
     height, width = strokes.shape

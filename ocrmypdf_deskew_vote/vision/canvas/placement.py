@@ -13,7 +13,7 @@ from ocrmypdf_deskew_vote.vision.canvas.sheet import sheet_corners
 
 class Placement(NamedTuple):
     matrix: Affine
-    """From the old page to the new."""
+    """The map from the old page to the new."""
     box: Box
     """The new page, as a viewer shows it."""
 
@@ -54,7 +54,7 @@ def place_scan(
 
 
 def place(page: Box, skew: float, canvas: Canvas, content: Points) -> Placement:
-    """Undo `skew` about the middle of the page. `sheet` is as `fit` here."""
+    """Undo `skew` about the middle of the page. The canvas `sheet` is treated as `fit` here."""
     turn = _about(page.centre, Affine.turn(-skew))
     if canvas == "expand":
         return Placement(turn, page.through(turn)).at_origin()
@@ -64,7 +64,7 @@ def place(page: Box, skew: float, canvas: Canvas, content: Points) -> Placement:
 
 
 def _crop(page: Box, skew: float, sheet: Points) -> Placement | None:
-    """The sheet keeps its size, and is shifted onto the old page as far as that has room."""
+    """Crop to the sheet, which keeps its size and moves onto the old page as far as it fits."""
     if not skew:
         box = Box.around(sheet) & page
         return None if np.allclose(box, page) else Placement(Affine(), box)

@@ -27,26 +27,26 @@ from ocrmypdf_deskew_vote.vision.canvas.content import Mask, shrunk
 from ocrmypdf_deskew_vote.vision.canvas.paper import WORD_AREA, find_paper
 
 WORK_PIXELS = 500_000
-"""An A4 sheet at 72 dpi, where small print still shows as marks."""
+"""The size of the working copy: an A4 sheet at 72 dpi, where small print still shows as marks."""
 MIN_SIDE = 100
-"""Pixels. A smaller picture has no edge to speak of."""
+"""The shortest side of a picture, in pixels. A smaller one has no edge to speak of."""
 MIN_DEPTH = 0.014
-"""Share of the long side, over all sides together. Less bed is the usual shadow of an edge."""
+"""The least bed on all sides together, as a share of the long side. Less is an edge's shadow."""
 MIN_EDGE = 0.25
-"""Share of a side of the sheet that must show bed; the rest may run off the scan."""
+"""The share of a side of the sheet that must show bed; the rest may run off the scan."""
 RAGGED = 0.015
-"""Share of the long side by which a torn edge may stray from its line."""
+"""How far a torn edge may stray from its line, as a share of the long side."""
 INSET = 1
-"""Work pixels taken off a turned sheet, whose edge would else show as a dashed line."""
+"""How many work pixels are taken off a turned sheet, or its edge would show as a dashed line."""
 MIN_STRAIGHT = 0.7
-"""Share of an edge that must keep to its line, and be sharp."""
+"""The share of an edge that must keep to its line, and be sharp."""
 MAX_SLOPE = 0.1
-"""Of an edge against the print, about 6°."""
+"""The steepest slope of an edge against the print: about 6°."""
 EVEN_LEVELS = 12
-"""Grey levels by which an even bed varies, plus `EVEN_SHARE` of its contrast."""
+"""How many grey levels an even bed may vary by, on top of `EVEN_SHARE` of its contrast."""
 EVEN_SHARE = 0.025
 MIN_EVEN = 0.6
-"""Share of the bed that is even. The rest is shadow, or a colour chart."""
+"""The share of the bed that must be even. The rest is shadow, or a colour chart."""
 
 
 class _View(NamedTuple):
@@ -57,22 +57,22 @@ class _View(NamedTuple):
     bed: Mask
     paper: Mask
     ink: Mask
-    """On the paper."""
+    """The marks on the paper."""
     slip_ink: Mask
 
 
 class _Edge(NamedTuple):
     cut: int
-    """Rows to cut off."""
+    """How many rows to cut off."""
     depth: float
-    """Of what is cut off, on average."""
+    """The mean depth of what is cut off, in work pixels."""
     hides_slip: bool
     bears_print: bool
-    """On the dark ground beside the paper: a book's edge, or else a printed band."""
+    """Whether the dark ground beside the paper has print: a book's edge, or else a printed band."""
 
 
 def sheet_corners(grey: Grey, skew: float) -> Points | None:
-    """A rectangle that is upright once `skew` is undone, in the unit square with y up."""
+    """The sheet's corners in the unit square with y up, or None. Undoing `skew` sets them level."""
     small = shrunk(grey, WORK_PIXELS)
     if min(small.shape) < max(MIN_SIDE, 0.05 * max(small.shape)):
         return None
@@ -94,7 +94,7 @@ def sheet_corners(grey: Grey, skew: float) -> Points | None:
 
 
 def _view(grey: Grey, plain: Grey, bed: Bed, level: Affine, size: tuple[int, int]) -> _View | None:
-    """None unless there is a sheet, and the bed bears no print."""
+    """The straightened page; None unless there is a sheet, and the bed bears no print."""
     found = find_paper(grey, bed)
     if found is None:
         return None
@@ -170,7 +170,7 @@ def _edge(side: _View, bed: Bed, length: float) -> _Edge | None:
 
 
 def _is_even(side: _View, cut: int, bed: Bed) -> bool:
-    """A picture that was printed up to the edge is not."""
+    """Whether the bed above `cut` has one shade. A picture printed up to the edge has not."""
     away_from_paper = eroded(np.ascontiguousarray(side.bed | ~side.scanned), STROKE) & side.bed
     shades = side.plain[:cut][away_from_paper[:cut]]
     if shades.size < STROKE * len(side.plain[0]):
