@@ -19,27 +19,27 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import MM_PER_INCH, cut_out, likely_dpi, reduce
 
 CELL_MM = 1.3
-"""Stripes are looked for in squares of three by three such cells."""
+"""The side of a cell. Stripes are looked for in squares of three by three cells."""
 MIN_STEP = 16
-"""Grey levels from one pixel to the next, at the edge of a bar."""
+"""The least step at the edge of a bar, in grey levels from one pixel to the next."""
 MIN_EDGE_SHARE = 0.25
-"""Of the pixels among bars, those at an edge. A table's rule has fewer."""
+"""The least share of the pixels among bars that lie at an edge. A table's rule has fewer."""
 MIN_COHERENCE = 0.8
-"""1 where all edges are parallel. Text has under 0.6."""
+"""How parallel the edges among bars must be, where 1 is perfectly so. Text has under 0.6."""
 MIN_CELLS = 14
-"""A code of 12 by 2 mm."""
+"""The fewest cells in a patch of stripes: those of a code of 12 by 2 mm."""
 MAX_PATCHES = 40
-"""The largest are read. Music and hatching have many."""
+"""The most patches that are read, the largest first. Music and hatching have many."""
 COARSE = 4
-"""Stripes and QR codes are also looked for at this reduction, for codes that fill the sheet."""
+"""The reduction at which stripes and QR codes are also sought, for codes that fill the sheet."""
 FINE_DPI = 250
-"""Below this a narrow bar may be under two pixels wide, and reads better enlarged."""
+"""The resolution below which patches are enlarged, as a narrow bar may be under two pixels wide."""
 
 
 class Code(NamedTuple):
     text: str
     corners: NDArray[np.complex128]
-    """Four, as x + iy in pixels. The first two are those of its top side."""
+    """The four corners, as x + iy in pixels. The first two are those of its top side."""
 
     @property
     def centre(self) -> complex:
@@ -93,7 +93,7 @@ def _read(grey: Grey, formats: tuple[BarcodeFormat, ...], whole_page: bool = Tru
 
 
 def _read_page(grey: Grey, dpi: float) -> list[Code]:
-    """Looking for Data Matrix is slow. So on a fine scan only QR codes get every pixel here."""
+    """Read the whole page. Data Matrix is slow, so on a fine scan only QR codes get every pixel."""
     if dpi < FINE_DPI:
         return _read(grey, SQUARE + CHECKED_BARS)
     return _read(grey, (BarcodeFormat.QRCode,)) + _read_reduced(grey, SQUARE + CHECKED_BARS, 2)
@@ -123,7 +123,7 @@ def _read_patch(grey: Grey, patch: _Patch, zoom: float) -> list[Code]:
 
 
 def _striped_patches(grey: Grey, cell: int, factor: int) -> Iterator[_Patch]:
-    """Where many edges run one way, with room around for a code's quiet zones."""
+    """Yield the patches where many edges run one way, with room for a code's quiet zones."""
     grey = reduce(grey, factor)
     if min(grey.shape) < 3 * cell:
         return

@@ -18,19 +18,19 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import cut_out, reduce, square
 BAR = (20.0, 0.9)
 """The least length and width of what is taken for a patch code's bar."""
 THICKEST_BAR = 9.0
-"""A wide bar has 5. What is thicker than this is a picture, or the scanner's bed."""
+"""The thickest bar. A wide one has 5, and what is past this is a picture or the scanner's bed."""
 HALO = 0.8
-"""Blur and JPEG's ripples reach so far from a code."""
+"""How far blur and JPEG's ripples reach from a code."""
 CAPTION_WIDTH = 40.0
 CAPTION_HEIGHTS = (6.5, 14.0)
-"""One line above or below a barcode. It grows with the code, by `CAPTION_SHARE` of its width."""
+"""The limits of the room for a line above or below a barcode, at `CAPTION_SHARE` of its width."""
 CAPTION_SHARE = 0.11
 BAR_GAP = 3.0
-"""The bars of one patch code are closer together than this."""
+"""The widest gap between the bars of one patch code."""
 MOST_INK = 0.9
-"""A patch code's bars cover 0.7 of the room that it takes, and a lone bar all of its own."""
+"""The most of its room that a group of bars covers. A patch code covers 0.7, and a lone bar all."""
 STREAK_LEVELS = 8
-"""What is so many grey levels darker than the paper, on both sides of a code, runs through it."""
+"""How many grey levels darker than the paper a streak must be, on both sides of a code."""
 
 
 def level_copy(grey: Grey, angle: float) -> Grey:

@@ -23,24 +23,24 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import USUAL_INCHES, cut_out, like
 SPAN = 10.0
 """The width of a code in narrow bars: four bars and three gaps."""
 WORKING_DPI = 70
-"""At least. A narrow bar is then five pixels wide."""
+"""The least resolution that a page is reduced to. A narrow bar is then five pixels wide."""
 SEARCH_STEP_INCHES = 0.2
 PRINT_SIZES = (0.6, 1.4)
-"""A sheet may be printed to fit, or copied from one paper size to another."""
+"""The range of a code's scale. A sheet may be printed to fit, or copied to another paper size."""
 TOLERANCE = 0.45
 """By how much toner, blur and thresholds may change the width of a bar or a gap."""
 MIN_LENGTH = 21.0
-"""The shortest code is 25 long; its ends may be blurred."""
+"""The least length of a bar. The shortest code is 25 long, but its ends may be blurred."""
 MIN_CONTRAST = 50
-"""Grey levels between bars and paper."""
+"""The least contrast between bars and paper, in grey levels."""
 MARGIN = 14.0
 """How far to look for more bars on each side."""
 BARCODE_GAP = 4.5
-"""No gap within a barcode is wider."""
+"""The widest gap within a barcode."""
 CLEAR = 1.5
 """The least white beside a code."""
 MAX_FINDS = 150
-"""A striped picture may have thousands; a separator is known by its first few."""
+"""The most finds that are checked. A striped picture may have thousands; a few show a separator."""
 
 _NAMES = {pattern: name for name, pattern in PATTERNS.items()}
 
@@ -55,7 +55,7 @@ class _Find(NamedTuple):
     x: float
     y: float
     span: float
-    """Pixels, along the row or column."""
+    """The width of the code along the row or column, in pixels."""
     in_row: bool
 
 
@@ -122,7 +122,7 @@ def _across_bars(grey: Grey, find: _Find) -> float:
 
 
 def _read(grey: Grey, threshold: float, find: _Find, angle: float, unit: float) -> str | None:
-    dots = 8  # To the unit, in the copy.
+    dots = 8  # Pixels to a narrow bar, in the level copy.
     size = (round((SPAN + 2 * MARGIN) * dots), round(2 * MIN_LENGTH * dots))
     dark = cut_out(grey, (find.x, find.y), angle, size, dots / unit) < threshold
     middle = len(dark) // 2

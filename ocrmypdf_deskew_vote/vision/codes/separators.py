@@ -37,26 +37,26 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import MM_PER_INCH, likely_dpi, reduce, square
 
 FRAME_SIDES = 3
-"""A form has a patch code on its leading edge, and at most on the opposite one too."""
+"""How many sides with bars make a frame. A form has its leading edge, and at most the opposite."""
 LARGE_BARCODES = 3500.0
-"""Square millimetres. The largest common label, of 70 by 37, has 2,600 with its margins."""
+"""The area, in mm², from which barcodes are large. The largest common label, 70×37, has 2,600."""
 LITTLE_PRINT = 4500.0
-"""Square millimetres: some twelve lines. A vendor's sheet with printing instructions has 2,600."""
+"""The most print on a separator, in mm²: some twelve lines. A vendor's instructions take 2,600."""
 WORD_GAP = 2.5
 MOST_RULES = 5
-"""A separator may have a few lines that rule off its title or show its size. More make a form."""
+"""The most lines on a separator, which rule off its title or show its size. More make a form."""
 PICTURE = 10.0
-"""No stroke of a title is so broad."""
+"""The breadth from which a dark area is a picture. No stroke of a title is so broad."""
 PEN = 0.9
 """The widest stroke of a pen, as a scanner sees it."""
 HAND = (12.0, 3.5)
 """The least length and breadth of a word in joined letters."""
 SCRAWL = 4.0
-"""No printed letter's line is so many times as long as the letter."""
+"""The ratio of stroke to length from which a mark is scrawled. No printed letter winds so much."""
 DENSEST_HAND = 0.42
-"""Handwriting inks about 0.2 of its box, and printed letters that touch ink over 0.5."""
+"""The largest share of its box that handwriting inks. 0.2 is usual; touching print has over 0.5."""
 RIM = 12.0
-"""Marks that lie wholly this near the edge are crop marks, or the stumps of bars."""
+"""The width of the margin whose marks are crop marks, or the stumps of bars."""
 
 
 def is_only_separator(
@@ -130,14 +130,14 @@ def _covered(marks: Sequence[Mark], shape: tuple[int, ...], mm: float) -> Grey:
 
 
 def _has_picture(paper: Paper) -> bool:
-    """Print has bare paper between its lines, and a picture has not."""
+    """Whether there is a broad dark area, without the bare paper that print has between lines."""
     cells = paper.mm / paper.cell
     shaded = (paper.tone < paper.level - 2 * OTHER_TONE) & paper.sheet & (paper.to_edge > RIM)
     return bool(cv2.erode(shaded.view(np.uint8), square(PICTURE * cells)).any())
 
 
 def _is_handwriting(mark: Mark, paper: Paper) -> bool:
-    """A thin line that winds along is a written word or a box. A printed letter is not so long."""
+    """Whether a mark is a thin line that winds on for longer than a letter: a word, or a box."""
     if mark.length < HAND[0] or mark.breadth < HAND[1]:
         return False
     pen, winding = mark.stroke / mark.slenderness, mark.stroke / mark.length

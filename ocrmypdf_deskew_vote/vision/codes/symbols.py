@@ -23,7 +23,7 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 SQUARE = (BarcodeFormat.QRCode, BarcodeFormat.DataMatrix, BarcodeFormat.Aztec)
 CHECKED_BARS = (BarcodeFormat.Code39Std, BarcodeFormat.Code93, BarcodeFormat.Code128)
-"""Their start and stop patterns are too long for text to mimic, so whole pages are searched."""
+"""The bar formats sought on whole pages: text cannot mimic their long start and stop patterns."""
 ALL_BARS = (
     *CHECKED_BARS,
     *(BarcodeFormat.Codabar, BarcodeFormat.DataBar, BarcodeFormat.DXFilmEdge, BarcodeFormat.EANUPC),
@@ -31,7 +31,7 @@ ALL_BARS = (
 )
 
 _SMALL_LETTERS = re.compile(r"(\+[A-Z]){3}")
-"""Nothing in Code 39 says that it is Full ASCII, but no plain number has three such pairs."""
+"""Three small letters of Full ASCII, which Code 39 does not flag. No plain number has these."""
 _PAIR = re.compile(r"[$%/+].?")
 _FULL_ASCII = {
     shift + letter: meaning

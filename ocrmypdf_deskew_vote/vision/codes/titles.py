@@ -11,7 +11,7 @@ import numpy as np
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 TALLER = 1.5
-"""A title's words are so much taller than the other lines, at least. A p or a y adds a third."""
+"""How many times as tall as the other lines a title's words must be. A p or a y adds a third."""
 _TITLE = re.compile(
     r"\bpatch\W*(code|(type\W*)?(t|[il|]{2,3}|2|3)\b)"
     r"|\b(batch|document|file|job|page|scan)\W*(separator|divider)"
@@ -20,7 +20,7 @@ _TITLE = re.compile(
     r"|(feuille|page) de separation|hoja (separadora|de separacion)|foglio separatore"
     r"|^\W*(separator|separatore|separateur|separador)\W*$"
 )
-"""Only phrases count, since a document may be about a separation, a patch or an oil separator."""
+"""Names for a separator. Only phrases count: a text may be about a patch or an oil separator."""
 
 
 def has_separator_title(level: Grey, read: Callable[[Grey], str]) -> bool:
