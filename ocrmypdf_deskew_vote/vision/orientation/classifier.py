@@ -17,14 +17,14 @@ from ocrmypdf_deskew_vote.vision.orientation.text_lines import Lines, Numbers, P
 WEIGHTS = Path(__file__).with_name("classifier.onnx")
 WIDTH, HEIGHT = 96, 24
 LINE_HEIGHT = 19
-"""Pixels of a crop that the line's marks take up. The rest shows dots, accents and tails."""
+"""The height of the line's marks in a crop, in pixels. The rest shows dots, accents and tails."""
 NO_TEXT = 4
 """The class after the four quarter turns: music, drawings, pictures, dirt and mirrored print."""
 LEAST_CONTRAST = 12
-"""Grey levels. Fainter crops are not stretched to full contrast."""
+"""The contrast, in grey levels, below which a crop is not stretched to the full range."""
 
 _lock = threading.Lock()
-"""A net holds its input."""
+"""Lets one thread at a time use the net, which holds its input."""
 
 
 def crops_of(lines: Lines, pieces: Pieces) -> NDArray[np.uint8]:
@@ -59,5 +59,5 @@ def scores_of(crops: NDArray[np.uint8]) -> Numbers:
 
 @cache
 def _net() -> cv2.dnn.Net:
-    """From bytes, since OpenCV on Windows cannot open every path."""
+    """Load the net from bytes, since OpenCV on Windows cannot open every path."""
     return cv2.dnn.readNetFromONNX(np.frombuffer(WEIGHTS.read_bytes(), np.uint8))

@@ -6,9 +6,9 @@ from ocrmypdf_deskew_vote.vision.orientation.text_lines import Lines
 from ocrmypdf_deskew_vote.vision.orientation.voters.shapes import Sample
 
 HEADER = 0.6
-"""The support of one good word."""
+"""The least support that makes a header or a footer: that of one good word."""
 UPRIGHT_TEXT = 2.5
-"""The support of a few words, which is more than a stamped number at the side of a letter has."""
+"""The least support of upright text: a few words, more than a number stamped at a letter's side."""
 PORTRAIT = 0.95
 """The least height of a page that is not landscape, as a share of its width."""
 

@@ -11,13 +11,13 @@ from PIL import Image
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 TIMEOUT = 120
-"""Seconds, for work that takes one or two on an idle machine."""
+"""How many seconds Tesseract may take, for work that takes one or two on an idle machine."""
 
 log = logging.getLogger(__name__)
 
 
 def run_tesseract(pages: Sequence[Grey], *arguments: str) -> str:
-    """What it prints. Nothing if it is absent, lacks its data or fails: the vote goes on."""
+    """What Tesseract prints, or "" if it is absent, lacks its data or fails: the vote goes on."""
     first, *others = (Image.fromarray(page) for page in pages)
     tiff = io.BytesIO()
     first.save(tiff, "TIFF", save_all=True, append_images=others, dpi=(300, 300))

@@ -25,25 +25,25 @@ Numbers = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 HEIGHTS = (5.0, 130.0)
-"""Pixels at the working size: from 4 pt print to a headline."""
+"""The range of a line's height, in pixels at the working size: from 4 pt print to a headline."""
 LONGEST_MARK = 12.0
-"""Of its height. Joined-up words are shorter, and rules are longer."""
+"""The longest mark, in its own heights. Joined-up words are shorter, and rules are longer."""
 REACH = 0.7
-"""Of a mark's height, to each side. It bridges the space between words."""
+"""How far a bar reaches to each side, in its mark's heights. It bridges the space between words."""
 LEAST_REACH = 4.0
-"""Pixels, for the fragments of faint or dot-matrix print."""
+"""The least reach of a bar, in pixels, for the fragments of faint or dot-matrix print."""
 CORE = 0.25
-"""Of a mark's height, above and below its middle."""
+"""How far a bar extends above and below its mark's middle, as a share of the mark's height."""
 CELL = 2
-"""Pixels. The bars are drawn at half size."""
+"""The side of a cell, in pixels, of the image in which the bars are drawn at half size."""
 PIECE_LENGTH = 6.0
-"""Of the mean height of the line's marks."""
+"""The usual length of a piece, in mean heights of its line's marks."""
 SHORTEST_PIECE = 1.2
-"""Of its height: two digits."""
+"""The least length of a piece, in its own heights: two digits."""
 SHORTEST_WORD = 2.2
-"""Of its height, for a piece of one mark. A shorter one is a single letter on its side."""
+"""The same for a piece of one mark. A shorter one is a single letter on its side."""
 TALLEST_PIECE = 2.2
-"""Of its tallest mark. More is a heap of marks, and no line."""
+"""The tallest piece, in heights of its tallest mark. A taller one is a heap of marks, no line."""
 TIGHTER = 0.08
 """By how much more of its length a piece must be filled, to displace one that crosses it."""
 
@@ -60,7 +60,7 @@ class Pieces:
     """The mean contrast of its ink, in grey levels."""
     vertical: NDArray[np.bool_]
     line: Indices
-    """The same number for all pieces of a line."""
+    """The number of the line that each piece belongs to."""
 
     def __len__(self) -> int:
         return len(self.x)
@@ -90,7 +90,7 @@ class Lines:
         return _tighter(_find(across, down, darkness, False), _find(down, across, darkness, True))
 
     def cut(self, x: float, y: float, vertical: bool, step: float, size: tuple[int, int]) -> Grey:
-        """A level picture about a place, dark on light, with `step` working pixels to each of its.
+        """Cut out a level picture about a place, dark on light, at `step` working pixels a pixel.
 
         A vertical line is turned clockwise by a quarter.
         """
@@ -126,7 +126,7 @@ _NO_PIECES = Pieces(_NONE, _NONE, _NONE, _NONE, _NONE, np.zeros(0, np.bool_), np
 
 
 def _turn(degrees: float) -> Numbers:
-    """From the level frame to an image whose content is turned counter-clockwise by so much."""
+    """The matrix from the level frame to an image whose content is `degrees` counter-clockwise."""
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     return np.array([[cos, sin], [-sin, cos]])
 
@@ -142,7 +142,7 @@ def _spans(lows: NDArray[np.floating], highs: NDArray[np.floating], group: Indic
 
 @dataclass(frozen=True)
 class _Found:
-    """The pieces along one side."""
+    """The pieces that run along one side of the page."""
 
     pieces: Pieces
     fill: Numbers

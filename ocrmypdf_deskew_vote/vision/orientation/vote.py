@@ -28,14 +28,14 @@ SUSPECT = 2.0
 UPRIGHT = 3.0
 """The evidence from which a glance is enough to leave a page as it is."""
 OTHER_SKEW = 2.5
-"""Degrees. Lines are found alike at skews that are closer than this."""
+"""How many degrees apart two skews must be for both to be tried. Closer ones find like lines."""
 VOTERS = (shapes.NAME, reading.NAME, osd.NAME)
-"""The cheapest first."""
+"""The names of the voters, the cheapest first."""
 
 
 @dataclass(frozen=True)
 class Orientation:
-    """As the fields of `Verdict` of the same names."""
+    """The outcome of the vote. The first three fields become the `rotation` fields of `Verdict`."""
 
     rotation: int = 0
     doubt: str = ""
@@ -91,7 +91,7 @@ class RotationElection:
 
     @cached_property
     def _glance(self) -> tuple[Lines, shapes.Sample]:
-        """At the skew that shows the most text."""
+        """The lines, and a glance at them, at the skew that shows the most text."""
         glances = [(lines, shapes.glance(lines)) for lines in self._views]
         return max(glances, key=lambda glance: float(np.sum(glance[1].support)))
 
@@ -102,7 +102,7 @@ class RotationElection:
 
 
 def _likely_skews(verdict: Verdict) -> list[float]:
-    """A page with too little on it for a trusted skew can still show which way is up."""
+    """The skews to try. A page too bare for a trusted skew can still show which way is up."""
     if verdict.trusted:
         return [verdict.angle]
     skews: list[float] = []

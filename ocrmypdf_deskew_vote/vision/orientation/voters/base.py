@@ -16,5 +16,5 @@ class RotationVote:
 
     @property
     def confidence(self) -> float:
-        """From 0 to 1: how far the evidence alone takes the chance from one in four to certain."""
+        """How far the evidence alone takes the chance from one in four to certain, from 0 to 1."""
         return 1 - 4 / (3 + math.exp(self.evidence))

@@ -15,10 +15,10 @@ from ocrmypdf_deskew_vote.vision.orientation.voters.base import RotationVote
 
 NAME = "osd"
 FINEST = 2.0
-"""Pixels to each of the working size, so about 260 dpi for A4."""
+"""The most pixels that Tesseract gets to each pixel of the working size: about 260 dpi for A4."""
 MOST_PIXELS = 9_000_000
 EVIDENCE_OF_A_POINT, MOST_EVIDENCE = 0.8, 6.0
-"""For each point of Tesseract's confidence, and in all."""
+"""The evidence that each point of Tesseract's confidence gives, and the most in all."""
 
 
 def vote(lines: Lines) -> RotationVote:
@@ -36,7 +36,7 @@ ARGUMENTS = ("-l", "osd", "--psm", "0")
 
 
 def parse(printed: str) -> tuple[int, float]:
-    """The rotation, and Tesseract's own confidence."""
+    """Read the rotation, and Tesseract's own confidence, from what it printed."""
     found = re.search(r"Rotate: (\d+)\s+Orientation confidence: (\d+\.?\d*)", printed)
     return (int(found[1]), float(found[2])) if found else (0, 0.0)
 

@@ -17,18 +17,18 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 NAME = "reading"
 LINES = 8
 LINE_HEIGHT, ROW_HEIGHT, ROW_WIDTH = 30, 44, 640
-"""Pixels: of a line's marks, and of the row that it is set in."""
+"""The height of a line's marks, and the size of the row that it is set in, all in pixels."""
 BLUR = 1.0
-"""Pixels of a row. It joins the dots of dithered and dot-matrix print."""
+"""The sigma of a row's blur, in its pixels. It joins the dots of dithered and dot-matrix print."""
 UNSURE_WORD, SURE_WORD = 60, 90
-"""Tesseract's confidence, of 100. Between the two, a word counts in part."""
+"""Tesseract's confidences, out of 100, between which a word counts in part."""
 SHORTEST_WORD = 3
-"""Letters or digits. Any mark reads as some letter, and many pairs do."""
+"""The fewest letters or digits in a word. Any mark reads as some letter, and many pairs do."""
 EVIDENCE_OF_A_LETTER, MOST_EVIDENCE = 0.6, 6.0
 
 
 def vote(lines: Lines, text: Pieces, languages: Sequence[str]) -> RotationVote:
-    """`text` are the pieces to read, the best first, all along one side of the page."""
+    """Vote by reading `text`, whose pieces come best first and run along one side of the page."""
     if not len(text):
         return RotationVote(NAME)
     sheet = np.vstack([_row(lines, text, index) for index in _one_of_each_line(text)[:LINES]])

@@ -17,23 +17,23 @@ from ocrmypdf_deskew_vote.vision.orientation.voters.base import RotationVote
 
 NAME = "shapes"
 GLANCE = 24
-"""Pieces. Enough to see that an ordinary page is upright."""
+"""How many pieces a glance takes in: enough to see that an ordinary page is upright."""
 THOROUGH = 120
-"""Pieces, before any page is turned."""
+"""How many pieces are classified before any page is turned."""
 OUTERMOST = 8
-"""Pieces more at each side of the page, where a header would be."""
+"""How many more pieces are taken at each side of the page, where a header would be."""
 DOUBTFUL, CERTAIN = 1.0, 5.0
-"""Log-odds. A piece's support runs from 0 at the first to 1 at the second."""
+"""The log-odds at which a piece's support begins to rise from 0, and at which it reaches 1."""
 AGAINST = 4.0
-"""One piece that is upright, or the other way up, cancels so many for the leading rotation."""
+"""How many pieces for the leading rotation are cancelled by one that is upright, or opposes it."""
 EVIDENCE = 4.0
-"""Times the log of the lead, so that five clear pieces can turn a page alone."""
+"""The factor from the log of the lead to evidence. Five clear pieces can then turn a page alone."""
 LEAST_TEXT = 0.3
 """The support below which a page has no text: a photograph, say."""
 MUCH_TEXT = 2.0
-"""The support of a line or so, which is more than mistakes add up to."""
+"""The support that counts as much text: a line or so, which is more than mistakes add up to."""
 FULL_LENGTH = 4.0
-"""Of a piece's height. A shorter one has fewer letters, and is less likely to be text at all."""
+"""The length, in its own heights, below which a piece has few letters and is less likely text."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Sample:
 
     @cached_property
     def support(self) -> Numbers:
-        """From 0 to 1, for each piece and each number of quarter turns."""
+        """How much each piece supports each number of quarter turns, from 0 to 1."""
         return np.asarray(((self.odds - DOUBTFUL) / (CERTAIN - DOUBTFUL)).clip(0, 1))
 
 
@@ -109,7 +109,7 @@ def _sample(lines: Lines, chosen: Indices) -> Sample:
 
 
 def _promise(pieces: Pieces) -> Numbers:
-    """Long, dark pieces are the likeliest to be text."""
+    """A score for how likely each piece is to be text. Long, dark pieces score highest."""
     return np.asarray(
         (np.minimum(pieces.length / pieces.height, FULL_LENGTH) * pieces.darkness) ** 2
     )
