@@ -20,13 +20,13 @@ Floats = NDArray[np.floating[Any]]
 Source = NDArray[Any] | Image.Image | str | os.PathLike[str]
 
 BAND_PIXELS = 2_000_000
-"""Deep and colour arrays are converted in bands of this size, to keep the float copies small."""
+"""How much of a deep or colour array is converted at once, to keep the float copies small."""
 WHITES = (1, 255, 1023, 4095, 16383, 65535)
 """The usual values of white. Scaling by these, not by the maximum, keeps a blank sheet blank."""
 OVERSHOOT = 1.5
-"""Resampling leaves floats up to this factor above white."""
+"""The factor by which floats may lie above white, as resampling leaves them."""
 ASPECT_RANGE = (1.02, 4.5)
-"""Ratios of the two resolutions that are corrected: below is rounding, above a wrong tag."""
+"""The ratios of the two resolutions that are corrected: below is rounding, above a wrong tag."""
 
 
 def to_grey(image: Source) -> Grey:
@@ -132,13 +132,13 @@ def _from_array(array: NDArray[Any]) -> Grey:
 
 
 def _mix(colour: Grey) -> Grey:
-    """Red and blue weigh the same, since an array does not say whether it is RGB or BGR."""
+    """Mix colour to grey. Red and blue weigh the same, since an array may be RGB or BGR."""
     mixed = cv2.transform(colour, np.array([[0.25, 0.5, 0.25]]))
     return np.asarray(mixed, np.uint8).reshape(colour.shape[:2])
 
 
 def _over_white(grey: Grey, alpha: Grey) -> Grey:
-    if alpha.min() == alpha.max():  # Padding, or the unused black of CMYK.
+    if alpha.min() == alpha.max():  # It is padding, or the unused black of CMYK.
         return grey
     return ~np.asarray(cv2.multiply(~grey, alpha, scale=1 / 255), np.uint8).reshape(grey.shape)
 

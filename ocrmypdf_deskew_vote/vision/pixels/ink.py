@@ -13,25 +13,28 @@ import numpy as np
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 WORKING_PIXELS = 1_600_000
-"""A4 at 130 dpi: small print still has separate lines, and one pass takes about a millisecond."""
+"""The working size: A4 at 130 dpi. Small print keeps its lines, and a pass takes about 1 ms."""
 LEAST_SCALE = 1 / 6
-"""So that a large sheet at 600 dpi keeps 100 dpi, and its small print."""
+"""The strongest reduction, so that a large sheet at 600 dpi keeps 100 dpi, and its small print."""
 SLACK = 1.15
-"""An image within this factor of the working side is not worth resampling again."""
+"""The factor by which an image's side may miss the working size and not be resampled again."""
 LONGEST_SIDE = 8_000
-"""Pixels. Keeps the profiles of a till roll or a banner short."""
+"""The longest working side, in pixels. It keeps the profiles of a till roll or a banner short."""
 SMALLEST_SIDE = 8
-"""Pixels. Nothing narrower holds a line of text, so it is read as an empty sheet."""
+"""The shortest side, in pixels. A narrower image holds no line of text, and is read as empty."""
 WINDOW = np.ones((13, 13), np.uint8)
-"""Strokes up to 2.5 mm thick at the working size: headlines, but not punched holes."""
+"""The closing's window. It finds strokes up to 2.5 mm thick: headlines, but not punched holes."""
 FAINTEST = 7
-"""Grey levels. Less contrast than this is the ringing of JPEG or the grain of paper."""
+"""The least contrast of ink, in grey levels. Less is the ringing of JPEG or the grain of paper."""
 NOISE_FACTOR = 2.2
-"""On bare paper the closing's median lies about 2.5σ above the mean, so this cuts at 3σ."""
+"""The least contrast of ink, as a multiple of the closing's median.
+
+On bare paper that median lies about 2.5σ above the mean, so this cuts at 3σ.
+"""
 EDGE_SHARE = 0.3
-"""A stroke ends where it has faded to this share of the darkest ink nearby."""
+"""The share of the darkest ink nearby to which a stroke has faded where it ends."""
 STREAK_SHARE = 0.85
-"""Of the image's side. No printed line is this long and also exactly along the pixel grid."""
+"""A streak's least length, as a share of the side. No printed line keeps to the grid so far."""
 
 
 def working_size(grey: Grey) -> Grey:
@@ -63,7 +66,7 @@ def dark_on_light(grey: Grey) -> Grey:
 
 
 def paper_and_ink(grey: Grey) -> tuple[Grey, Grey]:
-    """The image with its strokes painted over, and the contrast of those strokes on 0."""
+    """The image with its strokes painted over, and those strokes' contrast on a ground of 0."""
     paper = np.asarray(cv2.morphologyEx(grey, cv2.MORPH_CLOSE, WINDOW), np.uint8)
     contrast = paper - grey
     noise = _noise(contrast)
@@ -76,13 +79,13 @@ def paper_and_ink(grey: Grey) -> tuple[Grey, Grey]:
 
 
 def _noise(contrast: Grey) -> int:
-    """The median, which is what bare paper gives."""
+    """The median contrast, which is what bare paper gives."""
     counts = np.cumsum(np.bincount(contrast[::9, ::9].ravel()))
     return int(np.searchsorted(counts, counts[-1] / 2))
 
 
 def _wipe_streaks(mask: Grey) -> None:
-    """Dust on a feeder's glass draws lines along the pixel grid, whatever the page's angle."""
+    """Erase the lines that a feeder's dust draws along the pixel grid at any angle of the page."""
     for axis, lines in ((0, mask.T), (1, mask)):
         counts = cv2.reduce(mask, axis, cv2.REDUCE_SUM, dtype=cv2.CV_32S).ravel()
         streaks = counts > STREAK_SHARE * 255 * mask.shape[axis]

@@ -17,16 +17,16 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Floats, Grey
 from ocrmypdf_deskew_vote.vision.pixels.ink import dark_on_light, paper_and_ink, working_size
 
 Chosen = NDArray[np.bool_]
-"""A choice among the pixels of a page's ink."""
+"""A mask that chooses among the pixels of a page's ink."""
 
 DUST_AREA = 7
-"""Pixels at the working size. Smaller marks are dust, fax noise or the dots of a halftone."""
+"""The smallest mark, in working pixels. Smaller ones are dust, fax noise or a halftone's dots."""
 WORD_LENGTH = 80.0
-"""Pixels at the working size, about 15 mm. Longer marks lose weight in proportion."""
+"""The longest mark of full weight, in working pixels (15 mm). Longer ones lose in proportion."""
 LEAST_WEIGHT = 0.12
-"""However long a mark is, it keeps this weight: a table's grid is one mark of many lines."""
+"""The weight that a mark keeps however long it is: a table's grid is one mark of many lines."""
 MARGIN = 0.07
-"""Of the image's side. Fax headers and the debris of edges lie here, and weigh less."""
+"""The margin, as a share of the side, where marks weigh less: fax headers and debris lie there."""
 MARGIN_WEIGHT = 0.15
 
 
@@ -57,12 +57,12 @@ class Marks:
 
 @dataclass(frozen=True, eq=False)
 class Page:
-    """One entry in `x`, `y`, `contrast` and `mark` for each pixel of ink. `y` runs downwards."""
+    """A prepared page. `x`, `y` (downwards), `contrast` and `mark` list every pixel of its ink."""
 
     grey: Grey
     """The image at the working size, dark on light."""
     paper: Grey
-    """The same without its ink."""
+    """The same image without its ink."""
     x: Floats
     y: Floats
     contrast: Floats
@@ -96,7 +96,7 @@ class Page:
         return points + rng.random((2, count), np.float32)
 
     def mass(self, chosen: Chosen) -> float:
-        """The chosen ink, in pixels of full weight."""
+        """The amount of the chosen ink, in pixels of full weight."""
         return float((self.weight * chosen).sum())
 
     def without(self, chosen: Chosen) -> Grey:
@@ -107,12 +107,12 @@ class Page:
 
 
 def prepare(grey: Grey) -> Page:
-    """From a grey image of any size."""
+    """Prepare a page from a grey image of any size."""
     return find_marks(dark_on_light(working_size(grey)))
 
 
 def find_marks(grey: Grey) -> Page:
-    """From an image at the working size, dark on light."""
+    """Prepare a page from an image that is already at the working size, and dark on light."""
     paper, ink = paper_and_ink(grey)
     left, top, width, height = cv2.boundingRect(ink)
     ink = np.ascontiguousarray(ink[top : top + max(height, 1), left : left + max(width, 1)])
@@ -137,7 +137,7 @@ def inset(x: Floats, y: Floats, shape: tuple[int, ...]) -> Floats:
 
 
 def _measure(x: Floats, y: Floats, contrast: Floats, mark: NDArray[np.intp], area: Floats) -> Marks:
-    """Summed by runs of pixels along a row, which are far fewer than the pixels."""
+    """Measure each mark, summing by runs along a row, which are far fewer than the pixels."""
     starts = np.flatnonzero(np.append(len(x) > 0, (np.diff(x) != 1) | (np.diff(y) != 0)))
     length, owner = np.diff(starts, append=len(x)).astype(np.float64), mark[starts]
 

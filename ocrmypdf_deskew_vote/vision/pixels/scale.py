@@ -11,9 +11,9 @@ USUAL_INCHES = 11.3
 RECEIPT_INCHES = 3.1
 """The width of a till roll, which may have any length."""
 LOWEST_TRUE_DPI = 97
-"""Cameras and programs write 72 or 96 when they don't know."""
+"""The lowest resolution taken on trust. Cameras and programs write 72 or 96 if they don't know."""
 TRUE_INCHES = (2.0, 20.0)
-"""The short side of what an office scanner takes, from a card to A3 askew."""
+"""The range of the short side of what an office scanner takes, from a card to A3 askew."""
 
 
 def likely_dpi(grey: Grey, dpi: float | None) -> float:
@@ -26,7 +26,7 @@ def likely_dpi(grey: Grey, dpi: float | None) -> float:
 
 
 def reduce(grey: Grey, factor: int) -> Grey:
-    """The mean of each whole square of pixels, which OpenCV takes much faster than other sizes."""
+    """Shrink by a whole `factor`, averaging squares. OpenCV does that far faster than odd sizes."""
     factor = min(factor, *grey.shape)
     if factor <= 1:
         return grey
