@@ -29,19 +29,19 @@ from ocrmypdf_deskew_vote.vision.skew.vote.consensus import SURE
 from ocrmypdf_deskew_vote.vision.skew.vote.decision import Decision
 
 STANDARD_ERRORS = 2.0
-"""A page is turned only if its skew is this many standard errors from level."""
+"""How many standard errors from level a skew must be for the page to be turned."""
 NEARLY_LEVEL = 0.35
-"""Degrees. A smaller skew that cannot be told from level is none: a person could add nothing."""
+"""The angle, in degrees, below which an unsure skew counts as none: a person could add nothing."""
 VOTE_ERROR = 0.25
-"""Degrees by which the detectors may miss a page that has one exact angle."""
+"""How many degrees the detectors may miss by, on a page that has one exact angle."""
 OUTLINE_CONFIDENCE = 0.9
-"""The sides of an outline are exact, but may be those of a sheet that was printed askew."""
+"""The confidence in an outline. Its sides are exact, but may be those of a sheet printed askew."""
 ASKEW_ON_SHEET = 3.0
-"""Degrees. Lines this near to an outline may be the figure's, and the outline the sheet's."""
+"""The gap, in degrees, within which lines may be the figure's, and the outline the sheet's."""
 DIAGONAL_SLACK = 0.1
-"""Degrees. Lines measured this far past 45° are taken as 45°, so they do not end up sideways."""
+"""How many degrees past 45° lines are still taken as 45°, so that they do not end up sideways."""
 DIGITS = 3
-"""Decimals of an angle. More would be noise."""
+"""How many decimals of an angle are reported. More would be noise."""
 
 
 def detect_skew(image: Source, settings: Settings | None = None) -> Verdict:
@@ -60,7 +60,7 @@ class Inspection:
     error: float
     doubt: Doubt | None
     sheared: bool = False
-    """The vote went to the columns, and the skew is that of the rows."""
+    """Whether the vote went to the columns, and the skew is that of the rows."""
 
 
 @dataclass
@@ -70,7 +70,7 @@ class Election:
     page: Page
 
     def verdict(self, settings: Settings, final: bool = False) -> Verdict:
-        """A `final` verdict takes no second look at a page that it doubts."""
+        """Hold the vote and judge it. A `final` verdict takes no second look at a doubted page."""
         decision = self._decide(settings)
         inspection = self.inspect(snapped(fold(decision.angle)))
         if inspection.doubt and not final:
@@ -86,7 +86,7 @@ class Election:
         return BY_COST[name](self.page) if len(self.page.x) else Reading()
 
     def vote(self, name: str, profile: Profile, alone: bool = False) -> Vote:
-        """Among other votes, the angle counts modulo 90°."""
+        """One detector's calibrated vote. Unless it is `alone`, its angle counts modulo 90°."""
         reading = self.reading(name)
         confidence = profile.confidence(name, reading.strength)
         return Vote(name, _rounded(reading.angle if alone else fold(reading.angle)), confidence)
@@ -122,7 +122,7 @@ class Election:
 def _by_outline(
     outline: Outline, decision: Decision, inspection: Inspection
 ) -> tuple[Decision, Inspection]:
-    """A figure lies as its outline does. A policy that takes no closer look must have found it."""
+    """Take a figure's skew from its outline. A policy that never refines must have found it too."""
     if not decision.refine:
         found = distance(outline.skew, decision.angle) <= VOTE_ERROR
         return decision, Inspection(outline.skew, outline.error, None) if found else inspection

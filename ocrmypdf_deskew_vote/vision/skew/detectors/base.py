@@ -20,6 +20,9 @@ class Reading:
 
 
 def prominence(scores: Floats) -> float:
-    """Equation 3 of Boiangiu et al.: 1 − σ / (peak − mean), near 1 for one sharp peak."""
+    """How far the peak stands out: 1 − σ / (peak − mean), equation 3 of Boiangiu et al.
+
+    It is near 1 for one sharp peak.
+    """
     rise = float(scores.max() - scores.mean())
     return max(0.0, 1 - float(scores.std()) / rise) if rise > 0 else 0.0

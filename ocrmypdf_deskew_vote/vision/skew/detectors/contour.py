@@ -21,9 +21,9 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import both_axes, fold
 from ocrmypdf_deskew_vote.vision.skew.measuring.projections import HALF_TURN, offsets
 
 CELL = 2
-"""Pixels in a cell of the image in which blocks are found."""
+"""The side of a cell, in pixels, of the image in which blocks are found."""
 SPREAD = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (11, 11))
-"""Cells. Bridges 4 mm: the gap between lines, but not between columns."""
+"""The kernel that spreads the ink, in cells. It bridges 4 mm: between lines, but not columns."""
 
 _ANGLES = np.arange(-45.0, 45.0)
 

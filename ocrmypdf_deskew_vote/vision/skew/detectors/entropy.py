@@ -26,11 +26,11 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.projections import (
 )
 
 COARSE_POINTS, FINE_POINTS = 10_000, 30_000
-"""Entropy needs more points in a bin than variance does."""
+"""How many points of ink each search samples. Entropy needs more in a bin than variance does."""
 COARSE_BIN, FINE_BIN = 3.0, 1.0
-"""Pixels: half the height of small letters, and then the sharpness of a baseline."""
+"""Each search's bin, in pixels: half the height of small letters, then a baseline's sharpness."""
 OUTLINE_BINS = 13
-"""Smoothing over this many bins wipes out the lines and keeps the outline."""
+"""How many bins a profile is smoothed over, to wipe out the lines and keep the outline."""
 
 _ANGLES = np.arange(-45.0, 45.0)
 

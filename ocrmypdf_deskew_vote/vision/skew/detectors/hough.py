@@ -22,15 +22,15 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import around, fold, summ
 from ocrmypdf_deskew_vote.vision.skew.measuring.projections import histograms, offsets, smoothed
 
 BLOCK = 16
-"""Pixels along a block: one letter of body text fits."""
+"""The side of a block, in pixels. One letter of body text fits in it."""
 MOST_BLOCKS = 5_000
-"""The heaviest are kept. A dense page has about this many letters."""
+"""The most blocks that vote, the heaviest first. A dense page has about this many letters."""
 RHO = 3.0
-"""Pixels in a cell. The centres of letters scatter by this much about their line."""
+"""The width of an accumulator cell, in pixels. Letters' centres scatter so far about their line."""
 FULLEST = 12
-"""Cells that score for an angle."""
+"""How many of its fullest cells make up an angle's score."""
 SURROUNDINGS = 9
-"""Cells: a line of text and its gaps."""
+"""How many cells count as a cell's surroundings: a line of text and its gaps."""
 
 _THETAS = np.arange(-90, 90, 0.5)
 

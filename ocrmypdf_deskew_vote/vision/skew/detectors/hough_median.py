@@ -18,13 +18,13 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import fold, fold_all
 from ocrmypdf_deskew_vote.vision.skew.measuring.segments import density, find_segments
 
 SHORTEST, GAP = 70, 8
-"""Pixels at half size: the width of a receipt's line, and a wide space."""
+"""The shortest segment (a receipt's line) and widest gap (a wide space), in pixels at half size."""
 CLUSTER = 2.0
-"""Degrees over which directions are pooled to find the commonest."""
+"""How many degrees directions are pooled over, to find the commonest."""
 HOPELESS_SPREAD = 10.0
-"""Degrees of σ at which the confidence reaches 0, as in the notes."""
+"""The σ, in degrees, at which the confidence reaches 0, as in the notes."""
 SIGMA_PER_MAD = 1.4826
-"""For a normal distribution."""
+"""The ratio of σ to the median absolute deviation, for a normal distribution."""
 
 _ANGLES = np.arange(-45, 45, 0.25)
 

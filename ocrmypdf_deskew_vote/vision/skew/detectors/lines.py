@@ -25,13 +25,13 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import distance, fold_all
 from ocrmypdf_deskew_vote.vision.skew.measuring.segments import density, find_segments
 
 SHORTEST, GAP = 40, 5
-"""Pixels at half size: two words, and the space between them."""
+"""The shortest segment (two words) and widest gap (a space), in pixels at half size."""
 PARALLEL = 1.5
-"""Degrees from a set's direction. One pixel at the end of the shortest segment is 1.4°."""
+"""How many degrees a segment may be off its set. One pixel at the end of the shortest is 1.4°."""
 SQUARE = 1.0
-"""Degrees by which two axes may miss a right angle."""
+"""How many degrees two axes may miss a right angle by."""
 CANDIDATES = 4
-"""The longest sets among which the second axis is looked for, as in the paper."""
+"""How many of the longest sets the second axis is looked for among, as in the paper."""
 
 _DIRECTIONS = np.arange(-90, 90, 0.25)
 
@@ -41,7 +41,7 @@ class _Parallels:
     direction: float
     length: float
     parallelism: float
-    """The mean dot product of all pairs."""
+    """The mean dot product of the directions of all pairs of segments."""
 
 
 def detect(page: Page) -> Reading:

@@ -24,11 +24,11 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.projections import (
 )
 
 COARSE_POINTS, FINE_POINTS = 8_000, 30_000
-"""A page of 50 lines still has over a hundred points in each."""
+"""How many points of ink each search samples. A page of 50 lines still has over 100 to a line."""
 COARSE_BIN, FINE_BIN = 3.0, 1.0
-"""Pixels: half the height of small letters, and then the sharpness of a baseline."""
+"""Each search's bin, in pixels: half the height of small letters, then a baseline's sharpness."""
 MEAN_BINS = 11
-"""The running mean spans a line and its gap in the coarse search, and a line in the fine one."""
+"""The running mean's span: a line and its gap in the coarse search, and a line in the fine one."""
 
 
 def detect(page: Page) -> Reading:

@@ -29,16 +29,16 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.projections import (
 
 FEWEST_MARKS = 6
 MOST_MARKS = 500
-"""More marks than this add time and no certainty."""
+"""The most marks that are used. More add time and no certainty."""
 OVERSIZE = 8.0
-"""A mark this many times as long as the median is thick is no letter or word."""
+"""The length, in median thicknesses of the marks, from which a mark is no letter or word."""
 LETTER_HEIGHT = 10.0
-"""Pixels. The least that letters are taken to be, where most marks are crumbs."""
+"""The least height, in pixels, that letters are taken to have where most marks are crumbs."""
 COARSE_BIN = 4.0
-"""Pixels. A line of 500 px that is half a degree off still falls into one bin."""
+"""The coarse search's bin, in pixels. A line of 500 px that is half a degree off falls into one."""
 FINE_BIN = 1.5
 MEAN_SPAN = 30.0
-"""Pixels over which the running mean is taken: more than one line of text and its gap."""
+"""The span of the running mean, in pixels: more than one line of text and its gap."""
 
 
 def detect(page: Page) -> Reading:

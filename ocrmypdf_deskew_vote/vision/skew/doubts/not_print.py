@@ -25,38 +25,41 @@ NO_LINES = "too little on the page lies in lines"
 PICTURE = "it looks like a photograph, not like print on paper"
 
 SIGNIFICANT_IN_SCENE = 6.5
-"""About forty words. Off a flat sheet, fewer can be a fence or a row of windows."""
+"""The significance needed off a flat sheet: about 40 words. Fewer can be a fence or windows."""
 ROUGHNESS_ALLOWED = ((4.0, 12.0, 20.0), (0.2, 0.45, 0.7))
-"""By significance: much text may lie on the rough ground of a camera shot, and little may not."""
+"""Significances, and the roughness allowed at each: a camera shot's ground needs much text."""
 ALL_TEXT = 0.75
-"""Where this share of much ink is letters in lines, it is print on any ground."""
+"""The share of much ink that must be letters in lines for it to be print on any ground."""
 SIGNIFICANT_IF_CLEAN, FEWEST_MARKS = 2.6, 16
-"""About five words, which is enough on a flat sheet that has nothing else on it."""
+"""The significance and marks that suffice on a flat sheet with nothing else: about five words."""
 PLAIN_LETTERS, LONG_LINE = 25, 8
-"""Letters on baselines, and in the longest line, that are print on any ground: a card, a slide."""
+"""How many letters on baselines, in all and in the longest line, show print on a card or slide."""
 PLAIN_SHARE = 13.0
-"""Their number times their share of the ink. The stitches of a cloth are many, but a small part."""
+"""The least product of their number and share of the ink. Stitches are many, but a small part."""
 FEWEST_RULES = 5
-"""Lines that a page without letters needs. A sheet's own edges make two."""
+"""How many lines a page without letters needs. A sheet's own edges make two."""
 FLAT_STEP, FLAT_LEVELS, FLAT_SHARE = 8, 10, 0.75
-"""A sheet is flat if over this share of it the paper changes by so few levels in so many pixels."""
+"""The test of a flat sheet: a step in pixels, a change in grey levels, and a share.
+
+Over that share of the sheet, the paper may change by no more than that in a step.
+"""
 WRITING_CELL, WRITING_AREA = 40, 170
-"""A square of this side with this many pixels of ink holds writing, and not dust."""
+"""The side of a square, and the ink in it from which it holds writing and not dust, in pixels."""
 WORD_MARKS, CROWDING = 4, 6.0
-"""So does one with this many marks, beyond this many times the page's mean: small type."""
+"""The marks that show small type in a square: the first, plus the second times the page's mean."""
 PUNCHED = 0.12
-"""Of the side. The rims of holes and staples, which look like letters, lie within this margin."""
+"""The margin, as a share of the side, in which rims of holes and staples may look like letters."""
 CENTRE = 0.2
-"""Of the side. A long mark further in than this is no edge of the sheet."""
+"""The margin, as a share of the side, further in than which a long mark is no edge of the sheet."""
 FAR, NEAR = 0.25, 0.5
-"""Scales of a second look: at letters too thick to be ink, and at those that are partly so."""
+"""The scales of a second look: at letters too thick to be ink, and at those that are partly so."""
 
 
 @dataclass(frozen=True)
 class Doubt:
     reason: str
     second_looks: tuple[Callable[[], Grey], ...] = ()
-    """Each makes another view of the page, in which the doubt may not arise."""
+    """Functions that each make another view of the page, in which the doubt may not arise."""
 
 
 def lack_of_lines(page: Page) -> Doubt:

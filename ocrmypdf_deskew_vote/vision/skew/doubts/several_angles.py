@@ -36,28 +36,28 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.support import (
 from ocrmypdf_deskew_vote.vision.skew.measuring.words import run_along
 
 LEAST_GAP = 1.2
-"""Degrees. The two pages of an open book, or pasted-up columns, may differ by less."""
+"""The least gap between two angles, in degrees. Facing pages or pasted-up columns may have less."""
 TOLERATED_SHARE, TOLERATED_GAP = 1 / 3, 4.0
-"""Parts at 30° and 33° both gain from a turn: a gap below this share of it, and these degrees."""
+"""The limits of a tolerated gap: a share of the skew, and degrees. 30° and 33° gain from a turn."""
 RAY_SHARE = 0.15
-"""Of the brightest ray. A dimmer one is not worth a closer look."""
+"""The share of the brightest ray's contrast below which a ray is not worth a closer look."""
 RAYS_TRIED = 2
 CLEARLY = 1.5
-"""Ink belongs to the angle that it matches this many times better."""
+"""How many times better ink must match one angle than the other to belong to it."""
 WELL = 0.27
-"""The match of real lines, even a receipt's short ones. Chance rows across others stay below it."""
+"""The match that real lines reach, even a receipt's short ones. Chance rows stay below it."""
 UNCLAIMED = 0.1
-"""Where the winner matches less than this, there are no lines of its own to be mistaken."""
+"""The match below which the winner has no lines at a spot that could be mistaken for a rival's."""
 STAMP_LINES = 4
 """The most lines of text that a stamp or a header has."""
 WIDER = 2.0
-"""A page's content spreads over at least this many times the area of a stamp on it."""
+"""How many times the area of a stamp on it a page's content spreads over, at least."""
 SIGNIFICANT_PART = 4.8
-"""About two dozen words. Fewer are the slanted labels of a chart or a drawing."""
+"""A second part's least significance: about 24 words. Fewer are a chart's or a drawing's labels."""
 LEAST_SHARE = 0.2
-"""Of the winner's ink, from which a second part matters."""
+"""The share of the winner's ink from which a second part matters."""
 BENT_SHARE = 0.6
-"""Of the second part's letters. With this many at the angle in between, the page is bent."""
+"""The share of the second part's letters that, found at the angle in between, shows a bent page."""
 
 
 def several_angles(page: Page, winner: Support) -> Doubt | None:
@@ -80,7 +80,10 @@ def several_angles(page: Page, winner: Support) -> Doubt | None:
 
 
 def _other_fits(page: Page, direction: float) -> Iterator[Fit]:
-    """Letters of one width also form columns, so lines the winner's way up are always tried."""
+    """Yield a fit for each other ray, always also the winner's way up.
+
+    The likelier direction may be that of the columns that letters of one width form.
+    """
     for skew in _other_rays(page, direction):
         alike, likeliest = direction + fold(skew - direction), line_direction(page, skew)
         yield fit_along(page, likeliest)

@@ -45,6 +45,6 @@ def summit(angles: Floats, scores: Floats, index: int | None = None) -> float:
 
 
 def both_axes(scores: Floats) -> Floats:
-    """Scores over −90°..90° as scores over −45°..45°, with each direction's perpendicular added."""
+    """Fold scores over ±90° into scores over ±45°, adding each direction's perpendicular to it."""
     half = len(scores) // 2
     return np.roll(scores[:half] + scores[half:], half // 2)

@@ -28,33 +28,33 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.support import SIGNIFICANT, meas
 from ocrmypdf_deskew_vote.vision.skew.measuring.words import run_along
 
 REACH = 1.4
-"""Degrees on each side of the vote that are searched: a little more than votes may differ."""
+"""How many degrees are searched on each side of the vote: a little more than votes may differ."""
 RECUT = 0.3
-"""Degrees. Strips that were cut further from the answer reach across gutters, and are cut anew."""
+"""How many degrees off the answer strips may be. Further off, they cross gutters and are recut."""
 STEP = 0.02
-"""Degrees. Far narrower than any peak, so that a parabola finds the top."""
+"""The search's step, in degrees. It is far narrower than any peak, so a parabola finds the top."""
 EXACT = 0.025
-"""Degrees of standard error, below which the text needs no help."""
+"""The standard error, in degrees, below which the text needs no help from rules and frames."""
 WORTH_LESSENING = 0.08
-"""Degrees of standard error. A smaller one keeps no page from being turned."""
+"""The standard error, in degrees, that is worth lessening. A smaller one stops no page's turn."""
 AMPLE = 14.0
-"""The significance of 200 words. With fewer, the standard error itself is a guess, and widened."""
+"""The significance of 200 words. Below it, the standard error is itself a guess, and is widened."""
 WORST_ERROR = REACH / 2
-"""Degrees. On a flat peak the formula gives more, but the votes have already ruled that out."""
+"""The largest standard error, in degrees. A flat peak gives more, but the votes rule that out."""
 LEEWAY = 4.5
-"""Standard errors by which rules and frames may move the answer. Wide, as lines err together."""
+"""How many standard errors rules and frames may move the answer by: many, as lines err together."""
 ACROSS = 0.5
 """The weight of what runs across the lines, which shear makes the less reliable."""
 SHEAR = 4.5
-"""Degrees by which the rows of a page may miss a right angle with its columns."""
+"""How many degrees the rows of a page may miss a right angle with its columns by."""
 SHEARED = 0.1
-"""Degrees, beyond two standard errors of the rows, from which they count as sheared."""
+"""The least shear that counts, in degrees beyond two standard errors of the rows."""
 SKETCH_POINTS = 25_000
-"""Enough of the ink to tell rows from columns."""
+"""How many points of ink go into the rough sketch that tells rows from columns."""
 SKETCH_BIN = 2
-"""Pixels across the lines in one bin of that sketch."""
+"""The width of one bin of that sketch, in pixels across the lines."""
 SKETCH_MEAN = 17
-"""Bins in its running mean: a line and its gap, so that the body of a line counts."""
+"""The span of its running mean, in bins: a line and its gap, so that the body of a line counts."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Fit:
     """The lines of a page near one angle."""
 
     direction: float
-    """Of the lines themselves: the skew, or on a sideways page the skew plus 90°."""
+    """The direction of the lines: the skew, or on a sideways page the skew plus 90°."""
     strips: Strips
     sheared: bool = False
     """Whether what runs across these lines is at another angle, and stronger."""

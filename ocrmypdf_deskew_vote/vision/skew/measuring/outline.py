@@ -19,31 +19,31 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import around, both_axes,
 from ocrmypdf_deskew_vote.vision.skew.measuring.projections import histograms, normals, smoothed
 
 SIDE = 500
-"""Pixels along the longer side of the image in which the outline is sought, at the least."""
+"""The least length, in pixels, that the image's longer side is reduced to for the search."""
 SHORTEST = 20
-"""Of those pixels. Nothing shorter is a side."""
+"""The shortest side of an outline, in those pixels."""
 CLOSING = np.ones((5, 5), np.uint8)
-"""Closes the gaps of an engraving, and not the margin round it."""
+"""The kernel that closes the gaps of an engraving, and not the margin round it."""
 EDGE = 12
-"""Grey levels of a step in the ground that is an edge."""
+"""The least step in the ground that is an edge, in grey levels."""
 POINTS = 4_000
-"""Of the rims. A side then still has about a hundred."""
+"""How many points of the rims the coarse search uses. A side then still has about a hundred."""
 TOLERANCE = 1.6
-"""Pixels by which a rim may stray from its side."""
+"""How many pixels a rim may stray from its side."""
 OUTSIDE = 0.12
-"""Of all that is printed, the most that may lie beyond one side: a caption or a title."""
+"""The largest share of all that is printed that may lie beyond one side: a caption or a title."""
 COVERED = 0.6
-"""Of the figure's width or height, the least along which a side must be seen."""
+"""The least share of the figure's width or height along which a side must be seen."""
 FEWEST_SIDES = 3
-"""One may be cut off, or be as pale as the paper."""
+"""How many sides must be found. One may be cut off, or be as pale as the paper."""
 SQUARE = 0.7
-"""Degrees by which a side may differ from the rest."""
+"""How many degrees a side may differ from the rest by."""
 LEAST_AREA = 0.1
-"""Of the image. A smaller rectangle may be a stamp or a label, stuck on askew."""
+"""An outline's least share of the image. A smaller one may be a stamp or label, stuck on askew."""
 PLACES, FILLED = 10, 0.3
-"""The inside is examined at so many places each way, and must show something at this share."""
+"""How many places each way the inside is examined at, and the share that must show something."""
 BORDER = 0.03
-"""Of the image's side. A level line that reaches this near to a border is the scanner's."""
+"""How near a border, as a share of the side, a level line must reach to be the scanner's."""
 
 _DIRECTIONS = np.arange(-90, 90, 0.5)
 
@@ -56,7 +56,7 @@ class Outline:
 
 
 def find_outline(page: Page) -> Outline | None:
-    """A printed frame or an engraving's block, or else the edge of a picture or a card."""
+    """Find a printed frame or an engraving's block, or else the edge of a picture or a card."""
     return _find(page.image, page.grey) or _find(_with_edges(page), page.grey)
 
 
@@ -100,7 +100,7 @@ def _find(printed: Grey, grey: Grey) -> Outline | None:
 
 
 def _without_level_lines(printed: NDArray[np.bool_]) -> Grey:
-    """A feeder's streaks and bars run along the pixel grid, and up to the border."""
+    """Erase a feeder's streaks and bars, which run along the pixel grid and up to the border."""
     kept = printed.astype(np.uint8)
     for lines, out in ((printed, kept), (printed.T, kept.T)):
         end = max(2, round(BORDER * lines.shape[1]))
@@ -119,7 +119,7 @@ def _across(points: Floats, angles: Floats) -> Floats:
 
 
 def _on_sides(rims: Floats, body: Floats, angles: Floats) -> tuple[Floats, Floats, Floats]:
-    """At each angle: the rim on the best line at either end of the body, where, and its span."""
+    """At each angle: how much rim the best line at each end has, where, and the body's span."""
     depths = np.sort(_across(body[:, :: body.shape[1] // 500 + 1], angles), axis=1)
     ends = depths[:, (np.array([0.02, OUTSIDE, 1 - OUTSIDE, 0.98]) * depths.shape[1]).astype(int)]
     counts = histograms(_across(rims, angles), 1.0)

@@ -50,5 +50,5 @@ def smoothed(profiles: Floats, bins: int) -> Floats:
 
 
 def local_variance(profiles: Floats, bins: int) -> Floats:
-    """Variance about a running mean. About the plain mean, the outline of the ink would count."""
+    """Each profile's variance about a running mean, so that the ink's outline does not count."""
     return np.asarray(np.square(profiles - smoothed(profiles, bins)).sum(axis=1), np.float64)

@@ -8,11 +8,11 @@ from ocrmypdf_deskew_vote.vision.pixels.prepare import Page
 from ocrmypdf_deskew_vote.vision.skew.measuring.angles import fold_all
 
 BLUR = 1.3
-"""Pixels at half size. Letters run together, so a word's outline has a straight top and foot."""
+"""The blur's sigma, in pixels at half size. It gives a word's outline a straight top and foot."""
 EDGE_LEVELS = (50, 150)
 """Canny's two thresholds, on the Sobel gradient of full ink."""
 THETA = np.pi / 360
-"""Radians. The ends of a segment give its angle more exactly than this."""
+"""The Hough transform's step, in radians. The ends of a segment give its angle more exactly."""
 
 
 def find_segments(page: Page, shortest: int, gap: int) -> tuple[Floats, Floats]:

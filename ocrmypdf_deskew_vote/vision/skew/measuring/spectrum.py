@@ -11,15 +11,15 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import both_axes
 from ocrmypdf_deskew_vote.vision.skew.measuring.projections import tally
 
 SIZE = 512
-"""Cells along the transform. Ink beyond it wraps round, which only samples the spectrum."""
+"""The transform's side, in cells. Ink beyond it wraps round, which only samples the spectrum."""
 STEP = 0.25
-"""Degrees between rays: about one cell at the spectrum's rim."""
+"""The angle between rays, in degrees: about one cell at the spectrum's rim."""
 RADII = np.arange(14, 240, 2, dtype=np.float32)
-"""Cells. Nearer the centre is the page's layout, and at the rim the pixel grid."""
+"""The radii sampled, in cells. Further in is the page's layout, and at the rim the pixel grid."""
 NEARBY = 12.0
-"""Degrees. A ray is compared with the mean of a sector this wide."""
+"""The width, in degrees, of the sector with whose mean a ray is compared."""
 SPIKE = 12.0
-"""Ring means. A halftone's screen is one far brighter spot, which must not make a ray."""
+"""The cap on a spot, in ring means. A halftone's screen is far brighter, and must make no ray."""
 SKEWS = np.arange(-45, 45, STEP)
 
 _RADIANS = np.radians(np.arange(-90, 90, STEP))

@@ -23,29 +23,29 @@ from ocrmypdf_deskew_vote.vision.pixels.prepare import Page
 from ocrmypdf_deskew_vote.vision.skew.measuring.projections import tally
 
 WIDTH = 32
-"""Pixels. A line one degree off drifts half a pixel within a strip."""
+"""The width of a strip, in pixels. A line one degree off drifts half a pixel within it."""
 BINS_PER_PIXEL = 4
-"""Rounding to whole pixels would blur every angle but 0°."""
+"""How finely a profile is binned. Rounding to whole pixels would blur every angle but 0°."""
 SOFTEN = 0.35
-"""Cycles a pixel, the scale of a Gaussian roll-off of the power."""
+"""The scale of a Gaussian roll-off of the power, in cycles a pixel."""
 CUTOFF = 0.45
-"""Cycles a pixel, just below the grid's limit of 0.5."""
+"""The highest frequency that is kept, in cycles a pixel: just below the grid's limit of 0.5."""
 REACH = 12.0
-"""Strips. Farther pairs fade out: paper bends, and lines only seem to continue."""
+"""The distance, in strips, at which pairs fade: paper bends, and lines only seem to continue."""
 GUTTER, GUTTER_SHARE = 9, 0.15
-"""A gutter is at least this many pixels wide, with at most this share of a column's ink."""
+"""A gutter's least width, in pixels, and the largest share of a column's ink that it holds."""
 COLUMN = 3 * WIDTH
-"""Pixels, about 20 mm. Narrower columns are a table's, whose rows do continue."""
+"""The narrowest column, in pixels: about 20 mm. Narrower ones are a table's, whose rows go on."""
 SKIP = 26
-"""Strips left empty at a gutter: so many that pairs across it have faded out."""
+"""How many strips are left empty at a gutter: so many that pairs across it have faded out."""
 NEIGHBOURS = 3
-"""Strips on each side that ink is compared with to see whether it follows the angle."""
+"""How many strips on each side ink is compared with, to see whether it follows the angle."""
 BAND = 24
-"""Pixels across the lines that count as one independent piece of evidence."""
+"""How many pixels across the lines count as one independent piece of evidence."""
 PADDING = 120
-"""Pixels of empty profile, so that no shift wraps round."""
+"""How many empty pixels are added to a profile, so that no shift wraps round."""
 SNAP = 0.5
-"""Degrees. A cut a hair off the pixel grid would round in steps, so it is made on the grid."""
+"""The step of a cut's direction, in degrees. A cut just off the pixel grid would round in steps."""
 
 
 class Strips:
@@ -105,7 +105,7 @@ class Strips:
 
     @cached_property
     def _correlations(self) -> Floats:
-        """One row for each distance between strips, one column for each shift."""
+        """The strips' correlations, with a row for each distance and a column for each shift."""
         count = min(len(self._waves), round(2.5 * REACH))
         spectrum = np.fft.fft(self._waves, cv2.getOptimalDFTSize(len(self._waves) + count), axis=0)
         by_lag = np.fft.ifft(spectrum * spectrum.conj(), axis=0)[:count]

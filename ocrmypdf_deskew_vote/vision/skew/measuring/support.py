@@ -12,21 +12,21 @@ from ocrmypdf_deskew_vote.vision.pixels.prepare import MARGIN, WORD_LENGTH, Chos
 from ocrmypdf_deskew_vote.vision.skew.measuring.strips import BAND, Strips, by_band, turned
 
 SIGNIFICANT = 3.6
-"""About a dozen words in line. One word reaches 2, and so does noise."""
+"""The least significance of real lines: about a dozen words. One word reaches 2, as noise does."""
 FEWEST_LETTERS = 600.0
-"""Pixels of ink, from which letters are text: about twenty of them."""
+"""How many pixels of ink letters must have to be text: those of about twenty."""
 FOLLOWS = 0.2
 """The correlation with the strips beside it from which ink counts as part of a line."""
 PATCH = (BAND + 1, 3)
-"""Rows and strips over which that correlation is taken: about two words."""
+"""How many rows and strips that correlation is taken over: about two words."""
 PROBES = 600
-"""Pixels of ink at which the paper is examined."""
+"""How many pixels of ink the paper is examined around."""
 PROBE_REACH = 14
-"""Pixels from the ink to where the paper is examined, just beyond the window of the closing."""
+"""How many pixels from the ink the paper is examined: just beyond the window of the closing."""
 SLENDEREST = 9.0
-"""A mark longer than this many times its thickness is a stroke of a drawing, and no word."""
+"""A word's greatest length, in its own thicknesses. A longer mark is a stroke of a drawing."""
 LINE_AREA, LINE_SHARE = 20.0, 0.2
-"""A row of pixels lies in a line from this much ink, and this share of the fullest row's."""
+"""The ink that a row needs to lie in a line: in pixels, and as a share of the fullest row's."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Support:
 
     @cached_property
     def letters(self) -> Chosen:
-        """The ink that follows and belongs to letters or words."""
+        """The ink that follows the direction and belongs to letters or words."""
         marks = self.page.marks
         letter = marks.length < np.minimum(SLENDEREST * marks.thickness, 2 * WORD_LENGTH)
         return np.asarray(self.follows & letter.take(self.page.mark))

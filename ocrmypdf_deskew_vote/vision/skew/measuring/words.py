@@ -12,23 +12,23 @@ from ocrmypdf_deskew_vote.vision.pixels.prepare import WORD_LENGTH, Page
 from ocrmypdf_deskew_vote.vision.skew.measuring.strips import turned
 
 ASKED, FEWEST_ASKED = 60, 20
-"""Marks that are asked for their direction. Sixty give a share to within a tenth."""
+"""The most and fewest marks asked for their direction. Sixty give a share to within a tenth."""
 CLEARLY = 0.7
-"""Of those marks. Of marks that are no words, half agree with any direction."""
+"""The share of those marks that must agree. Of marks that are no words, half do so by chance."""
 WORD_SHAPE = 2.2
-"""A mark this many times as long as thick is a word whose letters touch, or else one stroke."""
+"""The length, in thicknesses, from which a mark is a word whose letters touch, or one stroke."""
 STROKE = 4.0
-"""Pixels. A thinner mark is one stroke."""
+"""The thickness, in pixels, up to which a mark is one stroke."""
 HEIGHTS = (5.0, 110.0)
-"""Pixels, of a letter: from the small print of a card to the title of a slide."""
+"""The range of a letter's height, in pixels: from a card's small print to the title of a slide."""
 MOST_LETTERS = 1_200
-"""The darkest are kept, since every pair is compared."""
+"""The most letters that are used, the darkest first, since every pair is compared."""
 TALLER = 1.6
-"""A capital is at most this many times as tall as the letter beside it."""
+"""How many times as tall as the letter beside it a capital is, at most."""
 GAP, STEP = 1.1, 0.12
-"""Letter heights: the widest space in a line, and the most that its baseline may jump."""
+"""The widest space in a line, and the most that its baseline may jump, in letter heights."""
 SHORTEST_LINE = 5
-"""Letters. Shorter rows arise by chance in gravel and leaves."""
+"""The fewest letters in a line. Shorter rows arise by chance in gravel and leaves."""
 
 
 def run_along(page: Page, direction: float) -> bool:

@@ -15,14 +15,14 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import distance, mean_ang
 from ocrmypdf_deskew_vote.vision.skew.vote.decision import Ask, Decision
 
 AGREE = 1.0
-"""Degrees from the centre of a group. A detector that is right is seldom further off."""
+"""How many degrees a vote may be from its group's centre. A right one is seldom further off."""
 ASKED_FIRST = 2
 SURE = 0.5
 """The confidence that each of the first votes needs for the others not to be asked."""
 GUESS = 0.05
-"""A vote with less confidence supports nothing."""
+"""The confidence below which a vote supports nothing."""
 CERTAIN = 0.999
-"""No more is claimed: the calibration rests on hundreds of pages, not on millions."""
+"""The most confidence that is claimed: the calibration rests on hundreds of pages, not millions."""
 ALONE = "no two detectors agree"
 
 
@@ -41,7 +41,7 @@ def decide(ask: Ask, detectors: Sequence[str] | None, profile: Profile) -> Decis
 
 
 def _best_group(votes: Sequence[Vote]) -> list[Vote]:
-    """Of the votes within `AGREE` of one of them, the strongest set; any pair beats one alone."""
+    """The strongest set of votes within `AGREE` of one of them. Any pair beats one alone."""
     counted = [vote for vote in votes if vote.confidence >= GUESS]
     groups = [
         [v for v in counted if distance(v.angle, centre.angle) <= AGREE] for centre in counted

@@ -7,7 +7,7 @@ from ocrmypdf_deskew_vote.model.profile import Profile
 from ocrmypdf_deskew_vote.model.verdict import Vote
 
 Ask = Callable[[str], Vote]
-"""Runs the detector of this name, which costs time, and gives its calibrated vote."""
+"""A function that runs the named detector, which costs time, and gives its calibrated vote."""
 
 
 @dataclass(frozen=True)
@@ -22,4 +22,4 @@ class Decision:
 
 
 Policy = Callable[[Ask, Sequence[str] | None, Profile], Decision]
-"""Decides among the named detectors, or with None among the policy's own choice."""
+"""A function that decides among the named detectors, or with None among its own choice of them."""

@@ -27,11 +27,11 @@ class Rule:
     detectors: tuple[str, ...]
     weights: Callable[[Floats], Floats]
     plain_confidence: bool = False
-    """The confidence is the plain mean of the votes that count, and not weighted as the angle."""
+    """Whether the confidence is the plain mean of the votes that count, and not a weighted one."""
 
 
 def _best(confidences: Floats, count: int) -> Floats:
-    """Only the `count` most confident keep their confidence as their weight."""
+    """Weigh the `count` most confident votes by their confidence, and the rest by 0."""
     rank = np.argsort(np.argsort(-confidences, axis=-1, kind="stable"), axis=-1)
     return np.asarray(confidences * (rank < count))
 
@@ -55,7 +55,7 @@ def decide(policy: str, ask: Ask, detectors: Sequence[str] | None, profile: Prof
 
 
 def combine(rule: Rule, angles: Floats, confidences: Floats) -> tuple[Floats, Floats]:
-    """The angle and the confidence. Where no vote counts, the confidence is 0."""
+    """Combine votes into an angle and a confidence. Where no vote counts, the confidence is 0."""
     weights = rule.weights(confidences)
     best = confidences.argmax(axis=-1)[..., None]
     anchor = np.take_along_axis(np.broadcast_to(angles, confidences.shape), best, axis=-1)
