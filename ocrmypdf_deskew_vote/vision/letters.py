@@ -12,20 +12,20 @@ import numpy as np
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 WORK_PIXELS = 2_000_000
-"""At least. An A4 sheet at 150 dpi, where letters of 8 points still stand apart."""
+"""The least size that an image is reduced to: A4 at 150 dpi, where 8-point letters stand apart."""
 LETTER_PIXELS = (5, 60)
-"""The longer side of a letter, or of a few that have run together."""
+"""The range of the longer side of a letter, or of a few that have run together."""
 GROUND_PIXELS = 15
-"""Wider than any stroke."""
+"""The side of the window in which the ground is found. It is wider than any stroke."""
 INK, PAPER = 0.72, 0.9
 """Shares of the ground's brightness: ink is below the one, and paper above the other."""
 DARKEST_PAPER = 90
-"""Grey level, for a sheet in shadow."""
+"""The grey level of the darkest paper: that of a sheet in shadow."""
 WHITE_PAPER = 200
 AROUND_PIXELS = 48
-"""A few letters."""
+"""The side of the square that counts as a letter's surroundings: a few letters."""
 PAPER_AROUND, INK_AROUND = 0.55, 0.03
-"""The least shares of a letter's surroundings."""
+"""The least shares of a letter's surroundings that must be paper, and ink."""
 
 
 def count_letters(grey: Grey) -> int:
@@ -37,7 +37,7 @@ def count_letters(grey: Grey) -> int:
 
 
 def is_white_paper(grey: Grey) -> bool:
-    """White text does not show on it."""
+    """Whether the image is mostly so white that white text would not show on it."""
     return bool(np.median(grey[::8, ::8]) >= WHITE_PAPER)
 
 
