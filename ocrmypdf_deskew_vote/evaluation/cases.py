@@ -17,11 +17,11 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.ink import shrink
 
 BANDS = ((0.1, 2.0), (2.0, 15.0), (0.0, 0.0), (15.0, 44.0))
-"""Degrees. A page's turns go through these in order: feeder, flatbed, straight, and thrown on."""
+"""The ranges, in degrees, that a page's turns go through: feeder, flatbed, straight, thrown on."""
 LARGEST_PAGE = 16_000_000
-"""Pixels. A larger page is reduced first, since turning it would take far longer than the vote."""
+"""The most pixels in a page. A larger one is reduced, as turning it would far outlast the vote."""
 LONGEST_SIDE = 6_000
-"""Pixels. A long strip needs a canvas of its length squared when it is turned."""
+"""A page's longest side, in pixels. A long strip, turned, needs a canvas of its length squared."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Case:
     name: str
     look: str
     skew: float | None
-    """None for an image that has no skew, and must be left alone."""
+    """The true skew; None for an image that has none, and must be left alone."""
     image: Grey
 
 
@@ -38,7 +38,7 @@ class Trial:
     """What to test on. The same trial always makes the same images."""
 
     files: Sequence[Path] = ()
-    """Of straight pages. Without any, pages are drawn, and images to be left alone as well."""
+    """Files of straight pages. Without any, pages are drawn, and images to be left alone too."""
     turns: int = 4
     seed: int = 0
     looks: Sequence[str] = tuple(LOOKS)

@@ -10,7 +10,7 @@ from ocrmypdf_deskew_vote.evaluation.sheet import Sheet
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 DPI = 200
-"""The usual setting of an office scanner."""
+"""The resolution of drawn pages: the usual setting of an office scanner."""
 
 
 def letter(rng: Generator, dpi: int = DPI, font: str = "serif") -> Grey:
@@ -28,7 +28,7 @@ def italics(rng: Generator, dpi: int = DPI) -> Grey:
 
 
 def typewritten(rng: Generator, dpi: int = DPI) -> Grey:
-    """Letters of one width also line up along diagonals."""
+    """A letter in type of one width, which also lines up along diagonals."""
     return letter(rng, dpi, "mono")
 
 
@@ -37,7 +37,7 @@ def sideways(rng: Generator, dpi: int = DPI) -> Grey:
 
 
 def columns(rng: Generator, dpi: int = DPI) -> Grey:
-    """The lines of one column do not continue in the next."""
+    """Two or three columns of text. The lines of one do not continue in the next."""
     sheet = Sheet(rng, dpi)
     count = int(rng.integers(2, 4))
     for column in range(count):
@@ -67,7 +67,7 @@ def form(rng: Generator, dpi: int = DPI) -> Grey:
 
 
 def note(rng: Generator, dpi: int = DPI) -> Grey:
-    """Only a few lines."""
+    """A page with only a few lines."""
     sheet = Sheet(rng, dpi)
     sheet.paragraph(30, rng.uniform(40, 150), rng.uniform(90, 150), int(rng.integers(4, 7)))
     return sheet.pixels

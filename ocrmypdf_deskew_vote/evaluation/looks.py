@@ -11,7 +11,7 @@ from ocrmypdf_deskew_vote.evaluation.sheet import MM_PER_INCH, Sheet
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 FAX_SIDE = 2300
-"""Pixels along a page at a fax's fine resolution."""
+"""The length of a page at a fax's fine resolution, in pixels."""
 
 
 def turn(page: Grey, angle: float, fill: int | None = None) -> Grey:
@@ -22,7 +22,7 @@ def turn(page: Grey, angle: float, fill: int | None = None) -> Grey:
 
 
 def grain(page: Grey, rng: Generator, sigma: float) -> Grey:
-    """Sensor noise, then JPEG's blocks."""
+    """Add sensor noise, then JPEG's blocks."""
     noisy = page + sigma * rng.standard_normal(page.shape, np.float32)
     _, data = cv2.imencode(
         ".jpg", noisy.clip(0, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, 60]
@@ -39,13 +39,13 @@ def negative(page: Grey, angle: float, rng: Generator) -> Grey:
 
 
 def faint(page: Grey, angle: float, rng: Generator) -> Grey:
-    """Pale print on grey paper, like an old till roll."""
+    """Make the page pale print on grey paper, like an old till roll."""
     pale = 195 + turn(page, angle) * np.float32(rng.uniform(0.1, 0.18))
     return grain(pale.astype(np.uint8), rng, 2)
 
 
 def bitonal(page: Grey, angle: float, rng: Generator) -> Grey:
-    """Black and white at a fax's resolution, with dust."""
+    """Make the page black and white at a fax's resolution, with dust."""
     out = Image.fromarray(turn(page, angle))
     out.thumbnail((FAX_SIDE, FAX_SIDE), Image.Resampling.BOX, reducing_gap=None)
     pixels = np.asarray(out)
@@ -55,7 +55,7 @@ def bitonal(page: Grey, angle: float, rng: Generator) -> Grey:
 
 
 def dark_bed(page: Grey, angle: float, rng: Generator) -> Grey:
-    """Under an open lid, with light that falls off, out of focus."""
+    """Show the page under an open lid, out of focus and in light that falls off."""
     bed = int(rng.integers(10, 110))
     out = cv2.blur(np.pad(turn(page, angle, bed), 30, constant_values=bed), (2, 2))
     light = np.linspace(1, rng.uniform(0.5, 0.9), len(out), dtype=np.float32)[:, None]
@@ -63,7 +63,7 @@ def dark_bed(page: Grey, angle: float, rng: Generator) -> Grey:
 
 
 def streaks(page: Grey, angle: float, rng: Generator) -> Grey:
-    """Level bars along two edges, and lines from dust on the glass."""
+    """Add level bars along two edges, and lines from dust on the glass."""
     out = turn(page, angle)
     out[-int(rng.integers(4, 50)) :] = out[:, : rng.integers(4, 50)] = 15
     for x in rng.integers(0, out.shape[1], 3):
@@ -72,7 +72,7 @@ def streaks(page: Grey, angle: float, rng: Generator) -> Grey:
 
 
 def frame(page: Grey, angle: float, rng: Generator) -> Grey:
-    """A level frame round the tilted page, as on a copy of a copy."""
+    """Add a level frame round the tilted page, as on a copy of a copy."""
     out = turn(page, angle)
     height, width = out.shape
     inset = int(min(height, width) * rng.uniform(0.02, 0.05))
@@ -81,7 +81,7 @@ def frame(page: Grey, angle: float, rng: Generator) -> Grey:
 
 
 def stamp(page: Grey, angle: float, rng: Generator) -> Grey:
-    """A level stamp of receipt on the tilted page."""
+    """Add a level stamp of receipt to the tilted page."""
     out = turn(page, angle)
     sheet = _overlay(out, rng)
     x, y = rng.uniform(20, 140), rng.uniform(10, 60)
@@ -92,7 +92,7 @@ def stamp(page: Grey, angle: float, rng: Generator) -> Grey:
 
 
 def fax_header(page: Grey, angle: float, rng: Generator) -> Grey:
-    """The sender's level line of text, and a rule, above the tilted page."""
+    """Add the sender's level line of text, and a rule, above the tilted page."""
     out = turn(page, angle)
     sheet = _overlay(out, rng)
     header = f"03/14/2041 09:26  FAX 555 0142   {sheet.words(4).upper():<40.40} PAGE 001/003"

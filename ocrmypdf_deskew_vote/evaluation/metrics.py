@@ -8,11 +8,11 @@ import numpy as np
 from ocrmypdf_deskew_vote.vision.skew.measuring.angles import distance
 
 TOLERANCES = (0.1, 1.0, 2.0, 5.0)
-"""Degrees. People see a tilt from 0.1°."""
+"""The errors, in degrees, within which pages are counted. People see a tilt from 0.1°."""
 HARM = 0.3
-"""Degrees further from level than before, from which a page has been made worse."""
+"""How many degrees further from level than before a page must end up to count as made worse."""
 ROUNDING = 1e-9
-"""So that an error of 0.1° is within 0.1°."""
+"""Slack for floating point, in degrees, so that an error of 0.1° is within 0.1°."""
 HEADINGS = (
     *("AED", "RMSE", "median", "TOP80", "worst"),
     *(f"≤{limit:g}°" for limit in TOLERANCES),
@@ -22,10 +22,10 @@ HEADINGS = (
 
 @dataclass(frozen=True)
 class Outcome:
-    """One method on one image."""
+    """What one method made of one image."""
 
     skew: float | None
-    """The truth. None for an image that must be left alone."""
+    """The true skew; None for an image that must be left alone."""
     angle: float
     confidence: float
     trusted: bool
@@ -43,7 +43,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Summary:
-    """Errors are in degrees and shares from 0 to 1. Only `harmed` counts images without a skew."""
+    """One method's figures: errors in degrees, and shares from 0 to 1.
+
+    Only `harmed` counts images without a skew.
+    """
 
     aed: float
     rmse: float
@@ -75,7 +78,7 @@ def summarise(outcomes: Sequence[Outcome]) -> Summary:
 
 
 def columns(rows: Sequence[Sequence[str]]) -> str:
-    """Plain text, never wrapped or cut, so that `grep` works. Only the first is set left."""
+    """Align rows as a table, the first column left. It is never wrapped or cut, so `grep` works."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()

@@ -19,15 +19,15 @@ VOTE = "vote"
 DRAWN_SIDEWAYS = {"sideways": 1}
 """The drawn pages that are not upright, and the quarter turns that they need."""
 DRAWN_WITHOUT_TEXT = ("score", "vertical")
-"""These have no way up that can be read, so all that counts is that they are left alone."""
+"""The drawn pages with no way up that can be read. All that counts is that they are left alone."""
 
 
 @dataclass(frozen=True)
 class Examined:
     outcome: Timed[Orientation]
-    """Its time is what orientation adds to that of the skew."""
+    """The outcome of the vote, with the time that orientation adds to that of the skew."""
     votes: tuple[Timed[RotationVote], ...]
-    """Of every voter alone, where they were asked."""
+    """Each voter's own answer, if every voter was asked."""
 
     @property
     def all_votes(self) -> tuple[RotationVote, ...]:
@@ -35,7 +35,7 @@ class Examined:
 
 
 def examine(image: Grey, settings: Settings, every_voter: bool) -> Examined:
-    """The vote, and with `every_voter` also the answers of those that it had no need to ask."""
+    """Vote on an image's orientation. `every_voter` also asks those that the vote did not need."""
     detection = Detection(image, settings)
     verdict = detection.skew()
     election = partial(detection.rotation_election, verdict)
@@ -46,7 +46,7 @@ def examine(image: Grey, settings: Settings, every_voter: bool) -> Examined:
 
 @dataclass(frozen=True)
 class Answer:
-    """One method on one image."""
+    """The rotation that one image needed, and what one method made of it."""
 
     needed: int
     rotation: int
@@ -57,14 +57,14 @@ class Answer:
 @dataclass(frozen=True)
 class Tally:
     turned: int
-    """Images that needed a rotation, and of them:"""
+    """How many images needed a rotation. The next two counts are among these."""
     put_right: int
     turned_wrongly: int
     upright: int
-    """Images that needed none, and of them:"""
+    """How many images needed none. `harmed` counts those of them that were turned."""
     harmed: int
     for_review: int
-    """Of all images."""
+    """How many of all the images were doubted."""
     milliseconds: float
 
 
@@ -92,7 +92,7 @@ def tally_table(tallies: Mapping[str, Tally]) -> str:
 
 
 class OrientationBoard:
-    """Gives the cases each of the four turns in turn, in step with no band of skew."""
+    """The scores on orientation. Cases cycle through the four turns, tied to no band of skew."""
 
     def __init__(self, settings: Settings, every_voter: bool) -> None:
         self._examine = partial(examine, settings=settings, every_voter=every_voter)

@@ -23,12 +23,12 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.angles import fold
 FORMATS = ("png", "jpg", "jpeg", "svg", "pdf")
 DPI = 100
 SHOWN_SIDE = 1400
-"""Pixels along a page as it is handed to Matplotlib."""
+"""The long side of a page as it is handed to Matplotlib, in pixels."""
 GUIDES = 9
 TITLE_WIDTH = 100
-"""Characters in a line of a title."""
+"""The most characters in a line of a title."""
 ERROR_RANGE = (1e-3, 45.0)
-"""Degrees, on the axis of the error plot."""
+"""The range of the error plot's axis, in degrees."""
 CURVES_ACROSS = 4
 LEVEL, FOUND, TRUE = "tab:blue", "tab:red", "tab:green"
 
@@ -36,7 +36,7 @@ LEVEL, FOUND, TRUE = "tab:blue", "tab:red", "tab:green"
 def draw_vote(
     title: str, image: Grey, verdict: Verdict, curves: Sequence[tuple[Vote, Reading]]
 ) -> Figure:
-    """The page before and after, above each detector's score curve."""
+    """Draw the page before and after, above each detector's score curve."""
     rows = math.ceil(len(curves) / CURVES_ACROSS)
     figure = _figure(title, 12, 6.5 + 2 * rows)
     above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=(6.5, 2 * rows))[:, 0]
@@ -55,7 +55,7 @@ def draw_miss(title: str, image: Grey, verdict: Verdict, skew: float | None) -> 
 
 
 def draw_errors(outcomes: Mapping[str, Sequence[Outcome]]) -> Figure:
-    """For each method, the share of pages within each error."""
+    """Plot, for each method, the share of pages within each error."""
     figure = _figure("Pages within each error (further up and left is better)", 12, 5)
     detectors, policies = figure.subplots(1, 2, sharey=True)
     for name, results in outcomes.items():
@@ -72,7 +72,7 @@ def draw_errors(outcomes: Mapping[str, Sequence[Outcome]]) -> Figure:
 
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # From a file name in any script.
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # A file name may be in any script.
         figure.savefig(draft, format=path.suffix[1:].lower(), dpi=DPI)
 
 

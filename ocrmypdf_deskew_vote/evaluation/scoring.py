@@ -35,7 +35,7 @@ def timed(work: Callable[[], T]) -> Timed[T]:
 
 
 class TimedElection(Election):
-    """Does each step once and times it, so that many settings cost little more than one."""
+    """An election that times each step and does it once, so that more settings cost little more."""
 
     def __init__(self, page: Page, spent: list[float]) -> None:
         """`spent` holds the seconds of preparing the page, and gains those of each step used."""
@@ -49,7 +49,7 @@ class TimedElection(Election):
         return cls(page.value, [page.seconds])
 
     def timed_verdict(self, settings: Settings) -> Timed[Verdict]:
-        """The seconds are those of all the work that the verdict rests on, whenever it was done."""
+        """The verdict, with the seconds of all the work that it rests on, whenever it was done."""
         del self._spent[1:]
         return Timed(self.verdict(settings), sum(self._spent))
 
@@ -95,7 +95,7 @@ class Miss:
 
 
 class Scoreboard:
-    """Of the images it keeps only the worst few, so its memory does not grow with their number."""
+    """Every method's outcomes. Of the images it keeps only the worst few, to bound its memory."""
 
     def __init__(self, settings: Settings, keep: int = 0) -> None:
         self.policy = settings.policy

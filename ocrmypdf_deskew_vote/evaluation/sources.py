@@ -12,7 +12,7 @@ from ocrmypdf_deskew_vote.pdf.survey.render import render_pages
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey, to_grey
 
 SUFFIXES_OF_SANE = (".pbm", ".pgm", ".ppm", ".pnm")
-"""Taken from a folder too. A file that is named is judged by its content."""
+"""The endings of SANE's scans, also taken from a folder. A named file is judged by its content."""
 
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
@@ -32,7 +32,7 @@ def read_pages(file: Path) -> Iterator[Grey]:
 
 
 def read_page(file: Path, number: int) -> Grey:
-    """One page, counted from 1."""
+    """Read one page of a file. Pages count from 1."""
     if number > (count := count_pages(file)):
         raise UsageError(f"{file} has no page {number}; its last is {count}")
     return next(islice(read_pages(file), number - 1, None))

@@ -34,22 +34,22 @@ from ocrmypdf_deskew_vote.vision.skew.vote import BY_NAME
 from ocrmypdf_deskew_vote.vision.skew.vote.published import PAPER_DETECTORS, RULES, combine
 
 RIGHT = 1.0
-"""Degrees within which a vote is right: near enough for the refinement to take over."""
+"""How many degrees off a vote may be and still be right: near enough for the refinement."""
 PRIOR = 0.1
-"""The pull towards the shipped curve. It decides only where a detector is always right."""
+"""The strength of the pull to the shipped curve. It decides only if a detector is always right."""
 NEWTON_STEPS = 200
 LONGEST_STEP = 0.5
-"""In log-odds. Newton's method overshoots where the curve is flat."""
+"""The longest step of Newton's method, in log-odds. It overshoots where the curve is flat."""
 EXPONENTS = np.round(np.arange(0.2, 1.8001, 0.025), 3)
-"""The paper's grid: 1 ± 0.8 in steps of 0.025."""
+"""The exponents that are tried, which are the paper's grid: 1 ± 0.8 in steps of 0.025."""
 THRESHOLDS = np.round(np.arange(0.5, 0.951, 0.05), 2)
-"""Never below a half: no page is turned on a verdict that is more likely wrong than right."""
+"""The thresholds that are tried. Below a half, a verdict is more likely wrong than right."""
 FINE = 10.0
-"""Degrees added for a page made worse, which people mind far more than a tilt that was missed."""
+"""The fine, in degrees, for a page made worse, which people mind far more than a missed tilt."""
 TIE = 1e-4
-"""Degrees of mean error. Of choices this close, the plainest wins, and not the luckiest."""
+"""The gap in mean error, in degrees, within which the plainest choice wins, not the luckiest."""
 CHUNK = 1_000_000
-"""Pairs of image and exponents that are tried at once, to bound the memory."""
+"""How many pairs of image and exponents are tried at once, to bound the memory."""
 
 Progress = Callable[[], None]
 
@@ -60,13 +60,13 @@ class _Truth:
     doubted: NDArray[np.bool_]
 
     def cost(self, angles: Floats, trusted: NDArray[np.bool_]) -> Floats:
-        """The mean over the last axis, which runs over the images."""
+        """The tilt that is left, plus fines, averaged over the last axis: that of the images."""
         errors = np.abs(fold_all(angles * (trusted & ~self.doubted) - self.skews))
         return np.asarray((errors + FINE * (errors > np.abs(self.skews) + HARM)).mean(axis=-1))
 
 
 def tune(records: Sequence[Record], advance: Progress = lambda: None) -> Profile:
-    """`advance` is called after each policy."""
+    """Make a profile from cached votes. `advance` is called after each policy."""
     if not any(record.skew is not None and not record.doubted for record in records):
         raise DeskewError("none of the images has lines to vote on, so there is nothing to tune")
     detectors = {name: calibrate(name, records) for name in DETECTORS}
@@ -88,7 +88,7 @@ def is_right(detector: str, record: Record) -> bool:
 
 
 def calibrate(detector: str, records: Sequence[Record]) -> Calibration:
-    """Where an image without a skew gets past the checks, every vote is a miss."""
+    """Fit a detector's curve. A vote on an image with no skew that passes the checks is a miss."""
     shipped = load_profile(None).detectors.get(detector, Calibration(slope=1, offset=0))
     voted = [r for r in records if r.readings[detector][1] > 0 and r.counts]
     inputs = np.array([[log_odds(r.readings[detector][1]), 1] for r in voted]).reshape(-1, 2)

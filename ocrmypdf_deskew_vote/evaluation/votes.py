@@ -15,20 +15,20 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.strips import snapped
 
 
 class Record(BaseModel):
-    """One image. It holds nothing that depends on a profile."""
+    """What the detectors read on one image. It holds nothing that depends on a profile."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     skew: float | None
-    """None for an image that must be left alone."""
+    """The true skew; None for an image that must be left alone."""
     doubted: bool
-    """The checks after the vote leave this image alone, whatever the confidence."""
+    """Whether the checks after the vote leave this image alone, whatever the confidence."""
     readings: dict[str, tuple[float, Annotated[float, Field(ge=0, le=1)]]]
     """The angle and the uncalibrated confidence, by detector."""
 
     @property
     def counts(self) -> bool:
-        """A vote for the edge of a blank sheet is neither right nor wrong, and does no harm."""
+        """Whether its votes are scored. One for a blank sheet's edge is neither right nor wrong."""
         return self.skew is not None or not self.doubted
 
     @field_validator("readings")
