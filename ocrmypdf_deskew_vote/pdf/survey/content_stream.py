@@ -19,10 +19,10 @@ from ocrmypdf_deskew_vote.pdf.objects import entry, number, numbers
 MARK = "/DeskewVote"
 """The marked point that stands before our matrix in a page that we turned."""
 CELLS = 48
-"""Along each side."""
+"""How many cells lie along each side of the page."""
 MAX_FORM_DEPTH = 16
 CLIP_SLACK = 1e-3
-"""Share of a side: a clip that takes no more off an image is rounding."""
+"""The share of an image's side that a clip may take off and still count as rounding."""
 
 SHOWING = frozenset({"Tj", "TJ", "'", '"'})
 _FILLING = frozenset({"f", "F", "f*", "B", "B*", "b", "b*"})
@@ -36,12 +36,12 @@ _OPERATORS = " ".join([*_ENDING, *SHOWING, *_COLOURING, _OTHERS])
 class DrawnImage(NamedTuple):
     image: Object
     matrix: Affine
-    """From the unit square to user space."""
+    """The map from the unit square to user space."""
     width: float
     height: float
-    """In pixels, of the image or of its mask, whichever is finer."""
+    """The size in pixels, of the image or of its mask, whichever is finer."""
     as_it_is: bool
-    """Whole and opaque."""
+    """Whether the image is drawn whole and opaque."""
 
 
 @dataclass(frozen=True)
@@ -88,11 +88,11 @@ class Contents:
         self.imaged = np.zeros(CELLS**2, bool)
         self._counts = np.zeros((3, CELLS**2))
         self.letters, self.white_letters, self.shapes = self._counts
-        """In each cell, what shows. White letters are counted in both, and shapes by subpath."""
+        """How many show in each cell. White letters count in both, and shapes by subpath."""
         self.hidden_letters = 0.0
-        """Invisible, or under an image."""
+        """How many letters are invisible, or under an image."""
         self.only_images = True
-        """Nothing else puts ink on the page, not even under an image."""
+        """Whether nothing but images puts ink on the page, not even under an image."""
         self.marked = False
         self._read(page, page.obj.get(Name.Resources), _State(Affine(), box), ())
 
@@ -209,7 +209,7 @@ class Contents:
             self._count(self.white_letters, (matrix.e, matrix.f), letters)
 
     def _count(self, cells: Any, at: tuple[float, float], count: float) -> None:
-        """What starts off the page may run onto it, so it counts for the nearest cell."""
+        """Add `count` to the cell nearest `at`, since what starts off the page may run onto it."""
         column = min(max((at[0] - self.box.x0) / self.box.width * CELLS, 0), CELLS - 1)
         row = min(max((at[1] - self.box.y0) / self.box.height * CELLS, 0), CELLS - 1)
         cells[int(row) * CELLS + int(column)] += count
@@ -248,7 +248,7 @@ def is_level(matrix: Affine) -> bool:
 
 
 def _middle_tile(pattern: Stream, base: Affine, filled: Box) -> Affine | None:
-    """Where the tile lies that covers the middle. A texture's one tile covers next to nothing."""
+    """The matrix of the tile in the middle of `filled`. A texture's tile covers next to nothing."""
     matrix = objects.matrix(pattern.get(Name.Matrix)) @ base
     tile = objects.box(pattern.get(Name.BBox))
     steps = [abs(number(pattern.get(key), 0)) for key in (Name.XStep, Name.YStep)]

@@ -17,23 +17,23 @@ from ocrmypdf_deskew_vote.pdf.survey.content_stream import CELLS, Contents, Draw
 from ocrmypdf_deskew_vote.pdf.survey.content_stream import MARK as MARK
 
 FULL_COVER = 0.9
-"""Share of the page. An A4 scan fitted onto Letter paper covers 0.91."""
+"""The share of a page from which images fill it. An A4 scan fitted onto Letter covers 0.91."""
 MOST_COVER = 0.75
-"""A scan that was shrunk to make room for a stamp. Within a report's margins 0.65 is the most."""
+"""The least cover of a scan shrunk to make room for a stamp. A report's margins allow only 0.65."""
 MIN_COVER = 0.08
-"""For an image that is alone on the page: a receipt, but not a logo."""
+"""The least cover of a scan that is alone on the page: a receipt has it, but not a logo."""
 DENSE_LETTERS = 3000
-"""A full page of print. No image behind so much real text holds more."""
+"""The most real letters on a scan: a full page of print. No image behind so much holds more."""
 STAMP_LETTERS = 400
-"""Five lines."""
+"""The most real letters on a scan that covers most of the page: a stamp of five lines."""
 FOOTER_LETTERS = 120
-"""A line at the head and one at the foot."""
+"""The most real letters beside a smaller scan: a line at the head and one at the foot."""
 MARGIN_CELLS = CELLS // 10
-"""From the rim: where a footer stands, and a caption or a paragraph does not."""
+"""The margin, in cells from the rim, where a footer stands and a caption or paragraph does not."""
 STAMP_SHAPES = 200
-"""Subpaths on a large image: redaction boxes or a signature, but not outlined text."""
+"""The most subpaths on a large scan: redaction boxes or a signature, but not outlined text."""
 FRAME_SHAPES = 12
-"""Subpaths beside a smaller image: a background, a frame, a few boxes."""
+"""The most subpaths beside a smaller scan: a background, a frame, a few boxes."""
 
 Kind = Literal["scan", "mixed", "digital", "blank"]
 PlainImage = Literal["jpeg", "one bit"]
@@ -46,12 +46,12 @@ class Layout:
     box: Box
     quarter_turns: int
     grid: Affine | None = None
-    """From the pixels of a scan's main image, y down, to user space."""
+    """The map from the pixels of a scan's main image, y down, to user space."""
     only_image: PlainImage | None = None
-    """The page shows one image, just as it decodes, and nothing else."""
+    """The kind of image, if the page shows just one, just as it decodes, and nothing else."""
 
     def from_view(self) -> Affine:
-        """From the unit square as a reader sees it to user space; /Rotate turns clockwise."""
+        """The map from the unit square as a reader sees it to user space; /Rotate is clockwise."""
         upright = Affine.shift(-0.5, -0.5) @ Affine.turn(90 * self.quarter_turns)
         return upright @ Affine.shift(0.5, 0.5) @ self.box.from_unit()
 
@@ -63,11 +63,11 @@ class Survey:
     """Why a page is `digital`."""
     layout: Layout
     resolution: float
-    """Pixels per user unit of the finest image."""
+    """The resolution of the finest image, in pixels per user unit."""
     pixels: float
-    """Of the largest image."""
+    """How many pixels the largest image has."""
     letters: float
-    """Of real text that shows, or would if it were not white."""
+    """How many letters of real text show, or would if they were not white."""
     white_letters: float
     has_ocr_layer: bool
     annotated: bool
@@ -105,7 +105,7 @@ def survey(page: Page) -> Survey:
 
 
 def quarter_turns(page: Page) -> int:
-    """Clockwise, by /Rotate."""
+    """How many quarter turns clockwise the page's /Rotate asks for."""
     return int(objects.number(page.obj.get(Name.Rotate), 0) / 90) % 4
 
 
@@ -138,7 +138,7 @@ def _kind(contents: Contents, annotated: bool) -> tuple[Kind, str]:
 
 
 def _check_readable(page: Page) -> None:
-    """qpdf parses a stream that it cannot decode as an empty one. Reading it raises."""
+    """Raise if the content cannot be decoded, since qpdf parses such a stream as an empty one."""
     contents = page.obj.get(Name.Contents)
     for stream in contents if isinstance(contents, Array) else [contents]:
         if isinstance(stream, Stream):

@@ -31,13 +31,13 @@ Size = tuple[int, int]
 """Width and height."""
 
 VOTE_PIXELS = 3_500_000
-"""An A4 sheet at 190 dpi: more than any detector looks at."""
+"""How many pixels a page gets for the vote: A4 at 190 dpi, more than any detector looks at."""
 MAX_SIDE = 20_000
-"""Pixels, for a till roll or a plotter strip."""
+"""The longest side that is drawn for the vote, in pixels: of a till roll or a plotter strip."""
 WARP_SIDE = 32_000
-"""Pixels. OpenCV warps nothing longer than a 16-bit number."""
+"""The longest side that OpenCV can warp, in pixels. It must fit in a 16-bit number."""
 INSET = 0.01
-"""Pixels. pdfium rounds an image's place outwards, and would blur it over one more pixel."""
+"""A drawing's inset, in pixels. pdfium rounds images outwards, blurring them over one more."""
 
 _JPEG_FLAGS = {
     1: cv2.IMREAD_GRAYSCALE,
@@ -50,7 +50,7 @@ _own_lock = threading.Lock()
 
 
 def pdfium_lock() -> AbstractContextManager[object]:
-    """pdfium is not thread-safe, so everyone in the process must hold OCRmyPDF's lock on it.
+    """OCRmyPDF's lock on pdfium, which is not thread-safe. Everyone in the process must hold it.
 
     A program with one thread has nobody to wait for, and is spared loading OCRmyPDF.
     """
@@ -60,7 +60,7 @@ def pdfium_lock() -> AbstractContextManager[object]:
 
 
 def scale_for(box: Box, resolution: float | None = None, at_least: float = 0) -> float:
-    """Pixels per user unit for the vote.
+    """The scale at which to draw a page for the vote, in pixels per user unit.
 
     A scan's own `resolution`, halved as often as it can bear: that is quicker than any other
     scale. `at_least` is granted as far as the scan has it, and the page is not huge.
@@ -73,7 +73,7 @@ def scale_for(box: Box, resolution: float | None = None, at_least: float = 0) ->
 
 
 def size_at(layout: Layout, scale: float) -> Size:
-    """Of the page as a reader sees it."""
+    """The size in pixels, at `scale`, of the page as a reader sees it."""
     width, height = (max(1, round(side * scale)) for side in (layout.box.width, layout.box.height))
     return (height, width) if layout.quarter_turns % 2 else (width, height)
 
@@ -123,7 +123,7 @@ def render_pages(path: Path) -> Iterator[Pixels]:
 
 @contextmanager
 def _open_page(path: Path, number: int) -> Iterator[pypdfium2.PdfPage]:
-    """Opening the file each time keeps pdfium's cache empty."""
+    """Open a page under the lock. Opening the file each time keeps pdfium's cache empty."""
     with (
         path.open("rb") as file,
         pdfium_lock(),
@@ -136,7 +136,7 @@ def _open_page(path: Path, number: int) -> Iterator[pypdfium2.PdfPage]:
 def _draw(
     path: Path, number: int, matrix: Affine, size: Size, colour: bool, with_text: bool
 ) -> Pixels:
-    """`matrix` goes from user space to pixels."""
+    """Draw a page with pdfium. `matrix` goes from user space to pixels."""
     width, height = size
     pixels = np.full((height, width, 3) if colour else (height, width), 255, np.uint8)
     inset = Affine(1 - 2 * INSET / width, 0, 0, 1 - 2 * INSET / height, INSET, INSET)
@@ -160,7 +160,7 @@ def _draw(
 
 
 def _decode_jpeg(path: Path, number: int, shrink: float) -> tuple[Pixels, int] | None:
-    """Only its brightness, and by how much that is reduced; None if pdfium had better try."""
+    """The page's JPEG in grey, and its reduction factor; None if pdfium had better draw."""
     with _open_page(path, number) as page:
         image = next(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], MAX_FORM_DEPTH), None)
         if image is None:
@@ -179,7 +179,7 @@ def _decode_jpeg(path: Path, number: int, shrink: float) -> tuple[Pixels, int] |
 
 
 def _decode_one_bit(path: Path, number: int, shrink: float) -> tuple[Pixels, int] | None:
-    """As `_decode_jpeg`."""
+    """The page's 1-bit image in grey, and its reduction factor; None if pdfium had better draw."""
     with _open_page(path, number) as page:
         image = next(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], MAX_FORM_DEPTH), None)
         if image is None or max(image.get_px_size()) > WARP_SIDE:
