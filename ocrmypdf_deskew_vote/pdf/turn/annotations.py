@@ -37,7 +37,7 @@ class AnnotationTurner:
         )
 
     def turn(self, page: Page, old: Box, placement: Placement) -> None:
-        """Edit in place where possible, since form fields and replies point to annotations."""
+        """Turn a page's annotations, in place where possible: fields and replies point to them."""
         plans = [(item, self._changes(item, old, placement)) for item in _annotations(page)]
         turned = []
         for item, changes in plans:

@@ -63,7 +63,7 @@ def _onto(look: Stream, rect: Box) -> Affine:
 
 
 def _default_drawing(item: Object, rect: Box) -> bytes:
-    """What viewers draw for the shapes that they can only draw upright."""
+    """The content that viewers draw, but only upright, for a highlight, a square or a circle."""
     subtype = item.get(Name.Subtype)
     if subtype == Name.Highlight:
         quads = numbers(item.get(Name.QuadPoints))

@@ -23,8 +23,10 @@ class DestinationMover:
         self._pdf = pdf
 
     def changes(self, page: Page, old: Box, placement: Placement) -> list[tuple[Array, int, float]]:
-        """Which item of which array gets which value. An array that is reached twice gets the
-        same values twice, and so moves once."""
+        """The edits that move a page's destinations, each as an array, an index and a value.
+
+        An array that is reached twice gets the same values twice, and so moves once.
+        """
         return [
             (place, 2 + index, round(value, 4))
             for place in self._by_page.get(page.obj.objgen, ())

@@ -37,7 +37,7 @@ class PageTurner:
         self._strips = StripRemover(pdf)
 
     def turn(self, page: Page, placement: Placement) -> None:
-        """All or nothing: the page changes only once nothing more can fail."""
+        """Turn a page, all or nothing: it changes only once nothing more can fail."""
         old = objects.visible_box(page)
         changes = _boxes(page, old, placement)
         destinations = self._destinations.changes(page, old, placement)
@@ -77,7 +77,7 @@ class PageTurner:
         return objects.compressed_stream(self._pdf, head + content + b"Q\n")
 
     def _patterns(self, resources: Any, matrix: Affine) -> dict[str, Any]:
-        """Patterns are anchored to the page and ignore `cm`, so each needs the matrix too."""
+        """Resources with turned patterns, since these are anchored to the page and ignore `cm`."""
         patterns = objects.entry(resources, Name.Pattern)
         if not isinstance(patterns, Dictionary):
             return {}

@@ -13,7 +13,7 @@ from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.turn.strips.inline import inline_image
 
 CLIP_SLACK = 0.05
-"""Points by which a clip that is meant to hold a strip may be rounded inwards."""
+"""How many points a clip that is meant to hold a strip may be rounded inwards by."""
 
 _PAINTING = frozenset(b"S s f F f* B B* b b* sh".split())
 _SHOWING = frozenset(b"Tj TJ ' \"".split())
@@ -24,15 +24,15 @@ class Instruction(NamedTuple):
     operator: bytes
     operands: list[bytes]
     raw: bytes
-    """All of it, with the space before it."""
+    """All the instruction's bytes, with the space before it."""
 
 
 @dataclass(eq=False)
 class Clip:
     index: int
-    """Of its instruction."""
+    """The index of the instruction that sets the clip."""
     box: Box | None
-    """If it is one upright rectangle."""
+    """The clip's area, if it is one upright rectangle."""
     uses: int = 0
 
 
@@ -54,7 +54,7 @@ class Drawn:
     stream: Stream
     state: State
     setting: tuple[Any, ...]
-    """Equal for those in the same layer, with only images drawn between them."""
+    """A key that is equal for drawings in the same layer, with only images drawn between them."""
     box: Box = field(init=False)
 
     def __post_init__(self) -> None:
@@ -62,7 +62,7 @@ class Drawn:
 
     @property
     def own_clips(self) -> list[Clip]:
-        """Those that hold this image alone, and all of it, and so can go."""
+        """The clips that hold this image alone, and all of it, and so can go."""
         return [
             clip
             for clip in self.state.clips
@@ -75,7 +75,7 @@ class Drawn:
 
 
 def instructions(pdf: Pdf, content: bytes) -> list[Instruction]:
-    """Their `raw` bytes add up to `content`. An inline image is one, with the operator EI."""
+    """Cut `content` into instructions, losing no byte. An inline image is one, with operator EI."""
     reader = _Reader()
     Page(Dictionary(Type=Name.Page, Contents=pdf.make_stream(content))).get_filtered_contents(
         reader

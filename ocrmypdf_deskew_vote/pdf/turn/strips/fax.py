@@ -15,7 +15,7 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.images import Encoded, NotJoinable, Si
 
 
 def decode_fax(images: list[Stream]) -> list[NDArray[np.uint8]]:
-    """The samples of each, as 0 and 1, before any /Decode."""
+    """Decode each image to its samples, as 0 and 1, before any /Decode."""
     if not images:
         return []
     with (
@@ -30,7 +30,7 @@ def decode_fax(images: list[Stream]) -> list[NDArray[np.uint8]]:
 
 
 def _samples(item: pypdfium2.PdfImage) -> NDArray[np.uint8]:
-    """The bitmap is freed on return, and so under the lock. To close it draws a warning."""
+    """One image's samples. Its bitmap is freed on return, under the lock; closing it would warn."""
     bitmap = item.get_bitmap()
     grey = bitmap.to_numpy().reshape(bitmap.height, bitmap.width, -1)[:, :, 0]
     return np.asarray(grey > 127, np.uint8)
@@ -52,7 +52,7 @@ def _as_grey_images(images: list[Stream]) -> bytes:
 
 
 def encode_fax(rows: bytes, size: Size) -> Encoded:
-    """The code is shortest for a white ground, so the commoner bit is called white."""
+    """Encode rows as Group 4. The commoner bit is called white, which gives the shortest code."""
     packed = np.frombuffer(rows, np.uint8)
     mostly_ones = bool(np.bitwise_count(packed).mean() > 4)
     image = Image.frombytes("1", size, (~packed if mostly_ones else packed).tobytes())

@@ -15,7 +15,7 @@ _OF_ONE_STRIP = frozenset(
 )
 _CODECS = (Name.DCTDecode, Name.CCITTFaxDecode, Name.JBIG2Decode, Name.JPXDecode)
 _MAX_DEPTH = 8
-"""Of nested objects. A colour space needs five levels; more may be a loop."""
+"""How deep nested objects are followed. A colour space needs five levels; more may be a loop."""
 
 
 class NotJoinable(Exception):
@@ -48,7 +48,7 @@ def common_entries(image: Stream) -> dict[str, Any]:
 
 
 def kind_of(image: Stream, depth: int = 0) -> tuple[Any, ...]:
-    """Equal for images whose samples mean the same, and that one method can join."""
+    """A key that is equal for images whose samples mean the same, and that one method can join."""
     codec, parameters = codec_of(image)
     entries = [
         (key, kind_of(value, depth + 1))
@@ -66,7 +66,7 @@ def kind_of(image: Stream, depth: int = 0) -> tuple[Any, ...]:
 
 
 def _fingerprint(value: Any, depth: int) -> Any:
-    """By content, since each strip may have its own copy of a profile or a palette."""
+    """A key for a value's content, as each strip may have its own copy of a profile or palette."""
     if not isinstance(value, Object):
         return float(value) if isinstance(value, Decimal) else value
     if depth > _MAX_DEPTH or (isinstance(value, Dictionary) and value.get(Name.Type) == Name.OCG):
@@ -82,7 +82,7 @@ def _fingerprint(value: Any, depth: int) -> Any:
 
 
 def filters_of(image: Stream) -> list[tuple[Object, Any]]:
-    """Each with its parameters, outermost first."""
+    """The image's filters, each with its parameters, outermost first."""
     names, parameters = (
         list(value) if isinstance(value, Array) else [] if value is None else [value]
         for value in (image.get(Name.Filter), image.get(Name.DecodeParms))
@@ -96,7 +96,7 @@ def codec_of(image: Stream) -> tuple[Object | None, Any]:
 
 
 def unwrapped(pdf: Pdf, image: Stream) -> bytes:
-    """The samples, or what the codec reads."""
+    """The image's data without general-purpose filters: the samples, or what the codec reads."""
     outer = [step for step in filters_of(image) if step[0] not in _CODECS]
     if not outer:
         return image.read_raw_bytes()

@@ -33,7 +33,7 @@ _NAMES = {
 
 
 def inline_image(pdf: Pdf, tokens: list[bytes], resources: Any) -> Stream:
-    """`tokens` are those between BI and EI, the data last. Unless it is used, it is not saved."""
+    """Make a stream of the `tokens` between BI and EI, the data last. It is saved only if used."""
     *header, data = tokens
     image = pdf.make_stream(data, Subtype=Name.Image)
     for key, value in Object.parse(b"<<%s>>" % b" ".join(header)).items():

@@ -22,13 +22,13 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.samples import join_samples
 log = logging.getLogger(__name__)
 
 MAX_GROWTH = 1.3
-"""Of the stored size. Strips that would grow by more stay as they are."""
+"""The factor by which joining may grow the stored size. Beyond it, the strips stay as they are."""
 GOOD_GROWTH = 1.05
-"""Up to here, no other encoding is tried."""
+"""The growth that is good enough for no other encoding to be tried."""
 STRIP_OVERHEAD = 40
-"""Bytes that each strip takes beside its data, at the least."""
+"""The fewest bytes that each strip takes beside its data."""
 MAX_PIXELS = 150_000_000
-"""A2 at 600 dpi. A viewer may fail on a larger image, where it coped with its strips."""
+"""The largest joined image: A2 at 600 dpi. A viewer that coped with the strips may fail on more."""
 MAX_FORM_DEPTH = 4
 
 _DRAWS = re.compile(rb"\b(?:Do|BI)\b")
@@ -37,14 +37,14 @@ _DRAWS = re.compile(rb"\b(?:Do|BI)\b")
 class Joined(NamedTuple):
     content: bytes
     resources: Dictionary
-    """A copy, which still names the strips."""
+    """A copy of the resources, which still names the strips."""
     replaced: list[Stream]
 
 
 def join_strips(
     pdf: Pdf, content: bytes, resources: Any, matrix: Affine | None = None, depth: int = 0
 ) -> Joined | None:
-    """None if there is nothing to join. No object that is in use changes."""
+    """The content with its strips joined, or None if none can be. No object in use changes."""
     try:
         if _may_hold_strips(content, resources):
             return _rewritten(pdf, content, resources, matrix or Affine(), depth)
@@ -112,7 +112,7 @@ def _joined_form(
 
 
 def _joined_pictures(pdf: Pdf, strips: list[Drawn]) -> list[tuple[Picture, Stream, Drawn]]:
-    """Each with its image, and the strip in whose stead that is drawn."""
+    """Each picture that can be joined, its image, and the strip in whose stead that is drawn."""
     groups: dict[tuple[Any, ...], list[Drawn]] = defaultdict(list)
     for strip in strips:
         if strip.state.matrix.area:
@@ -132,7 +132,7 @@ def _joined_pictures(pdf: Pdf, strips: list[Drawn]) -> list[tuple[Picture, Strea
 
 
 def _group(strip: Drawn) -> tuple[Any, ...]:
-    """Equal for images that could be drawn in each other's graphics state."""
+    """A key that is equal for images that could be drawn in each other's graphics state."""
     state, own = strip.state, strip.own_clips
     return (
         strip.setting,
@@ -182,7 +182,7 @@ def _joined_image(pdf: Pdf, tiles: list[Tile], size: Size) -> Stream:
 
 
 def _joined_mask(pdf: Pdf, tiles: list[Tile], size: Size, key: str) -> Stream:
-    """A mask may be finer than its image, if all are so alike."""
+    """Join the strips' masks. They may be finer than their images, if all by the same factor."""
     masks: list[Any] = [tile.image[key] for tile in tiles]
     sizes = np.array([images.size_of(tile.image) for tile in tiles])
     mask_sizes = np.array([images.size_of(mask) for mask in masks])

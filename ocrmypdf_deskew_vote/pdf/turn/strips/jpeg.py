@@ -30,13 +30,13 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_blocks import owners, read_blocks
 from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_file import MAX_SIDE, Jpeg, read_jpeg, write_jpeg
 
 MAX_INTERVAL = 65_535
-"""Units between restarts."""
+"""The most units (MCUs) that JPEG allows between restarts."""
 MAX_VALUE = 1023
-"""Of a quantized coefficient, at 8 bits."""
+"""The largest quantized coefficient in a JPEG of 8 bits."""
 
 
 def join_jpegs(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
-    """The joined image, and then the same deflated, as the strips may have been."""
+    """Yield the joined image, and then the same deflated, as the strips may have been."""
     files = [unwrapped(pdf, tile.image) for tile in tiles]
     strips = [read_jpeg(file) for file in files]
     first = strips[0]
@@ -50,7 +50,7 @@ def join_jpegs(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
     if not fits or area != size[0] * size[1] or max(size) > MAX_SIDE:
         raise NotJoinable("the strips' blocks do not line up")
     data = write_jpeg(_restarted(strips, size) or _recoded(strips, tiles, size))
-    # The proof, by a decoder that is not ours.
+    # Prove, with a decoder that is not ours, that every strip has kept its brightness.
     whole = _brightness(data)
     for file, (_, x, y) in zip(files, tiles, strict=True):
         part = _brightness(file)
@@ -63,7 +63,7 @@ def join_jpegs(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
 
 
 def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
-    """None unless the restarts can come at one interval, as the format demands."""
+    """Chain the strips with restart markers; None unless one interval fits, as JPEG demands."""
     first = strips[0]
     counts = [strip.units[0] * strip.units[1] for strip in strips]
     interval = min(first.interval or counts[0], counts[0])
@@ -81,7 +81,7 @@ def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
 
 
 def _recoded(strips: list[Jpeg], tiles: list[Tile], size: Size) -> Jpeg:
-    """Strips of differing quality get the steps that divide all of theirs."""
+    """Join strips block by block. Those of differing quality get steps that divide all theirs."""
     steps = np.array([[part.steps for part in strip.components] for strip in strips])
     common = np.gcd.reduce(steps)
     components = tuple(

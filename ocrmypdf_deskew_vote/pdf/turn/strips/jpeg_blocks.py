@@ -15,12 +15,12 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.images import NotJoinable
 from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_file import Jpeg
 
 Blocks = NDArray[np.int16]
-"""Rows of units, by columns of units, by the blocks of a unit, by 64 values in zigzag order."""
+"""Quantized blocks, indexed by row and column of units, block of the unit, and 64 zigzag places."""
 Numbers = NDArray[np.int64]
 
 SIXTEEN_ZEROS = 0xF0
 _BATCH = 8192
-"""Blocks that are coded at once, which bounds the memory."""
+"""How many blocks are coded at once, which bounds the memory."""
 
 
 def owners(jpeg: Jpeg) -> list[int]:
@@ -71,7 +71,7 @@ def _read_interval(jpeg: Jpeg, data: bytes, units: int) -> "array[int]":
 
 @lru_cache(maxsize=8)
 def _lookup(table: bytes) -> list[tuple[int, int, int]]:
-    """From the next 16 bits to the code's length, its run of zeros, and the size of its value."""
+    """A table from the next 16 bits to the code's length, run of zeros, and size of value."""
     found: list[tuple[int, int, int]] = []
     for symbol, length in zip(table[16:], _lengths(table), strict=True):
         found += [(length, symbol >> 4, symbol & 15)] * (1 << 16 - length)
@@ -83,7 +83,7 @@ def _lengths(table: bytes) -> list[int]:
 
 
 def with_blocks(jpeg: Jpeg, blocks: Blocks) -> Jpeg:
-    """`jpeg` with these blocks, under the Huffman tables that suit them best. Spoils `blocks`."""
+    """Encode `blocks` into a copy of `jpeg`, with the best Huffman tables. It spoils `blocks`."""
     owner = np.array(owners(jpeg))
     units = blocks.reshape(-1, len(owner), 64)
     for number in range(len(jpeg.components)):
@@ -132,7 +132,7 @@ def _symbols(blocks: Blocks, is_chroma: NDArray[np.bool_]) -> tuple[Numbers, Num
 
 
 def _best_table(counts: Numbers) -> bytes:
-    """Huffman's method. Counts are evened out until no code is longer than 16 bits."""
+    """Build a Huffman table. Counts are evened out until no code is longer than 16 bits."""
     reserved = 256  # Takes the code of all ones, which no symbol may have.
     while True:
         heap = [(0, [reserved]), *((int(n), [symbol]) for symbol, n in enumerate(counts) if n)]

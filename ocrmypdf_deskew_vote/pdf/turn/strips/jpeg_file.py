@@ -9,7 +9,7 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.images import NotJoinable, Size
 
 SOF0, SOF1, DHT, SOS, DQT, DRI, JFIF, ADOBE = 0xC0, 0xC1, 0xC4, 0xDA, 0xDB, 0xDD, 0xE0, 0xEE
 MAX_SIDE = 65_500
-"""Pixels: libjpeg's limit."""
+"""The longest side that libjpeg takes, in pixels."""
 
 _MARKER = re.compile(rb"\xff+([^\xff])", re.DOTALL)
 _END_OF_SCAN = re.compile(rb"\xff+[^\x00\xd0-\xd7\xff]")
@@ -19,12 +19,12 @@ _RESTART = re.compile(rb"\xff+[\xd0-\xd7]")
 class Component(NamedTuple):
     name: int
     across: int
-    """Blocks in one unit, which is the standard's MCU."""
+    """How many of its blocks lie across one unit, which is the standard's MCU."""
     down: int
     steps: tuple[int, ...]
-    """Of quantization, in zigzag order."""
+    """The quantization steps, in zigzag order."""
     dc_table: bytes
-    """Huffman codes: 16 counts, then the symbols."""
+    """A Huffman table: 16 counts, then the symbols."""
     ac_table: bytes
 
 
@@ -33,15 +33,15 @@ class Jpeg:
     size: Size
     components: tuple[Component, ...]
     colour_segments: dict[int, bytes]
-    """JFIF's and Adobe's, from which a decoder learns the colour transform."""
+    """JFIF's and Adobe's segments, from which a decoder learns the colour transform."""
     interval: int
-    """Units between restarts; 0 for none."""
+    """How many units lie between restarts; 0 for none."""
     intervals: list[bytes] = field(repr=False)
     """The coded data, cut at the restart markers."""
 
     @property
     def unit(self) -> Size:
-        """In pixels."""
+        """The size of one unit, in pixels."""
         return 8 * max(c.across for c in self.components), 8 * max(c.down for c in self.components)
 
     @property
@@ -50,7 +50,7 @@ class Jpeg:
 
     @property
     def kind(self) -> tuple[object, ...]:
-        """Equal for files whose blocks can stand side by side."""
+        """A key that is equal for files whose blocks can stand side by side."""
         transform = self.colour_segments.get(ADOBE, b"")[-1:]
         return JFIF in self.colour_segments, transform, *(c[:3] for c in self.components)
 

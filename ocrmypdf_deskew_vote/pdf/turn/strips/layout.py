@@ -14,11 +14,11 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.content import Drawn
 from ocrmypdf_deskew_vote.pdf.turn.strips.images import Size, size_of
 
 SLACK = 1.01
-"""Points by which rounded numbers may put a strip off its place: some writers round to whole."""
+"""How many points rounded numbers may put a strip off its place: some writers round to whole."""
 SQUARE = 0.001
-"""Pixels whose sides differ by no more than this share are meant to be square."""
+"""The largest share by which the sides of a pixel that is meant to be square may differ."""
 _TOP_DOWN = Affine(1, 0, 0, -1, 0, 1)
-"""An image's first row is at the top of its unit square."""
+"""The flip of the unit square, since an image's first row is at its top."""
 
 
 class Piece(NamedTuple):
@@ -31,9 +31,9 @@ class Picture(NamedTuple):
     pieces: list[Piece]
     size: Size
     box: Box
-    """In points, along the rows and columns of the images."""
+    """The picture's extent in points, along the rows and columns of the images."""
     axes: Affine
-    """From there to the page."""
+    """The map from those rows and columns to the page."""
 
     @property
     def matrix(self) -> Affine:
@@ -46,7 +46,7 @@ def axes_of(matrix: Affine) -> Affine:
 
 
 def pictures(strips: list[Drawn], block: Size, *, gaps: bool) -> list[Picture]:
-    """A seam must fall on a multiple of `block`. `gaps` allows for strips that were left out."""
+    """Group strips into pictures, with seams at multiples of `block`. `gaps` allows absent ones."""
     axes = axes_of(strips[0].state.matrix)
     found = [
         Picture(
@@ -91,7 +91,7 @@ def _length(part: Picture, axis: int) -> float:
 
 
 def _pitch(parts: list[Picture], axis: int) -> float:
-    """Points to a pixel."""
+    """The mean size of a pixel along `axis`, in points."""
     return sum(_length(part, axis) for part in parts) / sum(part.size[axis] for part in parts)
 
 

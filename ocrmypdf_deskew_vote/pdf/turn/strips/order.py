@@ -13,7 +13,10 @@ class PaintingOrder:
         self._boxes = np.array([image.box for image in images])
 
     def place_for(self, picture: Picture) -> Drawn | None:
-        """The first strip or the last, if the others can get there past no image they overlap."""
+        """The strip at whose turn to draw the picture, or None.
+
+        It is the first or the last, if the others can get there past no image that they overlap.
+        """
         strips = sorted((piece.drawn for piece in picture.pieces), key=lambda each: each.index)
         others = np.ones(len(self._turns), bool)
         others[[self._rows[strip] for strip in strips]] = False

@@ -10,7 +10,10 @@ from ocrmypdf_deskew_vote.pdf.objects import entry, values
 
 
 class StripRemover:
-    """Pages may share one list of resources, so other pages may name a strip and never draw it."""
+    """Drops joined strips from resources, also those of other pages that name but never draw them.
+
+    That happens because pages may share one list of resources.
+    """
 
     def __init__(self, pdf: Pdf) -> None:
         self._pdf = pdf

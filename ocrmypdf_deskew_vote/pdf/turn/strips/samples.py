@@ -25,15 +25,15 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.images import (
 )
 
 Samples = NDArray[np.uint8]
-"""Rows by columns by the bytes of a pixel, or by its bits where a sample is less than a byte."""
+"""Pixels by row, column, and byte of the pixel, or bit of it where a sample is less than a byte."""
 
 _CHANNELS = {"/DeviceRGB": 3, "/CalRGB": 3, "/Lab": 3, "/DeviceCMYK": 4}
 _PNG_MODES = {1: "L", 2: "LA", 3: "RGB", 4: "RGBA"}
-"""By bytes in a pixel, which is all that PNG's predictors know of it."""
+"""Pillow's mode by the number of bytes in a pixel, which is all that PNG's predictors know."""
 
 
 def join_samples(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
-    """The joined image in several encodings, the strips' own first."""
+    """Yield the joined image in several encodings, the strips' own first."""
     first = tiles[0].image
     bits = 1 if is_stencil(first) else int(first.BitsPerComponent)
     channels = _channels(first)
@@ -104,7 +104,7 @@ def _pasted(tiles: list[Tile], parts: Iterator[Samples], size: Size, depth: int)
 
 
 def _predicted(rows: bytes, size: Size, depth: int) -> bytes:
-    """The data of a PNG is a Flate stream with a predictor for each row."""
+    """Deflate rows with a predictor for each, by taking the data of a PNG, which is just that."""
     file = io.BytesIO()
     Image.frombytes(_PNG_MODES[depth], size, rows).save(file, "PNG")
     file.seek(8)
