@@ -48,12 +48,12 @@ def entry(container: Any, *keys: Name) -> Any:
 
 
 def values(dictionary: Any) -> list[Any]:
-    """Not by `items`, which in pikepdf 10.2 fails on a key that is not UTF-8."""
+    """A dictionary's values. It avoids `items`, which in pikepdf 10.2 fails on a non-UTF-8 key."""
     return list(dictionary.as_dict().values()) if isinstance(dictionary, Dictionary) else []
 
 
 def shallow_copy(dictionary: Object) -> Dictionary:
-    """`Object.copy` is missing in pikepdf 10.2."""
+    """Copy a dictionary, since `Object.copy` is missing in pikepdf 10.2."""
     return Dictionary(dict(dictionary.items()))
 
 
@@ -67,7 +67,7 @@ def visible_box(page: Page) -> Box:
 
 
 def operands(values: Iterable[float]) -> bytes:
-    """Numbers for a content stream, which has no exponent notation."""
+    """Write numbers for a content stream, which has no exponent notation."""
     return b" ".join((b"%.8f" % value).rstrip(b"0").rstrip(b".") for value in values)
 
 
