@@ -20,7 +20,7 @@ def rotated(frame: Frame, rotation: int) -> Frame:
 
 
 def rotation_matrix(size: tuple[int, int], rotation: int) -> Affine:
-    """From the pixels of an image of that size to those of the rotated one."""
+    """The map from the pixels of an image of that size to those of the rotated one."""
     matrix = Affine()
     for _ in range(rotation // 90):
         matrix, size = matrix @ Affine(0, 1, -1, 0, size[1], 0), size[::-1]
@@ -28,7 +28,7 @@ def rotation_matrix(size: tuple[int, int], rotation: int) -> Affine:
 
 
 def rotated_jpeg(data: bytes, rotation: int) -> bytes:
-    """With a new EXIF orientation, since turning the pixels would mean compressing them again."""
+    """Rotate a JPEG by its EXIF orientation, since turned pixels would be compressed again."""
     image = open_jpeg(data)
     before = orientation_of(image)
     cycle = next(each for each in _CYCLES if before in each)
@@ -51,7 +51,7 @@ def rotated_jpeg(data: bytes, rotation: int) -> bytes:
 
 
 def _with_orientation(exif: bytes, orientation: int) -> bytes | None:
-    """In place, which keeps a camera's thumbnail and notes. None if it has no such entry."""
+    """Set the orientation in place, keeping a camera's thumbnail and notes; None if it has none."""
     head = exif[len(_EXIF_NAME) :]
     order = "<" if head.startswith(b"II") else ">"
     entry = struct.pack(f"{order}HHI", ExifTags.Base.Orientation, _SHORT, 1)

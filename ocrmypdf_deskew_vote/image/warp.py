@@ -10,13 +10,13 @@ from PIL import Image
 from ocrmypdf_deskew_vote.model.geometry import Affine
 
 PAPER_SAMPLES = 200
-"""Along each side. The median of these pixels is the paper."""
+"""About how many pixels are sampled along each side. Their median is the paper's colour."""
 _NATIVE = (np.uint8, np.uint16, np.int16, np.float32, np.float64)
 
 
 class Warp(NamedTuple):
     matrix: Affine
-    """From old pixels to new, measured from the top left corner of the image."""
+    """The map from old pixels to new, measured from the top left corner of the image."""
     size: tuple[int, int]
 
 

@@ -15,7 +15,7 @@ from ocrmypdf_deskew_vote.formats.kinds import HEIC_ENDINGS
 from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
 
 JPEG_QUALITY = 95
-"""With full colour resolution: a second compression should add nothing that shows."""
+"""The JPEG and AVIF quality. With full colour resolution, a second compression should not show."""
 
 _MODES = {
     "JPEG": {"L", "RGB", "CMYK"},
@@ -26,7 +26,7 @@ _MODES = {
     "JPEG2000": {"L", "LA", "RGB", "RGBA", "CMYK", "I;16"},
     "GIF": {"1", "L", "P"},
 }
-"""What these formats hold. Pillow would silently convert some other modes."""
+"""The Pillow modes that each format holds. Pillow would silently convert some others."""
 _PAGED = ("TIFF", "PNG", "GIF", "WEBP", "AVIF")
 _KEPT = ("dpi", "icc_profile", "exif", "transparency", "comment", "duration", "loop", "xmp")
 _LOSSLESS_TIFF = ("raw", "packbits", "tiff_lzw", "tiff_adobe_deflate")
@@ -89,7 +89,7 @@ def _metadata(image: Image.Image) -> dict[str, Any]:
 
 
 def _write_tiff(frames: Iterable[Frame], file: IO[bytes]) -> None:
-    """One frame at a time, each with its own resolution and compression."""
+    """Write one frame at a time, each with its own resolution and compression."""
     with TiffImagePlugin.AppendingTiffWriter(file) as tiff:
         for frame in frames:
             page = io.BytesIO()
@@ -112,7 +112,7 @@ def _write_tiff(frames: Iterable[Frame], file: IO[bytes]) -> None:
 
 
 def _compression(image: Image.Image) -> str:
-    """The frame's own if that is lossless, so that a frame that was not turned keeps its pixels."""
+    """The compression to use: the frame's own if lossless, so an unturned one keeps its pixels."""
     own = str(image.info.get("compression"))
     if own in _LOSSLESS_TIFF or (own in _FAX and image.mode == "1"):
         return own
@@ -120,7 +120,7 @@ def _compression(image: Image.Image) -> str:
 
 
 def _write_deep_png(frame: Frame, file: IO[bytes]) -> None:
-    """OpenCV writes the pixels, and Pillow, for a one-pixel stand-in, the metadata chunks."""
+    """Write a 16-bit colour PNG: the pixels by OpenCV, the metadata by Pillow from a stand-in."""
     assert frame.deep is not None
     stand_in = io.BytesIO()
     Image.new("RGB", (1, 1)).save(stand_in, "PNG", **_metadata(frame.image))
