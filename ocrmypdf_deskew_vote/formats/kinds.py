@@ -21,18 +21,18 @@ ENDINGS = (
     *(".avif", ".webp", ".bmp", ".gif", ".jp2", ".j2k", ".jpf", ".jpx"),
 )
 JPEG_MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
-"""Any but a restart marker, which belongs to the coded pixels."""
+"""Any JPEG marker but a restart marker, which belongs to the coded pixels."""
 JPEG2000_START = b"\xff\x4f\xff\x51"
 
 _HEAD_BYTES = 1024
-"""PDF readers accept this much before the header."""
+"""How much of a file's start is examined. PDF readers accept this much before the header."""
 _TAIL_BYTES = 1 << 16
 _CHUNK_BYTES = 1 << 20
 _PADDING = b"\0\xff\x1a \t\r\n"
 _QUICK_PADDING_BYTES = 1 << 25
-"""`reads_as_complete` is asked again and again, also across a network, so it reads no more."""
+"""The most padding that `reads_as_complete` reads, as it is asked often, also across a network."""
 _UNWRITTEN_BYTES = 2048
-"""Compressed pixels that end in so many zeros are space that was reserved and never filled."""
+"""How many zeros at the end of compressed pixels show space that was reserved and never filled."""
 _SIGNATURES: dict[bytes, Format] = {
     b"\xff\xd8\xff": "jpeg",
     b"\x89PNG\r\n\x1a\n": "png",
@@ -58,11 +58,11 @@ _START_OF_PATTERN = re.compile(
 _TIFF_VALUE_BYTES = {3: 2, 4: 4, 5: 8, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 16: 8, 17: 8, 18: 8}
 _TIFF_INTEGERS = {3: "H", 4: "I", 16: "Q"}
 _TIFF_PIXEL_TAGS = {273: 279, 324: 325, 513: 514}
-"""Offsets and byte counts of strips, of tiles, and of an old-style JPEG stream."""
+"""The tags for the offsets and byte counts of strips, of tiles, and of an old-style JPEG stream."""
 
 
 def format_of(file: BinaryIO) -> Format | None:
-    """By content, since extensions lie."""
+    """The file's format by its content, since extensions lie; None if it is unknown."""
     head = _read(file, 0, _HEAD_BYTES)
     for signature, name in _SIGNATURES.items():
         if head.startswith(signature):
@@ -74,14 +74,14 @@ def format_of(file: BinaryIO) -> Format | None:
 
 
 def is_pdf(path: Path) -> bool:
-    """Judged by content: scanners and people name files anything."""
+    """Whether a file is a PDF by its content: scanners and people name files anything."""
     check_source(path)
     with path.open("rb") as file:
         return format_of(file) == "pdf"
 
 
 def reads_as_complete(file: BinaryIO) -> bool:
-    """False if more bytes could make a document of it. A file of another kind is complete."""
+    """Whether a file needs no more bytes to be a document. One of another kind needs none."""
     size = file.seek(0, os.SEEK_END)
     kind = format_of(file)
     if kind is None:
@@ -138,7 +138,7 @@ def _webp(file: BinaryIO, size: int) -> bool:
 
 
 def _bmp(file: BinaryIO, size: int) -> bool:
-    """By its rows, since writers often get the stated size of the file wrong."""
+    """Whether a BMP has all its rows. Writers often get the stated size of the file wrong."""
     start, header = struct.unpack("<II", _read(file, 10, 8))
     if header == 12:
         (width, height, bits), coding, length = struct.unpack("<HH2xH", _read(file, 18, 8)), 0, 0
@@ -199,7 +199,10 @@ def _png(file: BinaryIO, size: int) -> bool:
 
 
 def _jpeg(file: BinaryIO, size: int) -> bool:
-    """Walks the segments, since a thumbnail has its own end mark and phones append to the end."""
+    """Whether a JPEG's segments lead to its end mark.
+
+    They are walked, since a thumbnail has its own end mark and phones append to the end.
+    """
     offset = 2
     while offset < size - 1:
         chunk = _read(file, offset, _TAIL_BYTES)
@@ -215,7 +218,7 @@ def _jpeg(file: BinaryIO, size: int) -> bool:
 
 
 def _tiff(file: BinaryIO, size: int) -> bool:
-    """Every directory of the chain, and all that it points to, lies inside the file."""
+    """Whether every directory of the chain, and all that it points to, lies inside the file."""
     head = _read(file, 0, 4)
     order, big = "<" if head.startswith(b"II") else ">", b"+" in head
     word = struct.Struct(order + ("Q" if big else "I"))

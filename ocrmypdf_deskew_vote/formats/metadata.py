@@ -7,7 +7,7 @@ from pikepdf import Dictionary, Name, String
 
 
 def mend_properties(pdf: pikepdf.Pdf) -> list[str]:
-    """The title, author and so on. Returns what was repaired."""
+    """Mend the title, author and other properties, and return what was repaired."""
     info = pdf.trailer.get(Name.Info)
     if info is None:
         return []
@@ -27,7 +27,7 @@ def mend_properties(pdf: pikepdf.Pdf) -> list[str]:
 
 
 def clear_signature_flag(pdf: pikepdf.Pdf) -> list[str]:
-    """For a PDF that has no signature. The empty field stays, and can still be signed."""
+    """Clear the "signed" flag of a PDF without a signature. Its empty field can still be signed."""
     form = pdf.Root.get(Name.AcroForm)
     if not isinstance(form, Dictionary) or form.get(Name.SigFlags, 0) in (0, 2):
         return []

@@ -19,19 +19,22 @@ from ocrmypdf_deskew_vote.formats.kinds import length_without_padding, pdf_ends_
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
 _SEARCHED_BYTES = 1000
-"""qpdf looks for the index only about this far from the end, and else rebuilds it."""
+"""About how far from the end qpdf looks for the index, before it rebuilds it."""
 _INDEX_BYTES = 1 << 22
-"""Enough for an index of 200,000 objects."""
+"""How far from the end the last object is looked for: enough for an index of 200,000 objects."""
 _INDEX_BEGUN = re.compile(rb"\s*(xref|trailer|startxref)")
 _ONLY_MARK_MISSING = re.compile(rb"startxref\s+[1-9]\d*\s+%[%EO]*\Z")
 _POINTER = re.compile(rb"startxref\s+([1-9]\d*)\Z")
 _IMAGE_FILTERS = (Name.DCTDecode, Name.JPXDecode, Name.CCITTFaxDecode, Name.JBIG2Decode)
 _ENCRYPTS_STREAMS_AS_THEY_ARE = tuple(map(int, pikepdf.__version__.split(".")[:2])) >= (10, 9)
-"""Older ones, told not to compress, decompress every stream, and 10.2 drops the encryption too."""
+"""Whether pikepdf can encrypt and leave the streams alone.
+
+Older ones, told not to compress, decompress every stream, and 10.2 drops the encryption too.
+"""
 
 
 def open_pdf_file(file: BinaryIO) -> tuple[pikepdf.Pdf, list[str], bool]:
-    """The PDF, what was repaired, and whether its end was there."""
+    """Open a PDF. Return it, what was repaired, and whether its end was there."""
     size, end = file.seek(0, os.SEEK_END), length_without_padding(file)
     mark = pdf_ends_at(file, end)
     if mark is None:
@@ -53,7 +56,7 @@ def open_pdf_file(file: BinaryIO) -> tuple[pikepdf.Pdf, list[str], bool]:
 
 
 def save_pdf_file(pdf: pikepdf.Pdf, path: Path, *, encrypted: bool, min_version: str = "") -> None:
-    """With `encrypted`, it keeps any encryption that it has, and so its restrictions."""
+    """Save a PDF. With `encrypted`, it keeps any encryption it has, and so its restrictions."""
     if Name.Size not in pdf.trailer:  # qpdf corrects it, but does not add it to a rebuilt index.
         pdf.trailer.Size = 0
     encrypted = encrypted and pdf.is_encrypted
@@ -83,7 +86,7 @@ def damaged(ended: bool) -> ScanError:
 
 
 def _worth_compressing(pdf: pikepdf.Pdf) -> bool:
-    """Object streams swell if they are not compressed, but qpdf would also recode some images."""
+    """Whether the PDF has object streams, which else swell, and no image that qpdf would recode."""
     streams = [each for each in pdf.objects if isinstance(each, Stream)]
     return any(stream.get(Name.Type) == Name.ObjStm for stream in streams) and all(
         stream.get(Name.Filter) == Name.FlateDecode

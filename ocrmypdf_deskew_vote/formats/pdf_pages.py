@@ -21,12 +21,12 @@ from ocrmypdf_deskew_vote.formats.pdf_streams import has_all_data
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
 _PAGE_DROPPED = ("non-dictionary object", "too many errors")
-"""In qpdf's warnings, as it leaves a page out."""
+"""The words in qpdf's warnings that show that it has left a page out."""
 _DEEPEST_TREE = 64
 
 
 def count_pages(pdf: pikepdf.Pdf, warnings: list[str]) -> int:
-    """`warnings` are qpdf's so far, and gain the new ones."""
+    """Count the pages, and raise if any are missing. qpdf's new warnings join `warnings`."""
     promised, pages = pdf.Root.Pages.get(Name.Count), len(pdf.pages)
     warnings += pdf.get_warnings()
     if isinstance(promised, int) and pages < promised:
@@ -37,7 +37,7 @@ def count_pages(pdf: pikepdf.Pdf, warnings: list[str]) -> int:
 
 
 def streams_of(page: pikepdf.Page, seen: set[tuple[int, int]]) -> Iterator[Stream]:
-    """The pictures, masks, forms and patterns among its resources, unless `seen` before."""
+    """Yield the pictures, masks, forms and patterns in a page's resources, unless `seen` before."""
     waiting = _resources(page.obj, Name.XObject) + _resources(page.obj, Name.Pattern)
     while waiting:
         stream = waiting.pop()
@@ -49,7 +49,7 @@ def streams_of(page: pikepdf.Page, seen: set[tuple[int, int]]) -> Iterator[Strea
 
 
 def check_drawing(owner: Object, number: int, index_is_sound: bool) -> None:
-    """Of a page or a form."""
+    """Raise if the content of a page or a form, or a picture that it draws, is partly missing."""
     pictures = _resources(owner, Name.XObject)
     contents = owner if isinstance(owner, Stream) else owner.get(Name.Contents)
     if contents is None:
@@ -75,7 +75,7 @@ def check_data(stream: Stream, number: int, index_is_sound: bool) -> None:
 
 
 def mend_jpeg(stream: Stream, number: int, decode: bool) -> tuple[str, ...]:
-    """What was repaired. Without `decode`, a JPEG with sound markers is taken to be sound."""
+    """Mend a JPEG stream, and return the repairs. Without `decode`, sound markers are enough."""
     filters = filters_of(stream)
     if filters not in ([Name.DCTDecode], [Name.FlateDecode, Name.DCTDecode]):
         return ()
@@ -128,7 +128,7 @@ def _is_described(drawn: Stream) -> bool:
 
 
 def _named(owner: Object, kind: Name) -> Dictionary | None:
-    """Resources of one kind, which a page may inherit."""
+    """The resources of one kind, which a page may inherit."""
     for _ in range(_DEEPEST_TREE):
         resources, parent = owner.get(Name.Resources), owner.get(Name.Parent)
         if isinstance(resources, Dictionary):

@@ -14,14 +14,14 @@ from ocrmypdf_deskew_vote.formats.limits import MAX_PIXELS
 from ocrmypdf_deskew_vote.formats.pdf_file import filters_of
 
 _LENGTH_SLACK = 4
-"""Bytes. Writers differ in whether the line ends around a stream count towards its length."""
+"""How many bytes short a stream may be. Writers differ in whether its line ends count."""
 _CHANNELS = {"/DeviceGray": 1, "/DeviceRGB": 3, "/DeviceCMYK": 4}
 _FAX_COLUMNS = 1728
 """The width of fax data that states none."""
 
 
 def has_all_data(stream: Stream, index_is_sound: bool) -> bool:
-    """Judge one stream. `index_is_sound` says that qpdf did not have to rebuild the index."""
+    """Whether a stream is whole. `index_is_sound` says that qpdf did not rebuild the index."""
     data, filters = stream.read_raw_bytes(), filters_of(stream)
     is_image = stream.get(Name.Subtype) == Name.Image
     if is_image and not data:
@@ -36,7 +36,7 @@ def has_all_data(stream: Stream, index_is_sound: bool) -> bool:
 
 
 def _picture_is_whole(image: Stream, data: bytes) -> bool | None:
-    """Return None where the data does not tell."""
+    """Whether a picture's data holds all its rows; None where the data does not tell."""
     width, height, filters = int(image.Width), int(image.Height), filters_of(image)
     if width * height > MAX_PIXELS:
         return None
@@ -56,7 +56,7 @@ def _picture_is_whole(image: Stream, data: bytes) -> bool | None:
 
 
 def _fax_is_whole(image: Stream, data: bytes, height: int) -> bool | None:
-    """Data that has lost bytes in its middle may also seem to have too many rows."""
+    """Whether fax data has all its rows; None if unknown, or too many: lost bytes can add some."""
     parms = image.get(Name.DecodeParms)
     parms = parms[0] if isinstance(parms, Array) and len(parms) else parms
     parms = parms if isinstance(parms, Dictionary) else Dictionary()

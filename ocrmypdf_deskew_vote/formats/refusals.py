@@ -19,7 +19,7 @@ _OTHER_KINDS = {
     b"\0\0\0\x0cJXL ": "a JPEG XL image",
 }
 _BAD_OFFSET = (errno.EINVAL, errno.EOVERFLOW)
-"""What the system says to a decoder that seeks where a damaged file points."""
+"""The errors that the system gives a decoder that seeks where a damaged file points."""
 
 
 def empty() -> ScanError:
@@ -55,7 +55,7 @@ def other_kind(head: bytes) -> ScanError:
 
 @contextmanager
 def blaming(refusal: ScanError) -> Iterator[None]:
-    """Decoders raise all kinds on damaged data. Only the system's own errors pass as they are."""
+    """Turn whatever a decoder raises on damaged data into `refusal`. System errors pass as such."""
     try:
         yield
     except (DeskewError, MemoryError, ImportError):
@@ -68,7 +68,7 @@ def blaming(refusal: ScanError) -> Iterator[None]:
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """For callers that do not say themselves which file they were working on."""
+    """Put `path` before a `ScanError`'s cause, for callers that do not name the file themselves."""
     try:
         yield
     except ScanError as error:

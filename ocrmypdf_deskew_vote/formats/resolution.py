@@ -4,11 +4,11 @@ from typing import Any
 
 _CREDIBLE_DPI = (50, 4800)
 _PLACEHOLDERS = {72, 96}
-"""What cameras and editors write when they know nothing."""
+"""The resolutions that cameras and editors write when they know nothing."""
 _PLACEHOLDER_INCHES = 17.5
-"""A3 and tabloid. A larger sheet at a placeholder resolution is a photograph of a small one."""
+"""The length of A3 and tabloid. A larger sheet at a placeholder dpi is a photo of a small one."""
 _LARGEST_INCHES = 200
-"""The largest page that a PDF can have."""
+"""The longest side that a PDF's page can have."""
 _WIDEST_INCHES = 60
 _A4_WIDTH_INCHES = 8.27
 _USUAL_DPI = (100, 150, 200, 300, 400, 600, 1200)
@@ -16,7 +16,7 @@ _FAX_WIDTH, _FAX_DPI = 1728, (204.0, 98.0)
 
 
 def stated_dpi(info: dict[Any, Any]) -> tuple[float, float] | None:
-    """From Pillow's `info`. A unitless TIFF resolution still gives the shape of a pixel."""
+    """The resolution in Pillow's `info`. A unitless TIFF one still gives the shape of a pixel."""
     try:
         across, down = info.get("dpi") or info["resolution"]
         return round(float(across), 1), round(float(down), 1)

@@ -14,7 +14,7 @@ _WORDS = {
 
 
 def restrictions_of(pdf: pikepdf.Pdf) -> str:
-    """Such as "no printing or copying". Empty if everything is allowed."""
+    """The restrictions in words, such as "no printing or copying"; empty if there are none."""
     allowed = pdf.allow._asdict()
     allowed["print_highres"] |= not allowed["print_lowres"]  # "No printing" says it all.
     words = [word for name, word in _WORDS.items() if not allowed[name]]

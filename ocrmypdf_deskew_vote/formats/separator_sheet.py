@@ -18,15 +18,15 @@ from ocrmypdf_deskew_vote.model.patch_codes import NARROW_INCHES, PATTERNS, WIDE
 
 WIDTH, HEIGHT = 595, 792
 MARGIN = 30
-"""More than any office printer leaves white."""
+"""The distance from the edge to the first bar: more than any office printer leaves white."""
 CORNER = 110
-"""Kept free, so that the codes of two edges don't meet."""
+"""The room kept free at each corner, so that the codes of two edges don't meet."""
 BARCODE_WIDTH = 350
 MODULE = (1.2, 2.4)
-"""The width of a barcode's narrowest bar. The least is 2.5 pixels at 150 dpi."""
+"""The range of the width of a barcode's narrowest bar. The least is 2.5 pixels at 150 dpi."""
 QR_SIDE = 130
 MAX_LETTERS = 60
-"""What fits on the line under the barcode."""
+"""The most characters that fit on the line under the barcode."""
 
 Rectangle = tuple[float, float, float, float]
 
@@ -63,7 +63,7 @@ def write_separator(path: StrPath, text: str = "PATCHT") -> None:
 
 
 def _line(text: str, size: int, y: float) -> bytes:
-    """Centred: each letter of Courier is 0.6 of its size wide."""
+    """The content for a centred line of text. Each letter of Courier is 0.6 of its size wide."""
     x = (WIDTH - 0.6 * size * len(text)) / 2
     letters = text.encode("cp1252", "replace").hex()
     return f"BT /F {size} Tf {x:.1f} {y} Td <{letters}> Tj ET".encode()
@@ -101,7 +101,7 @@ def _modules(text: str, kind: zxingcpp.BarcodeFormat) -> NDArray[np.bool_]:
 def _rectangles(
     dark: NDArray[np.bool_], top: float, width: float, height: float
 ) -> Iterator[Rectangle]:
-    """One for each run of dark modules, centred on the page."""
+    """Yield a rectangle for each run of dark modules, with the code centred on the page."""
     left = (WIDTH - width * dark.shape[1]) / 2
     for number, row in enumerate(dark, 1):
         for start, end in np.flatnonzero(np.diff(row, prepend=False, append=False)).reshape(-1, 2):

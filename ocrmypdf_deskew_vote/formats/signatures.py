@@ -4,7 +4,7 @@ from pikepdf import Array, Dictionary, Name, Object, Pdf
 
 
 def is_signed(pdf: Pdf) -> bool:
-    """By the signatures themselves: `/SigFlags` may be missing, or be set for an empty field."""
+    """Whether a PDF holds a signature. `/SigFlags` may be missing, or be set for an empty field."""
     permissions = pdf.Root.get(Name.Perms)
     if isinstance(permissions, Dictionary) and Name.DocMDP in permissions:
         return True
