@@ -35,7 +35,7 @@ def parse_skew(text: str) -> Answer:
 
 
 def parse_rotation(text: str) -> Answer:
-    """A negative turn is counter-clockwise, so -90 is 270."""
+    """Parse an answer on rotation. A negative turn is counter-clockwise, so -90 is 270."""
     answer = _parse(text, _ROTATION_FORM)
     if answer.degrees not in range(-270, 361, 90):
         raise ValueError(f"{text!r} is no quarter turn: choose from 0, 90, 180 and 270")
@@ -81,7 +81,7 @@ class Answers:
         return any(answer.names(page) for answer in self._skews)
 
     def names_rotation(self, page: int) -> bool:
-        """The same for a rotation."""
+        """Whether a rotation is given for this very page."""
         return any(answer.names(page) for answer in self._rotations)
 
     def skew_of(self, page: int) -> float | None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ocrmypdf_deskew_vote.model.report import Matrix
 
 Points = NDArray[np.float64]
-"""N by 2."""
+"""An array of N points, each a row of x and y."""
 
 
 class Affine(NamedTuple):
@@ -30,7 +30,7 @@ class Affine(NamedTuple):
 
     @classmethod
     def turn(cls, degrees: float) -> Self:
-        """Counter-clockwise where y points up."""
+        """A turn about the origin, counter-clockwise where y points up."""
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         return cls(cos, sin, -sin, cos)
 
@@ -46,7 +46,7 @@ class Affine(NamedTuple):
 
     @property
     def area(self) -> float:
-        """What becomes of a unit of area."""
+        """The factor by which this map scales areas."""
         return abs(self.a * self.d - self.b * self.c)
 
     def inverse(self) -> "Affine":
@@ -62,7 +62,7 @@ class Affine(NamedTuple):
         return np.column_stack([x * self.a + y * self.c + self.e, x * self.b + y * self.d + self.f])
 
     def rounded(self) -> Matrix:
-        """Plain numbers, exactly as a PDF and a report get them."""
+        """The six numbers, rounded exactly as a PDF and a report get them."""
         a, b, c, d, e, f = (round(float(value), 8) + 0.0 for value in self)
         return a, b, c, d, e, f
 

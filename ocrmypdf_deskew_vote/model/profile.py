@@ -14,9 +14,9 @@ from ocrmypdf_deskew_vote.model.names import DETECTORS, POLICIES
 
 VERSION = 1
 LARGEST_FILE = 1_000_000
-"""Bytes. A profile has about two thousand, so a larger file is something else."""
+"""The most bytes that are read. A profile has about 2,000, so a larger file is something else."""
 SURE_STRENGTH = 0.999
-"""Strengths are held this far from 0 and 1, where their log-odds are infinite."""
+"""The cap on a strength, mirrored near 0, since the log-odds of 0 and 1 are infinite."""
 
 _STRICT = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -45,7 +45,7 @@ class PolicyTuning(BaseModel):
 
     min_confidence: float = Field(ge=0, le=1)
     exponents: dict[str, Annotated[float, Field(gt=0)]] = {}
-    """By detector. One that is not listed has the exponent 1."""
+    """The power to which each detector's confidence is raised; 1 for one that is not listed."""
 
     @field_validator("exponents")
     @classmethod
@@ -55,7 +55,7 @@ class PolicyTuning(BaseModel):
 
 
 class Profile(BaseModel):
-    """What a user's profile leaves out is taken from the shipped one."""
+    """The tuned calibrations and policies. What a user's leaves out comes from the shipped one."""
 
     model_config = _STRICT
 
@@ -66,7 +66,7 @@ class Profile(BaseModel):
     policies: dict[str, PolicyTuning] = {}
 
     def confidence(self, detector: str, strength: float) -> float:
-        """A detector that was never calibrated is taken at its word."""
+        """A detector's chance of being right. One never calibrated is taken at its word."""
         calibration = self.detectors.get(detector) or _shipped().detectors.get(detector)
         return calibration.chance(strength) if calibration else strength
 

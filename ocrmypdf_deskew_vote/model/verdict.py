@@ -19,9 +19,9 @@ class Verdict:
     angle: float
     """The skew. The correction is its negative."""
     confidence: float
-    """From 0 to 1."""
+    """How sure the vote is of the angle, from 0 to 1."""
     trusted: bool
-    """False: leave the page alone."""
+    """Whether the angle may be acted on. If not, the page is to be left alone."""
     votes: tuple[Vote, ...] = ()
     blank: bool = False
     """True for a sheet with nothing on it, which is never trusted."""
@@ -35,4 +35,4 @@ class Verdict:
     rotation_doubt: str = ""
     """Why the page may be the wrong way round though it is left alone, in words for a person."""
     rotation_guess: int = 0
-    """With a doubt, the likeliest rotation."""
+    """The likeliest rotation, where there is a `rotation_doubt`."""
