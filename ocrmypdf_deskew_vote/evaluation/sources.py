@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from ocrmypdf_deskew_vote.formats.images import open_image
 from ocrmypdf_deskew_vote.formats.kinds import ENDINGS, is_pdf
-from ocrmypdf_deskew_vote.image.upright import describe, frames
 from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
-from ocrmypdf_deskew_vote.pdf.opening import open_pdf
+from ocrmypdf_deskew_vote.pdf import opening
 from ocrmypdf_deskew_vote.pdf.survey.render import render_pages
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey, to_grey
 
@@ -21,14 +21,18 @@ def find_files(paths: Sequence[Path]) -> list[Path]:
 
 
 def count_pages(file: Path) -> int:
-    if not is_pdf(file):
-        return describe(file)[1]
-    with open_pdf(file) as pdf:
-        return len(pdf.pages)
+    if is_pdf(file):
+        return opening.count_pages(file)
+    with open_image(file) as image:
+        return image.pages
 
 
 def read_pages(file: Path) -> Iterator[Grey]:
-    return render_pages(file) if is_pdf(file) else (to_grey(frame.image) for frame in frames(file))
+    if is_pdf(file):
+        yield from render_pages(file)
+    else:
+        with open_image(file) as image:
+            yield from (to_grey(frame.image) for frame in image.frames())
 
 
 def read_page(file: Path, number: int) -> Grey:

@@ -1,24 +1,9 @@
-"""The frames of an image file, upright and in their full depth."""
-
-from collections.abc import Iterator
-from pathlib import Path
+"""A Pillow image that a caller hands over, turned as a viewer would show it."""
 
 from PIL import Image, TiffImagePlugin
 
 from ocrmypdf_deskew_vote.formats.frames import Frame, orientation_of, swap_resolutions, upright
-from ocrmypdf_deskew_vote.formats.images import open_image
 from ocrmypdf_deskew_vote.vision.pixels.grey import decode
-
-
-def describe(path: Path) -> tuple[str, int]:
-    """The file's format, and how many pages it has."""
-    with open_image(path) as image:
-        return image.format, image.pages
-
-
-def frames(path: Path) -> Iterator[Frame]:
-    with open_image(path) as image:
-        yield from image.frames()
 
 
 def upright_copy(image: Image.Image) -> Image.Image:

@@ -178,7 +178,7 @@ class _Pairing:
             return True  # The slip came between these fronts and these backs.
         if (_side(found.fronts), _side(found.backs)) == ("front", "back"):
             return False
-        return not (slip.pages and pages) or slip.pages - pages in (0, 1)
+        return not (slip.pages and pages) or Duplex(slip.pages, pages).can_be_collated
 
     def _set_aside(self, until: float) -> Iterator[Group]:
         """A damaged file fails alone. One that cannot even be taken is passed over."""

@@ -88,9 +88,6 @@ class Settling:
                     break
         return early
 
-    def take_ready(self, now: float, most: int) -> list[tuple[str, Fingerprint]]:
-        return [(path, arrival.fingerprint) for path, arrival in self.take_settled(now, most)]
-
     def put_back(self, path: str, arrival: Arrival, error: OSError) -> None:
         arrival.reason = f"it cannot be read: {error.strerror}"
         self._arrivals[path] = arrival

@@ -71,9 +71,6 @@ class Record:
         """What would be out of date if an original changed now."""
         return ", ".join(printable(each.path) for each in self.delivered) or self.supersedes
 
-    def original_at(self, path: Path) -> Original:
-        return next(each for each in self.originals if each.claimed and each.path == path)
-
 
 class Documents:
     def __init__(self, database: Database, originals: Originals, results: Results) -> None:

@@ -124,6 +124,10 @@ def test_nothing_is_taken_before_it_has_settled(office):
     assert office.review().documents().total == 0
 
 
+def take_ready(settling, now):
+    return [(path, each.fingerprint) for path, each in settling.take_settled(now, 10)]
+
+
 def test_takes_minutes(tmp_path):
     """On a clock of the test's own: a page every four seconds, then a pause of nine minutes."""
     settling, path = Settling(tmp_path, settle=5, patience=600), tmp_path / "a.pdf"
@@ -134,13 +138,13 @@ def test_takes_minutes(tmp_path):
 
     for second in range(0, 300, 4):
         write(scans.signed(pages=1 + second // 4), second)
-        assert settling.take_ready(second + 3.9, 10) == []
+        assert take_ready(settling, second + 3.9) == []
     write(scans.signed()[:200], 300)
-    assert settling.take_ready(840, 10) == []
+    assert take_ready(settling, 840) == []
     write(scans.signed(), 841)
-    assert settling.take_ready(845.9, 10) == []
-    assert settling.take_ready(846, 10) == [("a.pdf", fingerprint(path))]
+    assert take_ready(settling, 845.9) == []
+    assert take_ready(settling, 846) == [("a.pdf", fingerprint(path))]
 
     write(scans.signed()[:200], 1000)
-    assert settling.take_ready(1599, 10) == []
-    assert settling.take_ready(1600, 10) == [("a.pdf", fingerprint(path))]
+    assert take_ready(settling, 1599) == []
+    assert take_ready(settling, 1600) == [("a.pdf", fingerprint(path))]
