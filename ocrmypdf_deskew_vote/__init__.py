@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.model.verdict import Verdict, Vote
     from ocrmypdf_deskew_vote.pipeline.deskew_image import deskew_image
     from ocrmypdf_deskew_vote.pipeline.fix import deskew_pdf
+    from ocrmypdf_deskew_vote.pipeline.split import split_stack
     from ocrmypdf_deskew_vote.vision.detection import detect_skew
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "deskew_image",
     "deskew_pdf",
     "detect_skew",
+    "split_stack",
 ]
 
 _HOMES = {
@@ -40,6 +42,7 @@ _HOMES = {
     "Vote": "model.verdict",
     "deskew_image": "pipeline.deskew_image",
     "deskew_pdf": "pipeline.fix",
+    "split_stack": "pipeline.split",
     "detect_skew": "vision.detection",
 }
 

@@ -5,18 +5,21 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.output import complain
-from ocrmypdf_deskew_vote.formats.files import check_target
+from ocrmypdf_deskew_vote.formats.files import check_report
 from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
 from ocrmypdf_deskew_vote.model.report import PageReport, Report
 from ocrmypdf_deskew_vote.model.settings import Settings
 
 
 class Batch:
-    def __init__(self, files: Sequence[Path], settings: Settings) -> None:
+    def __init__(
+        self, files: Sequence[Path], settings: Settings, folder: Path | None = None
+    ) -> None:
+        """`folder` is one for the results that will be made, and may hold the report."""
         if settings.report:
             if len(files) > 1:
                 raise UsageError("--report describes one file; for several, use `detect --json`")
-            check_target(settings.report, *files, settings.profile)
+            check_report(settings.report, folder, *files, settings.profile)
         self._files = files
         self._pages: list[PageReport] = []
         self.failures: dict[Path, str] = {}
@@ -52,12 +55,12 @@ class Batch:
             "mean_angle": round(statistics.fmean(angles), 3) if angles else None,
         }
 
-    def print_summary(self, verb: str) -> None:
+    def print_summary(self, verb: str, inputs: str = "files") -> None:
         if len(self._files) == 1:
             return
         totals = self.totals()
         pages = "1 page" if totals["pages"] == 1 else f"{totals['pages']} pages"
-        parts = [f"{totals['files']} files", pages, f"{totals['turned']} {verb}"]
+        parts = [f"{totals['files']} {inputs}", pages, f"{totals['turned']} {verb}"]
         parts += [f"{totals[key]} {key}" for key in ("rotated", "unsure", "failed") if totals[key]]
         if totals["turned"]:
             parts.append(f"mean angle {totals['mean_angle']:.2f}°")

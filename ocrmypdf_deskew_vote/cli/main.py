@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from ocrmypdf_deskew_vote.cli import compare, detect, evaluate, fix, tune
+from ocrmypdf_deskew_vote.cli import compare, detect, evaluate, fix, split, tune
 from ocrmypdf_deskew_vote.cli.output import complain, printing_warnings
 from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
 
@@ -15,6 +15,7 @@ _EPILOG = """\
 examples:
   deskew-vote detect scans/*.pdf
   deskew-vote fix crooked.tif straight.tif
+  deskew-vote split stack.pdf documents/
   deskew-vote compare page.png
 
 Angles are in degrees; a positive skew is counter-clockwise.
@@ -50,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="deskew-vote",
-        description="Measure and correct the skew of scanned PDFs and images, without OCR.",
+        description="Measure and correct the skew of scanned PDFs and images, and cut stacks.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
@@ -58,6 +59,6 @@ def _parser() -> argparse.ArgumentParser:
         "--version", action="version", version=f"%(prog)s {version('ocrmypdf-deskew-vote')}"
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in (detect, fix, compare, evaluate, tune):
+    for command in (detect, fix, split, compare, evaluate, tune):
         command.add_parser(commands)
     return parser

@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.model.report import PageReport, Report
@@ -58,7 +59,22 @@ class PageTable:
     def print(self, file: Path, report: Report) -> None:
         head, self._head = self._head, ""
         name = f"{printable(file):{self._width}}"
-        print(head + "\n".join(f"{name}  {_row(page)}" for page in report.pages), flush=True)
+        rows = [f"{name}  {_row(page)}" for page in report.pages]
+        rows += [f"{name}  note: {printable(note)}" for note in report.notes]
+        print(head + "\n".join(rows), flush=True)
+
+
+def print_documents(report: Report) -> None:
+    for document in report.documents:
+        noun = "page" if len(document.pages) == 1 else "pages"
+        print(f"wrote {printable(document.path)}: {noun} {_ranges(document.pages)}", flush=True)
+
+
+def _ranges(numbers: Iterable[int]) -> str:
+    """Write the numbers 1, 2, 3 and 5 as "1-3, 5"."""
+    groups = groupby(enumerate(numbers), lambda each: each[1] - each[0])
+    runs = [[number for _, number in group] for _, group in groups]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _row(page: PageReport) -> str:

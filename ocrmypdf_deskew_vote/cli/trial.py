@@ -1,8 +1,7 @@
-"""What `evaluate` and `tune` share: the flags that say what to test on, and the progress bar."""
+"""What `evaluate` and `tune` share: the flags that say what to test on."""
 
 import argparse
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -53,19 +52,6 @@ def trial_from(args: argparse.Namespace) -> "Trial":
     from ocrmypdf_deskew_vote.evaluation.sources import find_files
 
     return Trial(find_files(args.pages), args.turns, args.seed, args.looks)
-
-
-@contextmanager
-def progress_bar(label: str, steps: int) -> Iterator[Callable[[], None]]:
-    """Yield a function to call after each step. The bar shows only on a terminal."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    console = Console(stderr=True)
-    parts = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*parts, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(label, total=steps)
-        yield lambda: bar.advance(task)
 
 
 def _looks(text: str) -> tuple[str, ...]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command
 from ocrmypdf_deskew_vote.cli.output import printable
-from ocrmypdf_deskew_vote.cli.trial import add_trial, progress_bar, trial_from
+from ocrmypdf_deskew_vote.cli.progress import progress_bar
+from ocrmypdf_deskew_vote.cli.trial import add_trial, trial_from
 from ocrmypdf_deskew_vote.formats.files import check_target, replacing
 from ocrmypdf_deskew_vote.model.names import POLICIES
 from ocrmypdf_deskew_vote.model.profile import Profile

@@ -5,8 +5,8 @@ import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
@@ -42,6 +42,21 @@ def check_target(path: Path, *others: StrPath | None) -> None:
             raise UsageError(f"writing {path} would overwrite {other}; choose another name")
 
 
+def check_folder(path: Path) -> None:
+    """Refuse, before any work, a folder for results that cannot be written to, or be made."""
+    nearest = next(each for each in (path, *path.absolute().parents) if os.path.lexists(each))
+    if not nearest.is_dir():
+        raise UsageError(f"cannot write into {path}: {nearest} is not a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise UsageError(f"cannot write into {path}: permission denied")
+
+
+def check_report(path: Path, folder: Path | None, *others: StrPath | None) -> None:
+    """Do as `check_target` does, but let the report lie in a `folder` that is yet to be made."""
+    if folder is None or folder.exists() or not same_file(path.parent, folder):
+        check_target(path, *others)
+
+
 def check_scratch_space() -> None:
     """Raise if the temporary folder is full. Tesseract would cut its output short, and succeed."""
     folder = tempfile.gettempdir()
@@ -66,7 +81,7 @@ def replacing(path: Path) -> Iterator[Path]:
                 shutil.copyfileobj(source, target)
         return
     real = Path(os.path.realpath(path))
-    draft = real.with_name(f".deskew-vote-{secrets.token_hex(8)}.tmp")
+    draft = _draft_in(real.parent)
     draft.touch(exist_ok=False)
     try:
         if real.exists():
@@ -77,6 +92,44 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.replace(real)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def copy_to_free_names(folder: Path, files: Sequence[tuple[Path, Iterable[str]]]) -> list[Path]:
+    """Copy each file into the folder, under the first of its names that is free.
+
+    None gets its name before all are written, so a full disk leaves no half of a stack.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    drafts = {_draft_in(folder): each for each in files}
+    try:
+        for draft, (file, _) in drafts.items():
+            with file.open("rb") as source, draft.open("xb") as target:
+                shutil.copyfileobj(source, target)
+                target.flush()
+                os.fsync(target.fileno())
+        return [
+            next(folder / name for name in names if _take_name(draft, folder / name))
+            for draft, (_, names) in drafts.items()
+        ]
+    finally:
+        for draft in drafts:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _take_name(draft: Path, path: Path) -> bool:
+    """Give the draft this name, unless another file has it."""
+    try:
+        os.link(draft, path)
+    except OSError:  # The name is taken, or the file system has no links.
+        if os.path.lexists(path):
+            return False
+        draft.rename(path)
+    return True
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".deskew-vote-{secrets.token_hex(8)}.tmp"
 
 
 def write_report(report: Report, path: Path | None) -> None:

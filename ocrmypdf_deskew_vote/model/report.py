@@ -1,8 +1,10 @@
 """What was done to each page of a document, and the JSON file that says so."""
 
+import operator
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.model.verdict import Verdict, Vote
@@ -51,6 +53,21 @@ class PageReport(BaseModel):
         return text
 
 
+def _as_unicode(text: object) -> str:
+    """Return text that JSON can hold. A file's name need not be valid Unicode."""
+    return str(text).encode(errors="replace").decode()
+
+
+class DocumentReport(BaseModel):
+    """One document that a stack was cut into."""
+
+    model_config = ConfigDict(frozen=True)
+
+    path: Annotated[Path, PlainSerializer(_as_unicode, when_used="json")]
+    pages: tuple[int, ...]
+    """The numbers that its pages have in the scan, in the document's order."""
+
+
 class Report(BaseModel):
     """What was done to a scan. `Report.model_validate_json` reads what `--report` writes."""
 
@@ -58,6 +75,12 @@ class Report(BaseModel):
 
     version: Literal[1] = 1
     pages: tuple[PageReport, ...]
+    documents: tuple[DocumentReport, ...] = Field(default=(), exclude_if=operator.not_)
+    """The files that `split_stack` wrote."""
+    notes: tuple[Annotated[str, BeforeValidator(_as_unicode)], ...] = Field(
+        default=(), exclude_if=operator.not_
+    )
+    """What a person should know of the scan as a whole, such as what could not be kept."""
 
 
 def page_from_verdict(page: int, verdict: Verdict, settings: Settings) -> PageReport:
@@ -95,5 +118,4 @@ def page_from_answer(page: int, skew: float) -> PageReport:
 
 def page_from_error(page: int, error: Exception) -> PageReport:
     text = " ".join(str(error).split()) or type(error).__name__
-    # A message may quote a file name that is not valid Unicode, which JSON cannot hold.
-    return PageReport(page=page, action="error", reason=text.encode(errors="replace").decode())
+    return PageReport(page=page, action="error", reason=_as_unicode(text))

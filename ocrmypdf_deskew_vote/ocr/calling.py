@@ -1,8 +1,8 @@
 """The pipeline's call of OCRmyPDF, on pages that are straight already."""
 
 import tempfile
-from collections.abc import Callable, Generator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,8 @@ from ocrmypdf.pdfinfo import PdfInfo
 from pluggy import PluginManager
 
 from ocrmypdf_deskew_vote.formats.files import check_scratch_space
-from ocrmypdf_deskew_vote.model.ocr_options import Ocr, ocr_arguments, plugins_of
+from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.model.ocr_options import Ocr, ocr_arguments, plugins_of, with_cure
 from ocrmypdf_deskew_vote.ocr import rasterizer
 from ocrmypdf_deskew_vote.ocr.limits import too_large_drawings
 from ocrmypdf_deskew_vote.ocr.page_info import count_pixels_as_in
@@ -50,6 +51,20 @@ def check_options(ocr: Ocr) -> None:
     with tempfile.TemporaryDirectory() as folder, suppress(ocrmypdf.InputFileError):
         absent = Path(folder, "absent.pdf")
         read_pdf(absent, absent, Path(folder, "result.pdf"), {}, ocr)
+
+
+@contextmanager
+def explaining(options_only: bool) -> Iterator[None]:
+    """Raise `DeskewError` for OCRmyPDF's errors, and `UsageError` for those in its options."""
+    try:
+        yield
+    except DeskewError:
+        raise
+    except (ocrmypdf.ExitCodeException, RuntimeError, TypeError, ValueError) as error:
+        text = with_cure(" ".join(str(error).split()) or type(error).__name__)
+        if options_only and "Could not find program" not in text:
+            raise UsageError(f"OCR cannot start: {text}") from error
+        raise DeskewError(f"OCR failed: {text}") from error
 
 
 def chosen_pages(ocr: Ocr, count: int) -> set[int]:

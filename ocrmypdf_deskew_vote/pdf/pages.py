@@ -63,7 +63,7 @@ def _select(scan: Path, part: Part) -> None:
 
 
 def split(source: Path, parts: Sequence[Part]) -> None:
-    with pikepdf.open(source) as whole:
+    with source.open("rb") as file, pikepdf.open(file) as whole:
         pages = list(whole.pages)
         for part in parts:
             with _like(whole, _ABOUT_THE_FILE) as pdf:

@@ -54,7 +54,7 @@ def fix_file(
         else:
             _write_pdf(work, draft)
     pages = (_explained(work.findings[each.page], bool(each.dropped)) for each in work.plan.pages)
-    report = Report(pages=tuple(pages))
+    report = Report(pages=tuple(pages), notes=work.report.notes)
     write_report(report, settings.report)
     return report
 

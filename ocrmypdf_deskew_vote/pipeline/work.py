@@ -87,7 +87,7 @@ class Work(ExitStack):
             _left_out(dropped[number]) if number in dropped else self.findings[number].report
             for number in sorted(self.findings)
         )
-        return Report(pages=tuple(pages))
+        return Report(pages=tuple(pages), notes=tuple(dict.fromkeys(self.notes)))
 
     def to_make(self) -> dict[int, tuple[PlannedPage, ...]]:
         """Return the kept pages of each document that has no result yet, by its number."""

@@ -4,9 +4,9 @@ import re
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from deskew_vote_daemon.config.paths import expand_path
-from deskew_vote_daemon.config.spelling import FLAGS
 from deskew_vote_daemon.system.errors import StartupError
 from deskew_vote_daemon.system.logs import keep_secret
+from ocrmypdf_deskew_vote.model.spelling import FLAGS
 
 _FORM = (
     "the broker must be redis://[:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS, "

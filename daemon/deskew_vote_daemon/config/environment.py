@@ -8,8 +8,8 @@ from pathlib import Path
 
 from deskew_vote_daemon.config.file import Table, read_text, suggestion
 from deskew_vote_daemon.config.paths import expand_path
-from deskew_vote_daemon.config.spelling import CURLY_QUOTES, FLAGS, ODD_SPACES, plain
 from deskew_vote_daemon.system.errors import StartupError
+from ocrmypdf_deskew_vote.model.spelling import CURLY_QUOTES, FLAGS, ODD_SPACES, plain
 
 _NAMES = (
     *("INPUT_DIRECTORY", "OUTPUT_DIRECTORY", "ARCHIVE_DIRECTORY", "OUTPUT_STRUCTURE"),

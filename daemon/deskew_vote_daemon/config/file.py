@@ -11,9 +11,9 @@ from pydantic_core import ErrorDetails
 
 from deskew_vote_daemon.config import toml
 from deskew_vote_daemon.config.model import Config, Inbox, Limits, Stack, Web
-from deskew_vote_daemon.config.spelling import BadKeyError
 from deskew_vote_daemon.system.errors import StartupError, describe
 from ocrmypdf_deskew_vote import Settings
+from ocrmypdf_deskew_vote.model.spelling import BadKeyError
 
 Table = dict[str, Any]
 

@@ -18,12 +18,12 @@ from pydantic import (
     model_validator,
 )
 
-from deskew_vote_daemon.config import spelling
 from deskew_vote_daemon.config.broker_url import checked_url
 from deskew_vote_daemon.config.ocr_table import ocr_options
 from deskew_vote_daemon.config.paths import expand_path
-from deskew_vote_daemon.config.spelling import at_key, plain
 from ocrmypdf_deskew_vote import Settings
+from ocrmypdf_deskew_vote.model import spelling
+from ocrmypdf_deskew_vote.model.spelling import at_key, plain
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
 MOST_CORES = 256

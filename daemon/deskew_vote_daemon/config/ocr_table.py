@@ -7,7 +7,7 @@ from typing import Any
 from unicodedata import normalize
 
 from deskew_vote_daemon.config.paths import expand_path
-from deskew_vote_daemon.config.spelling import FLAGS, at_key, plain, words
+from ocrmypdf_deskew_vote.model.spelling import FLAGS, at_key, plain, words
 
 _SWITCHES = {"rotate_pages", "force_ocr", "redo_ocr", "skip_text"}
 """The daemon reads these too, and would take the text "false" for yes."""

@@ -11,8 +11,8 @@ from pathlib import Path
 from unicodedata import normalize
 from urllib.parse import unquote
 
-from deskew_vote_daemon.config.spelling import QUOTES, plain
 from deskew_vote_daemon.system.text import printable
+from ocrmypdf_deskew_vote.model.spelling import QUOTES, plain
 
 _VARIABLE = re.compile(r"\$([A-Za-z_]\w*)|\$\{(\w+)\}|%([A-Za-z_]\w{2,})%")
 _MOUNT = "mount it, and name the folder where it is mounted, such as /mnt/scans"

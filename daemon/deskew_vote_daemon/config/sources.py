@@ -8,8 +8,8 @@ from deskew_vote_daemon.config.environment import Environment
 from deskew_vote_daemon.config.file import Table, read_table, read_text, validate
 from deskew_vote_daemon.config.folders import check_folders
 from deskew_vote_daemon.config.model import Config, Web
-from deskew_vote_daemon.config.spelling import plain
 from deskew_vote_daemon.system.errors import StartupError
+from ocrmypdf_deskew_vote.model.spelling import plain
 
 _INBOX_FLAGS = (
     *("path", "outbox", "settle", "patience", "rescan", "events"),

@@ -9,7 +9,7 @@ import tomllib
 from collections.abc import Sequence
 from typing import Any
 
-from deskew_vote_daemon.config.spelling import CURLY_QUOTES, FLAGS, ODD_SPACES
+from ocrmypdf_deskew_vote.model.spelling import CURLY_QUOTES, FLAGS, ODD_SPACES
 
 _PLACE = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 _ENDS_VALUE = r"(?=\s*($|[#,\]}]))"

@@ -11,10 +11,11 @@ from deskew_vote_daemon.delivery.placement import Journal
 from deskew_vote_daemon.job.messages import Outcome, made_file
 from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
-from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result, result_names
+from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result
 from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.identity import fingerprint, sha256
 from deskew_vote_daemon.system.text import searchable
+from ocrmypdf_deskew_vote.stack.names import result_names
 
 _LATEST = 20
 """So many of an inbox's results are looked at, to see whether a program takes them away."""

@@ -31,7 +31,7 @@ def work_on(job: Job, scratch: Path, cores: int, learn: Learn) -> Outcome:
                 learn(plan=work.plan)  # In it, a person can pair the pages up.
             raise originals.refusal(error) from None
     found = {"plan": work.plan, "doubts": work.doubts, "report": work.report}
-    note = "; ".join(work.notes)
+    note = "; ".join(work.report.notes)
     return _hand_over(job, work.documents, note=note, **{} if work.untouchable else found)
 
 

@@ -12,9 +12,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from deskew_vote_daemon.ledger.database import Database, as_path
-from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Pages, Result, result_names
+from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Pages, Result
 from deskew_vote_daemon.system import naming
 from deskew_vote_daemon.system.text import searchable
+from ocrmypdf_deskew_vote.stack.names import result_names
 from ocrmypdf_deskew_vote.stack.plan import Plan
 
 Used = Mapping[str, frozenset[int] | None]

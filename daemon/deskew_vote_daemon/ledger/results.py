@@ -1,22 +1,18 @@
 """The PDFs that a document has become, and which of its pages went into each."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
 from deskew_vote_daemon.ledger.database import Database, as_path
-from deskew_vote_daemon.system import naming
-from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedPage
+from ocrmypdf_deskew_vote.stack.names import result_names
+from ocrmypdf_deskew_vote.stack.plan import PlannedPage
 
 Pages = tuple[PlannedPage, ...]
 DROPPED_PAGES = 0
 """The number of the file that holds the dropped pages of an original that is deleted."""
 _PAGES = TypeAdapter(Pages)
-_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-"""Names that Windows, on the other side of a share, cannot open."""
 
 
 @dataclass(frozen=True)
@@ -30,24 +26,6 @@ class Result:
     sha256: str
     token: str | None
     id: int = 0
-
-
-def result_names(scan: Path, plan: Plan | None) -> list[str]:
-    """One for each document that the plan delivers."""
-    barcodes = [document.barcode for document in plan.delivered] if plan else [""]
-    return [
-        naming.fit(name, ".pdf")
-        if (name := _as_name(barcode))
-        else naming.fit(scan.stem, f"-{number:03}.pdf" if len(barcodes) > 1 else ".pdf")
-        for number, barcode in enumerate(barcodes, 1)
-    ]
-
-
-def _as_name(barcode: str) -> str:
-    """Anyone can print a barcode: it names no other folder, and no hidden file."""
-    safe = "".join(c if c.isprintable() and c not in '/\\<>:"|?*' else "_" for c in barcode)
-    safe = unicodedata.normalize("NFC", safe).strip(". ").lstrip("-~$. ")
-    return f"_{safe}" if _DEVICES.fullmatch(safe) else safe
 
 
 class Results:

@@ -1,34 +1,18 @@
 """Free names that the file system will take."""
 
 import errno
-import itertools
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from deskew_vote_daemon.system.durable import sync_folder
+from ocrmypdf_deskew_vote.stack.names import fit as fit
+from ocrmypdf_deskew_vote.stack.names import variants as variants
 
-_NAME_BYTES = 255
 _PORTABLE_NAME_BYTES = 140
 """Encrypted folders (eCryptfs, as on many a NAS) take no more."""
 _NOT_PORTABLE = re.compile(r'[\x00-\x1f<>:"\\|?*\udc80-\udcff]|[. ]$')
 _NAME_REFUSED = {errno.EINVAL, errno.EILSEQ, errno.ENAMETOOLONG}
-
-
-def fit(stem: str, ending: str, limit: int = _NAME_BYTES) -> str:
-    """Join the two, and shorten the stem by whole characters as far as the limit needs."""
-    while stem and len(os.fsencode(stem + ending)) > limit:
-        stem = stem[:-1]
-    return stem + ending
-
-
-def variants(name: str, room: int = 0) -> Iterator[str]:
-    """`a.pdf`, `a (2).pdf`, `a (3).pdf`, ..., each leaving `room` bytes to spare."""
-    stem, extension = os.path.splitext(name)
-    yield fit(stem, extension, _NAME_BYTES - room)
-    for number in itertools.count(2):
-        yield fit(stem, f" ({number}){extension}", _NAME_BYTES - room)
 
 
 def free_path(folder: Path, name: str) -> Path:

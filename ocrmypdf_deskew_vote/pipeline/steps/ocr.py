@@ -1,6 +1,7 @@
 """The step that gives the pages their text."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from itertools import count
 
 from ocrmypdf_deskew_vote.formats.refusals import SCAN_AGAIN
@@ -27,6 +28,13 @@ def check_ocr(options: Ocr) -> None:
     from ocrmypdf_deskew_vote.ocr.calling import check_options
 
     check_options(options)
+
+
+def explaining_ocr(options_only: bool = False) -> AbstractContextManager[None]:
+    """Return a block in which OCRmyPDF's errors become ours."""
+    from ocrmypdf_deskew_vote.ocr.calling import explaining
+
+    return explaining(options_only)
 
 
 def _read(work: Work, options: Ocr, batch: Batch, page_done: Callable[[], None]) -> None:

@@ -31,7 +31,7 @@ def at_key(key: str) -> Iterator[None]:
 
 
 def plain(text: str) -> str:
-    """With ordinary spaces, and without the spaces or quotes around it that no shell took off."""
+    """Return the text with ordinary spaces, and without any spaces or quotes around it."""
     text = ODD_SPACES.sub(lambda odd: "" if odd[0] in _INVISIBLE else " ", text).strip()
     if len(text) > 1 and text[0] in QUOTES and text[-1] in QUOTES:
         return text[1:-1].strip()
@@ -39,7 +39,7 @@ def plain(text: str) -> str:
 
 
 def words(value: object) -> object:
-    """A list, or one text that lists them."""
+    """Return the words of a list, or of one text that lists them."""
     texts = _texts(value)
     if texts is None:
         return value
@@ -47,7 +47,7 @@ def words(value: object) -> object:
 
 
 def patterns(value: object) -> object:
-    """Of file names: `*.pdf;*.jpg`, `*.{pdf,jpg}` and `.pdf` all mean what they seem to."""
+    """Return patterns of file names. `*.pdf;*.jpg`, `*.{pdf,jpg}` and `.pdf` are understood."""
     texts = _texts(value)
     if texts is None:
         return value
@@ -82,7 +82,7 @@ def barcode_pattern(value: object) -> object:
 
 
 def _texts(value: object) -> list[str] | None:
-    """None for what is neither a text nor a list of them."""
+    """Return a list of texts, or None for what is neither a text nor a list of them."""
     values = list(value) if isinstance(value, list | tuple) else [value]
     texts = [each for each in values if isinstance(each, str)]
     return texts if texts == values else None

@@ -1,0 +1,132 @@
+"""`deskew-vote split`: cut stacks into their documents, as the hot folder does."""
+
+import argparse
+import os
+import re
+from pathlib import Path
+
+from ocrmypdf_deskew_vote.cli.batch import Batch
+from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.output import PageTable, print_documents
+from ocrmypdf_deskew_vote.cli.progress import progress_of_steps
+from ocrmypdf_deskew_vote.cli.trial import at_least
+from ocrmypdf_deskew_vote.formats.files import check_folder
+from ocrmypdf_deskew_vote.formats.kinds import ENDINGS
+from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.model.report import Report
+from ocrmypdf_deskew_vote.model.settings import Settings
+
+_EPILOG = """\
+examples:
+  deskew-vote split stack.pdf documents/
+  deskew-vote split --orient --drop-blanks --ocr -l deu scans/*.pdf documents/
+  deskew-vote split --duplex fronts.pdf backs.pdf documents/
+  deskew-vote split --first-page-barcode 'ASN*' stack.tif documents/
+
+stack.pdf gives stack-001.pdf, stack-002.pdf and so on, or stack.pdf if it is one document.
+No file is replaced: a name that is taken gets a number, as in "stack (2).pdf".
+"""
+
+
+def add_parser(commands: Commands) -> None:
+    parser = add_command(
+        commands,
+        "split",
+        run,
+        help="cut stacks into their documents",
+        description="Cut stacks at their separator sheets, and write each document as a PDF.",
+        epilog=_EPILOG,
+    )
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="IN", help="PDFs or images; each is one stack")
+    add("folder", metavar="OUTDIR", help="the folder for the documents; it is made if need be")
+    add("--drop-blanks", action="store_true", help="leave out pages that are surely blank")
+    add(
+        "--first-page-barcode",
+        metavar="PATTERN",
+        help="a page with a barcode such as 'ASN*' starts a document, and names it",
+    )
+    add(
+        "--separator-text",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="a further barcode that makes a separator; repeatable",
+    )
+    add("--no-separators", action="store_true", help="take separator sheets for ordinary pages")
+    together = parser.add_mutually_exclusive_group().add_argument
+    together(
+        "--duplex",
+        action="store_true",
+        help="each two inputs are one stack: its fronts, and then its backs in reverse",
+    )
+    together("--merge", action="store_true", help="all inputs are one stack, in the order given")
+    add("--ocr", action="store_true", help="make the documents searchable")
+    add(
+        "-l",
+        "--language",
+        action="append",
+        metavar="LANG",
+        help="the languages for --ocr, such as deu or eng+fra (default: eng)",
+    )
+    add("--jobs", type=at_least(1), metavar="N", help="pages at a time (default: all cores)")
+    add_settings(parser, Settings.model_fields)
+
+
+def run(args: argparse.Namespace) -> int:
+    from ocrmypdf_deskew_vote.pipeline.split import ocr_for, rules_for, split_stack
+
+    settings, folder, stacks = settings_from(args), _folder(args.folder), _stacks(args)
+    batch, ocr = Batch([stack[0] for stack in stacks], settings, folder), _ocr(args)
+    # A mistake in the options is said once, and not for each stack.
+    separators = not args.no_separators
+    rules_for(separators, args.separator_text, args.drop_blanks, args.first_page_barcode)
+    ocr_for(ocr, 1)
+    waiting = iter(stacks)
+
+    def split(first: Path) -> Report:
+        with progress_of_steps(first.name) as progress:
+            return split_stack(
+                next(waiting),
+                folder,
+                settings,
+                separators=separators,
+                separator_text=args.separator_text,
+                drop_blanks=args.drop_blanks,
+                first_page_barcode=args.first_page_barcode,
+                duplex=args.duplex,
+                ocr=ocr,
+                jobs=args.jobs,
+                progress=progress,
+            )
+
+    table = PageTable(args.files)
+    for file, report in batch.run(split):
+        table.print(file, report)
+        print_documents(report)
+    batch.print_summary("turned", "stacks")
+    return batch.exit_code
+
+
+def _folder(text: str) -> Path:
+    folder = Path(text)
+    if folder.suffix.lower() in ENDINGS and not (folder.is_dir() or text.endswith(("/", os.sep))):
+        raise UsageError(f"the last argument is the folder for the documents, and not {text}")
+    check_folder(folder)
+    return folder
+
+
+def _stacks(args: argparse.Namespace) -> list[list[Path]]:
+    files: list[Path] = args.files
+    if args.duplex and len(files) % 2:
+        raise UsageError(f"--duplex takes pairs of fronts and backs, but {files[-1]} has no backs")
+    size = len(files) if args.merge else 2 if args.duplex else 1
+    return [files[start : start + size] for start in range(0, len(files), size)]
+
+
+def _ocr(args: argparse.Namespace) -> bool | dict[str, list[str]]:
+    if not args.language:
+        return bool(args.ocr)
+    if not args.ocr:
+        raise UsageError("--language is for OCR; add --ocr")
+    return {"language": re.findall(r"[^+,;\s]+", "+".join(args.language))}

@@ -1,0 +1,145 @@
+"""`split_stack`, which does for files what the hot folder does for a stack."""
+
+import os
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any
+
+from ocrmypdf_deskew_vote.formats.files import (
+    StrPath,
+    check_folder,
+    check_report,
+    check_source,
+    copy_to_free_names,
+    write_report,
+)
+from ocrmypdf_deskew_vote.formats.refusals import naming
+from ocrmypdf_deskew_vote.model import spelling
+from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.model.ocr_options import Ocr, languages_of
+from ocrmypdf_deskew_vote.model.report import DocumentReport, Report
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.pipeline.request import Progress, Request
+from ocrmypdf_deskew_vote.pipeline.run import run
+from ocrmypdf_deskew_vote.pipeline.steps.ocr import check_ocr, explaining_ocr
+from ocrmypdf_deskew_vote.pipeline.work import Work
+from ocrmypdf_deskew_vote.stack.names import result_names, variants
+from ocrmypdf_deskew_vote.stack.plan import Plan
+from ocrmypdf_deskew_vote.stack.rules import Rules
+
+_OCR_MEGAPIXELS = 250
+"""The most that OCR takes on one page. It is OCRmyPDF's default, and the hot folder's."""
+
+
+def split_stack(
+    source: StrPath | Sequence[StrPath],
+    folder: StrPath,
+    settings: Settings | None = None,
+    *,
+    separators: bool = True,
+    separator_text: str | Sequence[str] = (),
+    drop_blanks: bool = False,
+    first_page_barcode: str | None = None,
+    duplex: bool = False,
+    ocr: bool | Mapping[str, Any] = False,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Cut one scan into its documents, and write each as a straight PDF into `folder`.
+
+    `source` is a PDF or an image, or several that are joined in their order. With `duplex` it is
+    the fronts and then the backs. `ocr` is True, or keyword arguments for `ocrmypdf.ocr`.
+    `progress` is called with a step's name, the pages that are done, and all its pages.
+
+    No file is replaced, and the report lists those that were written. Raises `DeskewError` for a
+    scan or an option that cannot be used, and nothing is written then.
+    """
+    files = tuple(map(Path, [source] if isinstance(source, str | os.PathLike) else source))
+    folder, settings = Path(folder), settings or Settings()
+    _check_files(files, folder, settings, duplex)
+    if jobs is not None and jobs < 1:
+        raise UsageError(f"the number of jobs must be 1 or more, not {jobs}")
+    cores = jobs or os.cpu_count() or 1
+    rules = rules_for(separators, separator_text, drop_blanks, first_page_barcode)
+    pool, asked = ThreadPoolExecutor(cores), ocr_for(ocr, cores)
+    request = Request(
+        files,
+        settings,
+        names=tuple(map(str, files)),
+        backs=int(duplex),
+        rules=rules,
+        ocr=asked,
+        languages=languages_of(asked.options) if asked else (),
+        for_each=pool.map,
+        progress=progress or Request.progress,
+    )
+    with Work(request) as work, naming(files[0]) if len(files) == 1 else nullcontext():
+        try:
+            with explaining_ocr() if asked else nullcontext():
+                run(work)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        report = _deliver(work, folder)
+    write_report(report, settings.report)
+    return report
+
+
+def rules_for(
+    separators: bool, texts: str | Sequence[str], drop_blanks: bool, first_page_barcode: str | None
+) -> Rules:
+    """Return the rules for these options, or raise `UsageError` for one that is mistyped."""
+    try:
+        pattern = spelling.barcode_pattern(first_page_barcode)
+        if pattern == "":
+            raise ValueError("it cannot be empty; * stands for any barcode")
+    except ValueError as error:
+        raise UsageError(f"the first-page barcode: {error}") from None
+    try:
+        further = spelling.separator_texts(texts)
+    except ValueError as error:
+        raise UsageError(f"the separator's text: {error}") from None
+    if further and not separators:
+        raise UsageError("a separator's text is given, but separators are switched off")
+    given = {"split": separators, "separator_text": further, "first_page_barcode": pattern}
+    return Rules.model_validate(given | {"drop_blanks": drop_blanks})
+
+
+def ocr_for(ocr: bool | Mapping[str, Any], cores: int) -> Ocr | None:
+    """Return the request for OCR, once OCRmyPDF has checked its options and its programs."""
+    if ocr is False or ocr is None:
+        return None
+    options = ocr if isinstance(ocr, Mapping) else {}
+    if "sidecar" in options:
+        raise UsageError("`sidecar` names one file, but a stack has several documents")
+    asked = Ocr(options, cores, options.get("max_image_mpixels") or _OCR_MEGAPIXELS)
+    with explaining_ocr(options_only=True):
+        check_ocr(asked)
+    return asked
+
+
+def _check_files(files: tuple[Path, ...], folder: Path, settings: Settings, duplex: bool) -> None:
+    if not files:
+        raise UsageError("name at least one file")
+    if duplex and len(files) != 2:
+        raise UsageError(f"duplex takes two files, the fronts and the backs, and not {len(files)}")
+    for file in files:
+        check_source(file)
+    check_folder(folder)
+    if settings.report:
+        check_report(settings.report, folder, *files, settings.profile)
+
+
+def _deliver(work: Work, folder: Path) -> Report:
+    """Copy the documents into the folder, under the names that the hot folder would give them."""
+    plan = Plan.whole(range(1, work.pages + 1)) if work.untouchable else work.plan
+    names = enumerate(result_names(work.request.files[0], plan), 1)
+    paths = copy_to_free_names(folder, [(work.documents[n], variants(name)) for n, name in names])
+    documents = (
+        DocumentReport(path=path, pages=tuple(page.page for page in document.kept))
+        for path, document in zip(paths, plan.delivered, strict=True)
+    )
+    doubts = (f"check page {doubt.page}: {doubt.reason}" for doubt in work.doubts)
+    notes = (*work.report.notes, *doubts)
+    return Report(pages=work.report.pages, documents=tuple(documents), notes=notes)
