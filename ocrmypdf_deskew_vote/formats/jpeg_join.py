@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 from pikepdf import Array, Name, Pdf
 from PIL.JpegImagePlugin import JpegImageFile
 
+from ocrmypdf_deskew_vote.formats.jpeg_blocks import owners, read_blocks, with_blocks
+from ocrmypdf_deskew_vote.formats.jpeg_file import MAX_SIDE, Jpeg, read_jpeg, write_jpeg
 from ocrmypdf_deskew_vote.pdf.turn.strips.images import (
     Encoded,
     NotJoinable,
@@ -26,8 +28,6 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.images import (
     size_of,
     unwrapped,
 )
-from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_blocks import owners, read_blocks, with_blocks
-from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_file import MAX_SIDE, Jpeg, read_jpeg, write_jpeg
 
 MAX_INTERVAL = 65_535
 """Units between restarts."""
