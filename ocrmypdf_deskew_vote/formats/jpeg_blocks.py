@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ocrmypdf_deskew_vote.formats.joining import NotJoinable
 from ocrmypdf_deskew_vote.formats.jpeg_file import Jpeg
-from ocrmypdf_deskew_vote.pdf.turn.strips.images import NotJoinable
 
 Blocks = NDArray[np.int16]
 """Rows of units, by columns of units, by the blocks of a unit, by 64 values in zigzag order."""

@@ -5,7 +5,7 @@ import struct
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ocrmypdf_deskew_vote.pdf.turn.strips.images import NotJoinable, Size
+from ocrmypdf_deskew_vote.formats.joining import NotJoinable, Size
 
 SOF0, SOF1, DHT, SOS, DQT, DRI, JFIF, ADOBE = 0xC0, 0xC1, 0xC4, 0xDA, 0xDB, 0xDD, 0xE0, 0xEE
 MAX_SIDE = 65_500

@@ -8,26 +8,15 @@ a seam it now finds a neighbour, as it does everywhere else in one image.
 """
 
 import io
-import zlib
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from pikepdf import Array, Name, Pdf
 from PIL.JpegImagePlugin import JpegImageFile
 
+from ocrmypdf_deskew_vote.formats.joining import NotJoinable, Size
 from ocrmypdf_deskew_vote.formats.jpeg_blocks import owners, read_blocks, with_blocks
 from ocrmypdf_deskew_vote.formats.jpeg_file import MAX_SIDE, Jpeg, read_jpeg, write_jpeg
-from ocrmypdf_deskew_vote.pdf.turn.strips.images import (
-    Encoded,
-    NotJoinable,
-    Size,
-    Tile,
-    codec_of,
-    size_of,
-    unwrapped,
-)
 
 MAX_INTERVAL = 65_535
 """Units between restarts."""
@@ -35,31 +24,25 @@ MAX_VALUE = 1023
 """Of a quantized coefficient, at 8 bits."""
 
 
-def join_jpegs(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
-    """The joined image, and then the same deflated, as the strips may have been."""
-    files = [unwrapped(pdf, tile.image) for tile in tiles]
+def joined_jpeg(files: list[bytes], corners: list[tuple[int, int]], size: Size) -> bytes:
+    """Return one JPEG of this size, in which each file has its top left at its corner."""
     strips = [read_jpeg(file) for file in files]
     first = strips[0]
     fits = all(
-        strip.kind == first.kind
-        and strip.size == size_of(image)
-        and x % first.unit[0] == y % first.unit[1] == 0
-        for strip, (image, x, y) in zip(strips, tiles, strict=True)
+        strip.kind == first.kind and x % first.unit[0] == y % first.unit[1] == 0
+        for strip, (x, y) in zip(strips, corners, strict=True)
     )
     area = sum(strip.size[0] * strip.size[1] for strip in strips)
     if not fits or area != size[0] * size[1] or max(size) > MAX_SIDE:
         raise NotJoinable("the strips' blocks do not line up")
-    data = write_jpeg(_restarted(strips, size) or _recoded(strips, tiles, size))
+    data = write_jpeg(_restarted(strips, size) or _recoded(strips, corners, size))
     # The proof, by a decoder that is not ours.
     whole = _brightness(data)
-    for file, (_, x, y) in zip(files, tiles, strict=True):
+    for file, (x, y) in zip(files, corners, strict=True):
         part = _brightness(file)
         if not np.array_equal(part, whole[y : y + part.shape[0], x : x + part.shape[1]]):
             raise NotJoinable("the joined JPEG differs from its strips")
-    parameters = codec_of(tiles[0].image)[1]
-    yield Encoded(data, Name.DCTDecode, parameters)
-    filters = Array([Name.FlateDecode, Name.DCTDecode])
-    yield Encoded(zlib.compress(data), filters, Array([None, parameters]))
+    return data
 
 
 def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
@@ -80,7 +63,7 @@ def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
     return replace(first, size=size, interval=interval, intervals=intervals)
 
 
-def _recoded(strips: list[Jpeg], tiles: list[Tile], size: Size) -> Jpeg:
+def _recoded(strips: list[Jpeg], corners: list[tuple[int, int]], size: Size) -> Jpeg:
     """Strips of differing quality get the steps that divide all of theirs."""
     steps = np.array([[part.steps for part in strip.components] for strip in strips])
     common = np.gcd.reduce(steps)
@@ -91,7 +74,7 @@ def _recoded(strips: list[Jpeg], tiles: list[Tile], size: Size) -> Jpeg:
     joined = replace(strips[0], size=size, components=components)
     owner = owners(joined)
     blocks = np.zeros((*joined.units[::-1], len(owner), 64), np.int16)
-    for strip, own, (_, x, y) in zip(strips, steps, tiles, strict=True):
+    for strip, own, (x, y) in zip(strips, steps, corners, strict=True):
         part = read_blocks(strip) * (own // common)[owner].astype(np.int32)
         if np.abs(part[..., 1:]).max() > MAX_VALUE or np.ptp(part[..., 0]) > 2 * MAX_VALUE + 1:
             raise NotJoinable("a coefficient is out of range")

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from pikepdf import Array, Dictionary, Name, Object, Pdf, Stream, StreamDecodeLevel
 
+from ocrmypdf_deskew_vote.formats.joining import NotJoinable as NotJoinable
+
 Size = tuple[int, int]
 """Width and height."""
 
@@ -16,10 +18,6 @@ _OF_ONE_STRIP = frozenset(
 _CODECS = (Name.DCTDecode, Name.CCITTFaxDecode, Name.JBIG2Decode, Name.JPXDecode)
 _MAX_DEPTH = 8
 """Of nested objects. A colour space needs five levels; more may be a loop."""
-
-
-class NotJoinable(Exception):
-    """These strips cannot be made one image exactly."""
 
 
 class Tile(NamedTuple):

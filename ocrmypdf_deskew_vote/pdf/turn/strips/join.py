@@ -9,12 +9,12 @@ import numpy as np
 from pikepdf import Dictionary, Name, Pdf, Stream
 
 from ocrmypdf_deskew_vote.formats.jpeg_file import read_jpeg
-from ocrmypdf_deskew_vote.formats.jpeg_join import join_jpegs
 from ocrmypdf_deskew_vote.model.geometry import Affine
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.turn.strips import images
 from ocrmypdf_deskew_vote.pdf.turn.strips.content import Drawn, drawings, instructions
 from ocrmypdf_deskew_vote.pdf.turn.strips.images import NotJoinable, Size, Tile
+from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_images import join_jpegs
 from ocrmypdf_deskew_vote.pdf.turn.strips.layout import Picture, axes_of, pictures
 from ocrmypdf_deskew_vote.pdf.turn.strips.order import PaintingOrder
 from ocrmypdf_deskew_vote.pdf.turn.strips.samples import join_samples
