@@ -1,7 +1,8 @@
 """Image pages as PDF pages, without loss.
 
 A usual JPEG or PNG goes in as it is, and its EXIF orientation becomes a matrix, so that not even a
-mirrored JPEG is encoded again. All else is decoded, and stored with G4 or Flate.
+mirrored JPEG is encoded again. So does the JPEG data in a TIFF, once it is joined into one JPEG.
+All else is decoded, and stored with G4 or Flate.
 """
 
 import io
@@ -22,7 +23,7 @@ from ocrmypdf_deskew_vote.formats import refusals
 from ocrmypdf_deskew_vote.formats.compression import inflated_length, png_chunks
 from ocrmypdf_deskew_vote.formats.frames import Frame, orientation_of
 from ocrmypdf_deskew_vote.formats.images import ImageFile
-from ocrmypdf_deskew_vote.formats.jpeg import open_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg import CarriedJpeg, open_jpeg
 from ocrmypdf_deskew_vote.formats.resolution import resolution, stated_dpi
 
 _UNIT_SQUARE = {
@@ -63,7 +64,7 @@ def as_pdf(image: ImageFile, numbers: Iterable[int], fallback_dpi: float | None)
     profiles: dict[bytes, pikepdf.Object] = {}
     for number in numbers:
         with image.reading(number):
-            coded, info, orientation = _as_it_is(image) or _decoded(image.frame(number))
+            coded, info, orientation = _as_it_is(image) or _checked_by_decoding(image, number)
         size, stated = coded.size, stated_dpi(info)
         if orientation > 4:
             size, stated = size[::-1], stated and stated[::-1]
@@ -105,12 +106,8 @@ def deflated(samples: NDArray[Any]) -> Coded:
 
 def _as_it_is(image: ImageFile) -> tuple[Coded, dict[Any, Any], int] | None:
     if (jpeg := image.jpeg()) and jpeg.embeddable:
-        entries: dict[str, Any] = {"Filter": Name.DCTDecode}
-        if jpeg.inverted:
-            entries["Decode"] = [1, 0] * 4
         header = open_jpeg(jpeg.data)
-        coded = Coded(jpeg.data, jpeg.size, jpeg.channels, 8, entries)
-        return coded, header.info, orientation_of(header)
+        return _from_jpeg(CarriedJpeg(jpeg, header.info, orientation_of(header)))
     if image.format == "PNG" and image.pages == 1 and image.complete:
         content = image.content()
         png = _from_png(content)
@@ -123,6 +120,21 @@ def _as_it_is(image: ImageFile) -> tuple[Coded, dict[Any, Any], int] | None:
                 opened.info["exif"] = exif
             return png, opened.info, orientation_of(opened)
     return None
+
+
+def _checked_by_decoding(image: ImageFile, number: int) -> tuple[Coded, dict[Any, Any], int]:
+    """Decode a page, which refuses a damaged one. Then prefer its JPEG data to its pixels."""
+    frame = image.frame(number)
+    carried = image.carried(number, frame)
+    return _from_jpeg(carried) if carried else _decoded(frame)
+
+
+def _from_jpeg(carried: CarriedJpeg) -> tuple[Coded, dict[Any, Any], int]:
+    jpeg = carried.jpeg
+    entries: dict[str, Any] = {"Filter": Name.DCTDecode}
+    if jpeg.inverted:
+        entries["Decode"] = [1, 0] * jpeg.channels
+    return Coded(jpeg.data, jpeg.size, jpeg.channels, 8, entries), carried.info, carried.orientation
 
 
 def _decoded(frame: Frame) -> tuple[Coded, dict[Any, Any], int]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO, Protocol
+from typing import BinaryIO, Protocol, runtime_checkable
 
 import numpy as np
 from PIL import Image, UnidentifiedImageError
@@ -14,7 +14,14 @@ from PIL import Image, UnidentifiedImageError
 from ocrmypdf_deskew_vote.formats import kinds, refusals
 from ocrmypdf_deskew_vote.formats.files import check_source
 from ocrmypdf_deskew_vote.formats.frames import Frame, detached, frame_from, upright, widened
-from ocrmypdf_deskew_vote.formats.jpeg import Jpeg, checked, decode_jpeg, ends_in_grey, read_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg import (
+    CarriedJpeg,
+    Jpeg,
+    checked,
+    decode_jpeg,
+    ends_in_grey,
+    read_jpeg,
+)
 from ocrmypdf_deskew_vote.formats.limits import check_pages, check_pixels, without_pillows_limit
 from ocrmypdf_deskew_vote.model.errors import DeskewError, ScanError
 
@@ -30,6 +37,11 @@ class _Pages(Protocol):
     repairs: list[str]
 
     def decode(self, number: int) -> Frame: ...
+
+
+@runtime_checkable
+class _MayHoldJpegs(Protocol):
+    def carried(self, number: int, decoded: Frame) -> CarriedJpeg | None: ...
 
 
 class ImageFile:
@@ -80,6 +92,11 @@ class ImageFile:
         """The checked data of a JPEG file."""
         with self.reading(1):
             return self._pages.jpeg if isinstance(self._pages, _JpegPage) else None
+
+    def carried(self, number: int, decoded: Frame) -> CarriedJpeg | None:
+        """Return the JPEG data inside a TIFF's page, if it can stand for the `decoded` page."""
+        pages = self._pages
+        return pages.carried(number, decoded) if isinstance(pages, _MayHoldJpegs) else None
 
     def content(self) -> bytes:
         return _content(self._file)

@@ -16,7 +16,7 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +58,7 @@ class Jpeg:
     said_ycbcr: bool
     """Some writers say both, and viewers differ in what they believe."""
     inverted: bool
-    """Adobe's CMYK."""
+    """Whether its levels are stored as a negative: in Adobe's CMYK, or where a TIFF says so."""
     repairs: tuple[str, ...] = ()
     ended: bool = True
     rows: int | None = None
@@ -77,6 +77,16 @@ class Jpeg:
     @property
     def embeddable(self) -> bool:
         return self.usual and not self.said_rgb and self.rows is None
+
+
+class CarriedJpeg(NamedTuple):
+    """A JPEG that goes into a PDF without being compressed again, and how it is to be shown."""
+
+    jpeg: Jpeg
+    info: dict[Any, Any]
+    """The resolution as it is stored, and the colour profile, under Pillow's keys."""
+    orientation: int
+    """The EXIF orientation that shows it upright."""
 
 
 def read_jpeg(data: bytes, height: int | None = None, overrule: bool = False) -> Jpeg:

@@ -25,21 +25,29 @@ MAX_VALUE = 1023
 
 
 def joined_jpeg(files: list[bytes], corners: list[tuple[int, int]], size: Size) -> bytes:
-    """Return one JPEG of this size, in which each file has its top left at its corner."""
+    """Return one JPEG of this size, in which each file has its top left at its corner.
+
+    What reaches past the right or the bottom edge is cut off.
+    """
     strips = [read_jpeg(file) for file in files]
     first = strips[0]
     fits = all(
         strip.kind == first.kind and x % first.unit[0] == y % first.unit[1] == 0
         for strip, (x, y) in zip(strips, corners, strict=True)
     )
-    area = sum(strip.size[0] * strip.size[1] for strip in strips)
+    area = sum(
+        min(strip.size[0], size[0] - x) * min(strip.size[1], size[1] - y)
+        for strip, (x, y) in zip(strips, corners, strict=True)
+    )
     if not fits or area != size[0] * size[1] or max(size) > MAX_SIDE:
         raise NotJoinable("the strips' blocks do not line up")
+    if len(files) == 1 and first.size == size:
+        return files[0]
     data = write_jpeg(_restarted(strips, size) or _recoded(strips, corners, size))
     # The proof, by a decoder that is not ours.
     whole = _brightness(data)
     for file, (x, y) in zip(files, corners, strict=True):
-        part = _brightness(file)
+        part = _brightness(file)[: size[1] - y, : size[0] - x]
         if not np.array_equal(part, whole[y : y + part.shape[0], x : x + part.shape[1]]):
             raise NotJoinable("the joined JPEG differs from its strips")
     return data
@@ -58,6 +66,8 @@ def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
         for strip, count in zip(strips, counts, strict=True)
     )
     if not regular or interval > MAX_INTERVAL or any(count % interval for count in counts[:-1]):
+        return None
+    if sum(strip.units[1] for strip in strips) != replace(first, size=size).units[1]:
         return None
     intervals = [data for strip in strips for data in strip.intervals]
     return replace(first, size=size, interval=interval, intervals=intervals)
@@ -79,6 +89,7 @@ def _recoded(strips: list[Jpeg], corners: list[tuple[int, int]], size: Size) -> 
         if np.abs(part[..., 1:]).max() > MAX_VALUE or np.ptp(part[..., 0]) > 2 * MAX_VALUE + 1:
             raise NotJoinable("a coefficient is out of range")
         row, column = y // joined.unit[1], x // joined.unit[0]
+        part = part[: blocks.shape[0] - row, : blocks.shape[1] - column]
         blocks[row : row + part.shape[0], column : column + part.shape[1]] = part
     return with_blocks(joined, blocks)
 

@@ -18,6 +18,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, SAMPLE
 
 from ocrmypdf_deskew_vote.formats import refusals
 from ocrmypdf_deskew_vote.formats.frames import (
+    TRANSPOSES,
     Frame,
     detached,
     frame_from,
@@ -25,8 +26,10 @@ from ocrmypdf_deskew_vote.formats.frames import (
     transposed,
     widened,
 )
-from ocrmypdf_deskew_vote.formats.jpeg import checked, decode_jpeg, read_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg import CarriedJpeg, checked, decode_jpeg, read_jpeg
 from ocrmypdf_deskew_vote.formats.limits import without_pillows_limit
+from ocrmypdf_deskew_vote.formats.tiff_jpeg import carried_jpeg
+from ocrmypdf_deskew_vote.formats.tiff_old_jpeg import wrapped_jpeg
 from ocrmypdf_deskew_vote.formats.tiff_parts import has_all_pixels, has_grey_end
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
@@ -65,7 +68,7 @@ class TiffPages:
         orientation = page.tags.valueof("Orientation", 1)
         if not (page.dataoffsets and all(page.dataoffsets) and has_all_pixels(page, self._file)):
             raise refusals.partly_missing(number)
-        if data := self._whole_jpeg(page):
+        if data := wrapped_jpeg(page, self._file):
             jpeg = checked(read_jpeg(data, page.imagelength), number)
             self.repairs += jpeg.repairs
             frame = decode_jpeg(jpeg)
@@ -84,16 +87,13 @@ class TiffPages:
         frame.image.info = _info(page)
         return transposed(frame, orientation)
 
-    def _whole_jpeg(self, page: TiffPage) -> bytes | None:
-        """Old-style JPEG is mostly a JPEG file in a wrapper, whose tags are often wrong."""
-        if page.compression != COMPRESSION.OJPEG:
-            return None
-        start = np.min(page.tags.valueof("JPEGInterchangeFormat") or page.dataoffsets[0]).item()
-        end = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)))
-        self._file.seek(start)
-        data = self._file.read(max(0, end - start))
-        whole = data.startswith(b"\xff\xd8") and data.rstrip(b"\0").endswith(b"\xff\xd9")
-        return data if whole else None
+    def carried(self, number: int, decoded: Frame) -> CarriedJpeg | None:
+        """Return the page's JPEG data as one JPEG, if it has any that looks like `decoded`."""
+        _, page = self._pages[number - 1]
+        orientation = page.tags.valueof("Orientation", 1)
+        orientation = int(orientation) if orientation in TRANSPOSES else 1
+        jpeg = carried_jpeg(page, self._file, decoded.image, orientation)
+        return CarriedJpeg(jpeg, _info(page), orientation) if jpeg else None
 
     def _check_inside(self, page: TiffPage, number: int) -> None:
         size = self._file.seek(0, os.SEEK_END)

@@ -15,7 +15,7 @@ from PIL import Image
 from tifffile import COMPRESSION, FILLORDER, PHOTOMETRIC, PLANARCONFIG, TiffPage
 
 from ocrmypdf_deskew_vote.formats.fax import group3_rows, group4_rows
-from ocrmypdf_deskew_vote.formats.jpeg import margin_of, read_jpeg, whole_rows
+from ocrmypdf_deskew_vote.formats.jpeg import Jpeg, margin_of, read_jpeg, whole_rows
 
 _SPARE_FAX_ROWS = 4
 """Fax software miscounts a page's rows by a few. So many are half a millimetre at 200 dpi."""
@@ -27,7 +27,7 @@ _OF_BYTES = (
 _REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     """A strip or a tile. One at the edge may be stored with more than lies on the page."""
 
     top: int
@@ -42,17 +42,26 @@ def has_all_pixels(page: TiffPage, file: BinaryIO) -> bool:
     """Data that cannot be decoded here is left to the page's decoder, which refuses it."""
     if page.compression == COMPRESSION.OJPEG:
         return True  # Its tags are often wrong, so it is judged by `has_grey_end`.
-    parts, size = list(_parts(page)), file.seek(0, os.SEEK_END)
-    if min(len(page.dataoffsets), len(page.databytecounts)) < len(parts):
+    if min(len(page.dataoffsets), len(page.databytecounts)) < len(list(_parts(page))):
         return False
+    return all(data and _is_whole(page, part, data) for part, data in stored_parts(page, file))
+
+
+def stored_parts(page: TiffPage, file: BinaryIO) -> Iterator[tuple[Part, bytes]]:
+    """Yield each strip or tile of the page, with as much of its data as the file holds."""
+    parts, size = list(_parts(page)), file.seek(0, os.SEEK_END)
     for part, start, length in zip(parts, page.dataoffsets, page.databytecounts, strict=False):
         if not length and len(parts) == 1:  # The writer did not come back to fill it in.
             length = size - start
         file.seek(start)
-        data = file.read(max(0, min(length, size - start)))
-        if not (data and _is_whole(page, part, data)):
-            return False
-    return True
+        yield part, file.read(max(0, min(length, size - start)))
+
+
+def jpeg_of(page: TiffPage, part: Part, data: bytes) -> Jpeg:
+    """Return a part's JPEG data as a JPEG of its own, with the tables that all parts share."""
+    if page.jpegtables:
+        data = page.jpegtables.rstrip(b"\0")[:-2] + data[2:]
+    return read_jpeg(data, part.rows)
 
 
 def has_grey_end(page: TiffPage, image: Image.Image) -> bool:
@@ -65,7 +74,7 @@ def has_grey_end(page: TiffPage, image: Image.Image) -> bool:
     return False
 
 
-def _parts(page: TiffPage) -> Iterator[_Part]:
+def _parts(page: TiffPage) -> Iterator[Part]:
     height, width = page.imagelength, page.imagewidth
     down, across = min(page.rowsperstrip or height, height), width
     if page.is_tiled:
@@ -74,7 +83,7 @@ def _parts(page: TiffPage) -> Iterator[_Part]:
         for top in range(0, height, down):
             for left in range(0, width, across):
                 rows, columns = min(down, height - top), min(across, width - left)
-                yield _Part(top, left, rows, columns, down, across)
+                yield Part(top, left, rows, columns, down, across)
 
 
 def _channels(page: TiffPage) -> int:
@@ -82,7 +91,7 @@ def _channels(page: TiffPage) -> int:
     return 1 if page.planarconfig == PLANARCONFIG.SEPARATE else page.samplesperpixel
 
 
-def _is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:
+def _is_whole(page: TiffPage, part: Part, data: bytes) -> bool:
     if page.compression == COMPRESSION.JPEG:
         return _jpeg_is_whole(page, part, data)
     if page.fillorder == FILLORDER.LSB2MSB:
@@ -107,7 +116,7 @@ def _is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:
     return True
 
 
-def _is_enough(page: TiffPage, part: _Part, length: int) -> bool:
+def _is_enough(page: TiffPage, part: Part, length: int) -> bool:
     cropped = _length(page, part.rows, part.columns)
     return length == cropped or length >= _length(page, part.rows, part.stored_columns)
 
@@ -124,11 +133,9 @@ def _length(page: TiffPage, rows: int, columns: int) -> int:
     return rows * math.ceil(float(columns * channels * bits) / 8)
 
 
-def _jpeg_is_whole(page: TiffPage, part: _Part, data: bytes) -> bool:
+def _jpeg_is_whole(page: TiffPage, part: Part, data: bytes) -> bool:
     """A JPEG may end early in the page's bottom margin, as it may in a file of its own."""
     needed = min(part.rows, page.imagelength - margin_of(page.imagelength) - part.top)
-    if page.jpegtables:
-        data = page.jpegtables.rstrip(b"\0")[:-2] + data[2:]
-    jpeg = read_jpeg(data, part.rows)
+    jpeg = jpeg_of(page, part, data)
     # Pillow cannot decode two channels, so only their header is checked.
     return jpeg.size[1] >= part.rows and (jpeg.channels == 2 or whole_rows(jpeg) >= needed)
