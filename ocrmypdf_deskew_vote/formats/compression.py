@@ -5,11 +5,14 @@ import zlib
 
 PNG_SIGNATURE_BYTES = 8
 _STEP_BYTES = 1 << 13
-"""Of compressed data, which grows to a thousand times its size at most."""
+"""So many compressed bytes are inflated at once. They grow a thousandfold at most."""
 
 
 def inflated_length(data: bytes) -> int | None:
-    """None if it is damaged or stops early. The result is counted, and never held."""
+    """Return the length of Flate data once inflated, or None if it is damaged or stops early.
+
+    The inflated bytes are counted, and never held.
+    """
     unpacker, length = zlib.decompressobj(), 0
     try:
         for start in range(0, len(data), _STEP_BYTES):
@@ -22,7 +25,7 @@ def inflated_length(data: bytes) -> int | None:
 
 
 def png_chunks(png: bytes) -> list[tuple[bytes, bytes]]:
-    """The name and the content of each, up to the end mark."""
+    """Return the name and the content of each chunk of a PNG, up to the end mark."""
     chunks: list[tuple[bytes, bytes]] = []
     at = PNG_SIGNATURE_BYTES
     while not chunks or chunks[-1][0] != b"IEND":

@@ -40,10 +40,10 @@ _UNIT_SQUARE = {
 _SPACES = {1: ("/DeviceGray", "GRAY"), 3: ("/DeviceRGB", "RGB"), 4: ("/DeviceCMYK", "CMYK")}
 """For each number of channels, the colour space in the words of PDF and of ICC."""
 _PNG_CHANNELS = {0: 1, 2: 3, 3: 1}
-"""For each colour type without alpha."""
+"""For each of PNG's colour types without alpha, the number of its channels."""
 _PNG_PALETTE = 3
 _SMALLEST_SIDE = 3
-"""Points. PDF allows no less."""
+"""A page's side has at least so many points, since PDF allows no less."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Coded:
 
 
 def as_pdf(image: ImageFile, numbers: Iterable[int], fallback_dpi: float | None) -> pikepdf.Pdf:
-    """Only one page at a time is held decoded."""
+    """Return a PDF of the pages with these numbers. Only one at a time is held decoded."""
     pdf = pikepdf.new()
     profiles: dict[bytes, pikepdf.Object] = {}
     for number in numbers:
@@ -92,7 +92,10 @@ def as_pdf(image: ImageFile, numbers: Iterable[int], fallback_dpi: float | None)
 
 
 def deflated(samples: NDArray[Any]) -> Coded:
-    """Rows, columns and channels of 8 or 16 bits, each row as its difference from the one above."""
+    """Compress samples with Flate, storing each row as its difference from the one above.
+
+    `samples` are rows, columns and channels of 8 or 16 bits.
+    """
     height, width, channels = samples.shape
     bits = 8 * samples.itemsize
     packer, parts = zlib.compressobj(), []
@@ -153,7 +156,7 @@ def _decoded(frame: Frame) -> tuple[Coded, dict[Any, Any], int]:
 
 
 def _from_png(content: bytes) -> Coded | None:
-    """None for one that is interlaced or transparent."""
+    """Return a PNG's compressed pixels as they are, or None if it is interlaced or transparent."""
     chunks = png_chunks(content)
     named = dict(chunks)
     width, height, bits, kind, interlaced = struct.unpack(">IIBB2xB", named[b"IHDR"])
@@ -182,10 +185,10 @@ def _fax(image: Image.Image) -> Coded:
 
 
 def _printable_mode(image: Image.Image) -> Image.Image:
-    """In a mode that PDF has. What was transparent becomes white paper."""
+    """Convert the image to a mode that PDF has. What was transparent becomes white paper."""
     if image.mode.startswith(("I", "F")):
         levels = np.asarray(image)
-        if image.mode in ("I", "F"):  # These have no fixed white.
+        if image.mode in ("I", "F"):  # These modes have no fixed white.
             levels = np.nan_to_num(levels).clip(0)
             levels = (levels * (0xFFFF / (float(levels.max()) or 1))).round()
         elif "transparency" in image.info:

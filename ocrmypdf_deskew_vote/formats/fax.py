@@ -16,9 +16,9 @@ from ocrmypdf_deskew_vote.formats.limits import without_pillows_limit
 _MARK_ZEROS = 11
 """A mark is at least so many zeros and a one. No codes for pixels hold such a run."""
 _SAME_ROW = b"\xff"
-"""Eight times the code for a change of colour just where the row above has one."""
+"""This byte is eight times the code for a change of colour just where the row above has one."""
 _STRIPES = bytes((0b00101111, 0b10010111, 0b11001011, 0b11100101, 0b11110010, 0b11111111))
-"""Codes for short runs of white and black."""
+"""These bytes are codes for short runs of white and black."""
 
 
 def group3_rows(data: bytes) -> int | None:
@@ -37,7 +37,7 @@ def group3_rows(data: bytes) -> int | None:
 
 
 def group4_rows(data: bytes, width: int, most: int) -> int:
-    """Count the whole rows, up to `most`."""
+    """Count the whole rows in Group 4 data, up to `most`."""
     bits = np.unpackbits(np.frombuffer(data.rstrip(b"\0"), np.uint8))
     starts, _ = _marks(bits)
     coded = bits[: starts[0]] if len(starts) else bits

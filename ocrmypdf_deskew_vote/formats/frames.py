@@ -16,7 +16,7 @@ TRANSPOSES = {
     7: Image.Transpose.TRANSVERSE,
     8: Image.Transpose.ROTATE_90,
 }
-"""For each EXIF orientation, what shows the stored pixels upright."""
+"""For each EXIF orientation, the turn or flip that shows the stored pixels upright."""
 RESOLUTION_KEYS = ("dpi", "resolution", "aspect", "jfif_density")
 """Pillow's names for a pair of resolutions, across and down. Only the first has a unit."""
 
@@ -25,11 +25,14 @@ RESOLUTION_KEYS = ("dpi", "resolution", "aspect", "jfif_density")
 class Frame:
     image: Image.Image
     deep: NDArray[Any] | None = None
-    """16-bit colour, in the channels of `image`, which holds only the top 8 bits of it."""
+    """The samples of a page in 16-bit colour. `image` has the same channels, cut to 8 bits."""
 
 
 def frame_from(samples: NDArray[Any], mode: str, info: dict[Any, Any]) -> Frame:
-    """`samples` are rows, columns and the channels of `mode`, each from 0 to its type's top."""
+    """Make a frame of an array.
+
+    `samples` are rows, columns and the channels of `mode`, each from 0 to its type's top.
+    """
     deep = None
     if samples.shape[2] == 1:
         image = Image.fromarray(samples[..., 0])
@@ -47,7 +50,7 @@ def samples_of(image: Image.Image) -> NDArray[Any]:
 
 
 def widened(samples: NDArray[Any], bits: int) -> NDArray[Any]:
-    """Samples of any number of bits up to 16, spread over 8 or 16."""
+    """Spread samples of any number of bits up to 16 over the whole range of 8 or 16 bits."""
     if bits in (8, 16):
         return samples
     kind = np.uint8 if bits < 8 else np.uint16
@@ -65,7 +68,7 @@ def orientation_of(image: Image.Image) -> int:
 
 
 def transposed(frame: Frame, orientation: int) -> Frame:
-    """Turned or mirrored without loss, as that EXIF orientation asks."""
+    """Turn or mirror a frame without loss, as that EXIF orientation asks."""
     if orientation not in TRANSPOSES:
         return frame
     image, deep = frame.image.transpose(TRANSPOSES[orientation]), frame.deep
@@ -79,7 +82,7 @@ def transposed(frame: Frame, orientation: int) -> Frame:
 
 
 def upright(frame: Frame, orientation: int | None = None) -> Frame:
-    """As a viewer shows it, and without the orientation in its EXIF and XMP data."""
+    """Turn a frame as a viewer shows it, and take the orientation out of its EXIF and XMP data."""
     orientation = orientation or orientation_of(frame.image)
     if orientation == 1:
         return frame
@@ -98,6 +101,6 @@ def swap_resolutions(image: Image.Image) -> None:
 
 
 def detached(image: Image.Image) -> Image.Image:
-    """The decoded pixels, not copied, in an image that no longer knows its file."""
+    """Decode an image, and return its pixels, not copied, in one that no longer knows its file."""
     image.load()
     return image._new(image.im)

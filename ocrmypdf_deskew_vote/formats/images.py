@@ -45,7 +45,10 @@ class _MayHoldJpegs(Protocol):
 
 
 class ImageFile:
-    """Pages count from 1. Previews, masks, depth maps and layers are none."""
+    """An open image file. Its pages count from 1.
+
+    Previews, masks, depth maps and layers are not pages.
+    """
 
     def __init__(
         self, file: BinaryIO, megapixels: float | None = None, max_pages: int | None = None
@@ -77,7 +80,7 @@ class ImageFile:
 
     @property
     def repairs(self) -> tuple[str, ...]:
-        """Of the pages read so far."""
+        """The repairs that the pages read so far have needed."""
         unfinished = () if self.complete else ("its end was missing, but no part of a page",)
         return tuple(dict.fromkeys(self._pages.repairs)) or unfinished
 
@@ -89,7 +92,7 @@ class ImageFile:
         return map(self.frame, range(1, self.pages + 1))
 
     def jpeg(self) -> Jpeg | None:
-        """The checked data of a JPEG file."""
+        """Return the checked data of a JPEG file, or None for a file of another kind."""
         with self.reading(1):
             return self._pages.jpeg if isinstance(self._pages, _JpegPage) else None
 
@@ -108,7 +111,10 @@ class ImageFile:
 
     @contextmanager
     def _blaming(self, reason: str) -> Iterator[None]:
-        """In a file that stops early, that is the cause of whatever goes wrong."""
+        """Refuse the file as corrupt, for this reason, if a decoder fails.
+
+        A file that stops early is refused as incomplete instead, whatever went wrong.
+        """
         try:
             with refusals.blaming(refusals.corrupt(reason)):
                 yield
@@ -120,7 +126,7 @@ class ImageFile:
 
 @contextmanager
 def open_image(path: Path) -> Iterator[ImageFile]:
-    """For the API and the command line: errors name the file, and repairs are logged."""
+    """Open an image for the API or the command line. Errors name it, and repairs are logged."""
     check_source(path)
     with path.open("rb") as file, refusals.naming(path):
         yield (image := ImageFile(file))
@@ -128,7 +134,7 @@ def open_image(path: Path) -> Iterator[ImageFile]:
 
 
 def first_page(path: Path) -> Image.Image:
-    """`path` may also be a pipe."""
+    """Return the first page of an image file, upright. `path` may also be a pipe."""
     if not path.exists():
         raise DeskewError(f"{path}: no such file")
     if path.is_file() or path.is_dir():
@@ -189,7 +195,10 @@ class _PillowPages:
         return upright(self._deep_colour() or Frame(detached(image)))
 
     def _deep_colour(self) -> Frame | None:
-        """More than 8 bits in several channels, which Pillow would cut to 8."""
+        """Decode an image with several channels of more than 8 bits, which Pillow would cut to 8.
+
+        Return None for any other image.
+        """
         if self._kind not in ("png", "jpeg2000") or len(self._image.getbands()) == 1:
             return None
         self._file.seek(0)
@@ -233,7 +242,10 @@ def _content(file: BinaryIO) -> bytes:
 
 
 def _without_padding(file: BinaryIO) -> BinaryIO:
-    """A decoder would make pixels of the zeros in space that was only reserved."""
+    """Return the file without the zeros at its end.
+
+    They are space that was only reserved, and a decoder would make pixels of them.
+    """
     length = kinds.length_without_padding(file)
     file.seek(0)
     return io.BytesIO(file.read(length))

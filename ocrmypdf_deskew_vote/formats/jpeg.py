@@ -27,15 +27,15 @@ from ocrmypdf_deskew_vote.formats.frames import Frame, detached, frame_from, sam
 from ocrmypdf_deskew_vote.formats.kinds import JPEG_MARKER
 
 MARGIN_SHARE = 0.02
-"""Of the height, what may be missing at the bottom: 6 mm of A4, where printers cannot print."""
+"""A JPEG may lack this share of its height at the end: 6 mm of A4, where printers cannot print."""
 MARGIN_ROWS = 32
-"""Two rows of the largest blocks. A short picture may lack so many, up to a tenth of it."""
+"""A short picture may lack so many rows, up to a tenth of it: two rows of the largest blocks."""
 
 _BLOCK = 8
 _UNIT_ROWS = 96
-"""A multiple of the height of any unit of blocks."""
+"""This number of rows is a multiple of the height of any unit of blocks."""
 _MIDDLE_GREY = (127, 128)
-"""The first in CMYK, which is stored inverted."""
+"""libjpeg draws missing data in these levels. The first is for CMYK, which is stored inverted."""
 _END = b"\xff\xd9"
 _LATE_HEIGHT, _JFIF, _ADOBE, _SCAN, _INTERVAL = 0xDC, 0xE0, 0xEE, 0xDA, 0xDD
 _FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
@@ -56,13 +56,13 @@ class Jpeg:
     bits: int
     said_rgb: bool
     said_ycbcr: bool
-    """Some writers say both, and viewers differ in what they believe."""
+    """Whether its markers say YCbCr. Some say RGB too, and viewers differ in what they believe."""
     inverted: bool
     """Whether its levels are stored as a negative: in Adobe's CMYK, or where a TIFF says so."""
     repairs: tuple[str, ...] = ()
     ended: bool = True
     rows: int | None = None
-    """How many are sound, if not all."""
+    """The number of rows that are sound, or None if all are."""
 
     @property
     def usual(self) -> bool:
@@ -90,7 +90,7 @@ class CarriedJpeg(NamedTuple):
 
 
 def read_jpeg(data: bytes, height: int | None = None, overrule: bool = False) -> Jpeg:
-    """Read and mend its markers, decoding nothing.
+    """Read and mend a JPEG's markers, decoding nothing.
 
     `height` is what its container says. It counts if the header gives none, or with `overrule`.
     """
@@ -121,7 +121,10 @@ def read_jpeg(data: bytes, height: int | None = None, overrule: bool = False) ->
 
 
 def checked(jpeg: Jpeg, page: int) -> Jpeg:
-    """With `rows` set if some are missing in the bottom margin. Raises if more is missing."""
+    """Return the JPEG, with `rows` set if it lacks some in its bottom margin.
+
+    Raises `ScanError` if it lacks more.
+    """
     if not jpeg.shows_what_is_missing:
         if not jpeg.ended:
             raise refusals.partly_missing(page)
@@ -152,7 +155,7 @@ def whole_rows(jpeg: Jpeg) -> int:
 
 
 def decode_jpeg(jpeg: Jpeg) -> Frame:
-    """The pixels as they are stored, whatever the EXIF orientation."""
+    """Decode the pixels as they are stored, whatever the EXIF orientation."""
     if jpeg.bits != 8 or jpeg.coding == _LOSSLESS:
         import imagecodecs
 
@@ -167,13 +170,16 @@ def decode_jpeg(jpeg: Jpeg) -> Frame:
 
 
 def ends_in_grey(image: Image.Image) -> bool:
-    """If not, no data was missing at the end of the JPEG that it was decoded from."""
+    """Whether the last pixel is about middle grey. If not, its JPEG lacked no data at the end."""
     last = np.array(image.getpixel((image.width - 1, image.height - 1)))
     return bool((abs(last - _MIDDLE_GREY[1]) < _BLOCK).all())
 
 
 def open_jpeg(data: bytes, colours: str = "") -> JpegImagePlugin.JpegImageFile:
-    """Not yet decoded. `colours` overrules what the markers say of the stored channels."""
+    """Open a JPEG with Pillow, without decoding it yet.
+
+    `colours` overrules what the markers say of the stored channels.
+    """
     image = JpegImagePlugin.JpegImageFile(io.BytesIO(data))
     image.decodermaxblock = len(data)  # libjpeg cannot pause in arithmetic coding.
     if colours:
@@ -191,7 +197,7 @@ def _sound_rows(jpeg: Jpeg) -> int | None:
 
 
 def _noisy(jpeg: Jpeg) -> Iterator[bytes]:
-    """Yield its data with noise at the end, also behind the restart marker that may be due."""
+    """Yield the JPEG with noise at the end, also behind the restart marker that may be due."""
     segments, end = _segments(jpeg.data)
     data = jpeg.data[:end].rstrip(b"\xff")
     yield data + _NOISE + _END
@@ -256,21 +262,24 @@ def _mask(blocks: NDArray[np.bool_], box: tuple[int, int, int, int]) -> Image.Im
 
 
 def _colours(jpeg: Jpeg) -> str:
-    """Where the markers disagree, the right reading is the one in which paper is not magenta."""
+    """Return "RGB" or "YCbCr" if the markers disagree on the stored colours, and else "".
+
+    The right reading is the one in which paper is not magenta.
+    """
     if not (jpeg.said_rgb and jpeg.said_ycbcr):
         return ""
     return min(("RGB", "YCbCr"), key=lambda each: np.ptp(_small(jpeg.data, each), axis=2).mean())
 
 
 def _small(data: bytes, colours: str = "") -> NDArray[Any]:
-    """One pixel for each block."""
+    """Decode a JPEG at an eighth of its size, which gives one pixel for each block."""
     image = open_jpeg(data, colours)
     image.draft(None, (1, 1))
     return samples_of(image)
 
 
 def _segments(data: bytes) -> tuple[dict[int, int], int | None]:
-    """Where the content of the first segment of each kind begins, and where the end mark does."""
+    """Return where the content of each kind's first segment begins, and where the end mark is."""
     segments: dict[int, int] = {}
     offset = 2
     while marker := JPEG_MARKER.search(data, offset):

@@ -9,13 +9,13 @@ from PIL import Image
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
 MAX_PIXELS = 700_000_000
-"""Pixels in one image. A0 at 600 dpi has 558 million, and a scanner's bed adds a margin."""
+"""One image may have so many pixels. A0 at 600 dpi has 558 million, plus a scanner's margin."""
 
 _pillow_lock = threading.RLock()
 
 
 def check_pixels(page: int, size: tuple[int, int], megapixels: float | None = None) -> None:
-    """Against `megapixels` where that is given, and else against `MAX_PIXELS`."""
+    """Refuse a page that is larger than `megapixels`, or than `MAX_PIXELS` if that is None."""
     pixels = size[0] * size[1]
     if megapixels is None and pixels > MAX_PIXELS:
         raise ScanError(
@@ -41,7 +41,7 @@ def check_pages(pages: int, max_pages: int | None) -> None:
 
 @contextmanager
 def without_pillows_limit() -> Iterator[None]:
-    """Pillow's limit is a global of the host program, so it is lifted only for a moment."""
+    """Lift Pillow's limit on pixels, only for a moment, as it is a global of the host program."""
     with _pillow_lock:
         before, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
         try:

@@ -33,13 +33,13 @@ _REPAIRS_OF_QPDF = {
 class Scan:
     pdf: pikepdf.Pdf
     pages: int
-    """Of the whole file, even if `pdf` holds only one."""
+    """The number of pages in the whole file, even if `pdf` holds only one."""
     is_pdf: bool
     signed: bool = False
     repairs: tuple[str, ...] = ()
-    """Short phrases, such as "its end mark was missing"."""
+    """What had to be mended, in short phrases such as "its end mark was missing"."""
     restrictions: str = ""
-    """Such as "no printing or copying". `save` lifts them, and so does OCRmyPDF."""
+    """The PDF's restrictions, such as "no printing or copying". `save` and OCRmyPDF lift them."""
 
     @property
     def unchanged(self) -> bool:
@@ -47,8 +47,8 @@ class Scan:
         return self.is_pdf and not self.repairs and len(self.pdf.pages) == self.pages
 
     def save(self, path: Path, *, encrypted: bool = False) -> None:
-        """With `encrypted`, a PDF keeps its encryption, and so its restrictions."""
-        version = "" if self.is_pdf else "1.5"  # For 16 bits.
+        """Write the pages as a PDF. With `encrypted`, it keeps its encryption and restrictions."""
+        version = "" if self.is_pdf else "1.5"  # Images of 16 bits need PDF 1.5.
         save_pdf_file(self.pdf, path, encrypted=encrypted, min_version=version)
 
 
@@ -62,7 +62,9 @@ def open_scan(
     only: int | None = None,
     thorough: bool = True,
 ) -> Iterator[Scan]:
-    """All pages, or `only` the one of that number. Raises `ScanError` if any part is missing.
+    """Open a scan as a PDF of all its pages, or of `only` the one of that number.
+
+    Raises `ScanError` if any part is missing.
 
     `image_dpi` is for an image file that states no credible resolution, and `megapixels` limits its
     pages. Without `thorough`, the JPEGs in a PDF that shows no sign of damage are not decoded.
@@ -127,7 +129,7 @@ def _mend_pages(pdf: pikepdf.Pdf, numbers: range, warnings: list[str], thorough:
 
 
 def _keep_only(pdf: pikepdf.Pdf, number: int) -> None:
-    """From the back, where qpdf need not renumber the pages that follow."""
+    """Delete all other pages, from the back, so that qpdf need not renumber those that follow."""
     for index in reversed(range(len(pdf.pages))):
         if index != number - 1:
             del pdf.pages[index]

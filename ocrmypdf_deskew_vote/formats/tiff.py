@@ -40,11 +40,13 @@ _MODES: dict[int, str] = {
     PHOTOMETRIC.SEPARATED: "CMYK",
 }
 _DOTS_PER_INCH = {2: 1, 3: 2.54}
-"""For each unit of resolution."""
+"""For each unit of resolution, the factor that turns its values into dots per inch."""
 _XMP = 700
 
 
 class TiffPages:
+    """The pages of one TIFF file, counted from 1. Masks and thumbnails are left out."""
+
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         file.seek(0)
@@ -105,7 +107,10 @@ class TiffPages:
 
     @cached_property
     def _pillow(self) -> TiffImagePlugin.TiffImageFile | None:
-        """Given a path and not a file, Pillow scrambles an uncompressed page on its side."""
+        """Pillow's reader of this TIFF, or None if Pillow cannot read it.
+
+        It gets the open file: given a path, it scrambles an uncompressed page on its side.
+        """
         self._file.seek(0)
         if self._file.read(4) == b"MM\0+":  # It misreads a big-endian BigTIFF, with warnings.
             return None
@@ -115,7 +120,7 @@ class TiffPages:
         return None
 
     def _by_pillow(self, index: int, page: TiffPage) -> Image.Image | None:
-        """None for a kind of pixels that it does not know."""
+        """Decode a page with Pillow. Return None if Pillow does not know its kind of pixels."""
         image = self._pillow
         if image is None:
             return None
@@ -142,8 +147,11 @@ class _LargeTiff(TiffImagePlugin.TiffImageFile):
 
 @contextmanager
 def _through_libtiff(wanted: bool) -> Iterator[None]:
-    """Pillow's own decoder for uncompressed data knows nothing of subsampled YCbCr."""
-    with without_pillows_limit():  # For its lock: this too is a global of the host program.
+    """Make Pillow decode through libtiff, if that is `wanted`.
+
+    Pillow's own decoder for uncompressed data knows nothing of subsampled YCbCr.
+    """
+    with without_pillows_limit():  # Its lock also guards READ_LIBTIFF, another global.
         before = TiffImagePlugin.READ_LIBTIFF
         TiffImagePlugin.READ_LIBTIFF = before or wanted
         try:
@@ -157,7 +165,10 @@ def _size(page: TiffPage) -> tuple[int, int]:
 
 
 def _is_page(page: TiffPage, longest: int) -> bool:
-    """Not a mask or a thumbnail. Some writers flag a full page as reduced."""
+    """Whether this image is a page, and not a mask or a thumbnail.
+
+    Some writers flag a full page as reduced, so its size counts too.
+    """
     if page.photometric == PHOTOMETRIC.MASK:
         return False
     return not page.is_reduced or max(_size(page)) > longest / 2
@@ -172,7 +183,10 @@ def _suits_pillow(page: TiffPage) -> bool:
 
 
 def _info(page: TiffPage) -> dict[Any, Any]:
-    """In Pillow's words. Pillow itself carries some over from an earlier page, or makes them up."""
+    """Return the page's compression, profile and resolution, under the keys of Pillow's `info`.
+
+    Pillow itself carries some of them over from an earlier page, or makes them up.
+    """
     info: dict[Any, Any] = {"compression": TiffImagePlugin.COMPRESSION_INFO.get(page.compression)}
     if profile := page.tags.valueof("InterColorProfile"):
         info["icc_profile"] = profile
@@ -208,7 +222,7 @@ def _by_tifffile(page: TiffPage, number: int) -> Frame:
         return frame_from(samples ^ negative, "1", {})
     if page.sampleformat == SAMPLEFORMAT.UINT and page.bitspersample <= 16:
         samples = widened(samples, page.bitspersample)
-    elif samples.shape[2] == 1:  # These have no fixed white.
+    elif samples.shape[2] == 1:  # Signed, 32-bit and float samples have no fixed white.
         fits = np.can_cast(samples.dtype, np.int32)
         samples = samples.astype(np.int32 if fits else np.float32)
         return frame_from(np.nanmax(samples) - samples if negative else samples, mode, {})
@@ -219,7 +233,10 @@ def _by_tifffile(page: TiffPage, number: int) -> Frame:
 
 
 def _with_alpha(samples: NDArray[Any], mode: str, negative: bool, extra: tuple[int, ...]) -> Frame:
-    """Other extra channels, such as a film scanner's infrared, are no part of the picture."""
+    """Make a frame of the colour channels, and of alpha if there is any.
+
+    Other extra channels, such as a film scanner's infrared, are no part of the picture.
+    """
     colours, top = len(mode), np.iinfo(samples.dtype).max
     alpha = mode != "CMYK" and extra in ((EXTRASAMPLE.ASSOCALPHA,), (EXTRASAMPLE.UNASSALPHA,))
     samples = samples[..., : colours + alpha]

@@ -18,12 +18,12 @@ from ocrmypdf_deskew_vote.formats.fax import group3_rows, group4_rows
 from ocrmypdf_deskew_vote.formats.jpeg import Jpeg, margin_of, read_jpeg, whole_rows
 
 _SPARE_FAX_ROWS = 4
-"""Fax software miscounts a page's rows by a few. So many are half a millimetre at 200 dpi."""
+"""Fax data may lack so many rows, since fax software miscounts. That is 0.5 mm at 200 dpi."""
 _OF_BYTES = (
     *(COMPRESSION.LZW, COMPRESSION.PACKBITS, COMPRESSION.ADOBE_DEFLATE, COMPRESSION.DEFLATE),
     *(COMPRESSION.LZMA, COMPRESSION.ZSTD, COMPRESSION.ZSTD_DEPRECATED, COMPRESSION.PIXTIFF),
 )
-"""Compressions that know nothing of pixels."""
+"""These compressions work on bytes, and know nothing of pixels."""
 _REVERSED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
@@ -39,7 +39,10 @@ class Part(NamedTuple):
 
 
 def has_all_pixels(page: TiffPage, file: BinaryIO) -> bool:
-    """Data that cannot be decoded here is left to the page's decoder, which refuses it."""
+    """Whether every strip or tile of the page holds all its pixels.
+
+    Data that cannot be decoded here is left to the page's decoder, which refuses it.
+    """
     if page.compression == COMPRESSION.OJPEG:
         return True  # Its tags are often wrong, so it is judged by `has_grey_end`.
     if min(len(page.dataoffsets), len(page.databytecounts)) < len(list(_parts(page))):
@@ -134,7 +137,10 @@ def _length(page: TiffPage, rows: int, columns: int) -> int:
 
 
 def _jpeg_is_whole(page: TiffPage, part: Part, data: bytes) -> bool:
-    """A JPEG may end early in the page's bottom margin, as it may in a file of its own."""
+    """Whether a part's JPEG data holds all its rows.
+
+    It may end early in the page's bottom margin, as a JPEG may in a file of its own.
+    """
     needed = min(part.rows, page.imagelength - margin_of(page.imagelength) - part.top)
     jpeg = jpeg_of(page, part, data)
     # Pillow cannot decode two channels, so only their header is checked.
