@@ -17,7 +17,7 @@ def test_heic_is_read_by_a_mended_libheif_whichever_opener_the_host_has_register
             import pi_heif, PIL.Image
             pi_heif.register_heif_opener()
             PIL.Image.open(sys.argv[1]).load()
-        from ocrmypdf_deskew_vote.scans.images import ImageFile
+        from ocrmypdf_deskew_vote.formats.images import ImageFile
         width = ImageFile(open(sys.argv[1], "rb")).frame(1).image.width
         print(width, *sys.modules["pillow_heif"].libheif_version().split("."))
     """
