@@ -30,7 +30,13 @@ from ocrmypdf_deskew_vote.formats.jpeg import CarriedJpeg, checked, decode_jpeg,
 from ocrmypdf_deskew_vote.formats.limits import without_pillows_limit
 from ocrmypdf_deskew_vote.formats.tiff_jpeg import carried_jpeg
 from ocrmypdf_deskew_vote.formats.tiff_old_jpeg import wrapped_jpeg
-from ocrmypdf_deskew_vote.formats.tiff_parts import has_all_pixels, has_grey_end
+from ocrmypdf_deskew_vote.formats.tiff_parts import (
+    has_all_pixels,
+    has_grey_end,
+    has_old_jpeg_parts,
+    jpeg_of,
+    stored_parts,
+)
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
 _MODES: dict[int, str] = {
@@ -70,7 +76,9 @@ class TiffPages:
         orientation = page.tags.valueof("Orientation", 1)
         if not (page.dataoffsets and all(page.dataoffsets) and has_all_pixels(page, self._file)):
             raise refusals.partly_missing(number)
-        if data := wrapped_jpeg(page, self._file):
+        if has_old_jpeg_parts(page, self._file):
+            frame = _from_jpeg_parts(page, self._file)
+        elif data := wrapped_jpeg(page, self._file):
             jpeg = checked(read_jpeg(data, page.imagelength), number)
             self.repairs += jpeg.repairs
             frame = decode_jpeg(jpeg)
@@ -201,6 +209,17 @@ def _info(page: TiffPage) -> dict[Any, Any]:
 
 def _fraction(value: Any) -> float:
     return float(value[0] / value[1] if isinstance(value, tuple) else value)
+
+
+def _from_jpeg_parts(page: TiffPage, file: BinaryIO) -> Frame:
+    """Decode a page whose parts are JPEG files. Read as one JPEG, it would end after the first."""
+    image = None
+    for part, data in stored_parts(page, file):
+        piece = decode_jpeg(jpeg_of(page, part, data)).image
+        image = image or Image.new(piece.mode, _size(page))
+        image.paste(piece, (part.left, part.top))
+    assert image
+    return Frame(image)
 
 
 def _by_tifffile(page: TiffPage, number: int) -> Frame:

@@ -23,7 +23,7 @@ from ocrmypdf_deskew_vote.formats.joining import NotJoinable
 from ocrmypdf_deskew_vote.formats.jpeg import Jpeg, decode_jpeg, read_jpeg, whole_rows
 from ocrmypdf_deskew_vote.formats.jpeg_join import joined_jpeg
 from ocrmypdf_deskew_vote.formats.tiff_old_jpeg import assembled_jpeg, wrapped_jpeg
-from ocrmypdf_deskew_vote.formats.tiff_parts import jpeg_of, stored_parts
+from ocrmypdf_deskew_vote.formats.tiff_parts import has_old_jpeg_parts, jpeg_of, stored_parts
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +65,22 @@ def carried_jpeg(page: TiffPage, file: BinaryIO, decoded: Image.Image, turn: int
 
 
 def _new_style(page: TiffPage, file: BinaryIO) -> Jpeg:
-    """Join the page's strips or tiles."""
+    """Return the page's one JPEG, with markers that name its colours as the tags do."""
+    return _with_colours_named(_joined(page, file), page.photometric == PHOTOMETRIC.RGB)
+
+
+def _old_style(page: TiffPage, file: BinaryIO) -> Jpeg:
+    """Return the page's one JPEG. Its markers name its colours, since the tags are often wrong."""
+    if has_old_jpeg_parts(page, file):
+        data = _joined(page, file)
+    else:
+        data = wrapped_jpeg(page, file) or assembled_jpeg(page, file)
+    jpeg = _complete(read_jpeg(data, page.imagelength))
+    return _with_colours_named(jpeg.data, rgb=True) if jpeg.said_rgb else jpeg
+
+
+def _joined(page: TiffPage, file: BinaryIO) -> bytes:
+    """Join the page's strips or tiles, each of which is a JPEG."""
     files, corners = [], []
     for part, data in stored_parts(page, file):
         jpeg = _complete(jpeg_of(page, part, data))
@@ -73,15 +88,7 @@ def _new_style(page: TiffPage, file: BinaryIO) -> Jpeg:
             raise NotJoinable("the channels are stored in planes of their own")
         files.append(jpeg.data)
         corners.append((part.left, part.top))
-    data = joined_jpeg(files, corners, (page.imagewidth, page.imagelength))
-    return _with_colours_named(data, page.photometric == PHOTOMETRIC.RGB)
-
-
-def _old_style(page: TiffPage, file: BinaryIO) -> Jpeg:
-    """Take the page's one JPEG. Its markers name its colours, since the tags are often wrong."""
-    data = wrapped_jpeg(page, file) or assembled_jpeg(page, file)
-    jpeg = _complete(read_jpeg(data, page.imagelength))
-    return _with_colours_named(jpeg.data, rgb=True) if jpeg.said_rgb else jpeg
+    return joined_jpeg(files, corners, (page.imagewidth, page.imagelength))
 
 
 def _complete(jpeg: Jpeg) -> Jpeg:

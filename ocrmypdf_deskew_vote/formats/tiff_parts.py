@@ -43,11 +43,19 @@ def has_all_pixels(page: TiffPage, file: BinaryIO) -> bool:
 
     Data that cannot be decoded here is left to the page's decoder, which refuses it.
     """
-    if page.compression == COMPRESSION.OJPEG:
+    if page.compression == COMPRESSION.OJPEG and not has_old_jpeg_parts(page, file):
         return True  # Its tags are often wrong, so it is judged by `has_grey_end`.
     if min(len(page.dataoffsets), len(page.databytecounts)) < len(list(_parts(page))):
         return False
     return all(data and _is_whole(page, part, data) for part, data in stored_parts(page, file))
+
+
+def has_old_jpeg_parts(page: TiffPage, file: BinaryIO) -> bool:
+    """Whether the page is old-style JPEG with a whole JPEG file in each of several parts."""
+    if page.compression != COMPRESSION.OJPEG or _channels(page) < page.samplesperpixel:
+        return False
+    starts = set(page.dataoffsets[:2])
+    return len(starts) == 2 and all(file.seek(at) and file.read(2) == b"\xff\xd8" for at in starts)
 
 
 def stored_parts(page: TiffPage, file: BinaryIO) -> Iterator[tuple[Part, bytes]]:
@@ -95,7 +103,7 @@ def _channels(page: TiffPage) -> int:
 
 
 def _is_whole(page: TiffPage, part: Part, data: bytes) -> bool:
-    if page.compression == COMPRESSION.JPEG:
+    if page.compression in (COMPRESSION.JPEG, COMPRESSION.OJPEG):
         return _jpeg_is_whole(page, part, data)
     if page.fillorder == FILLORDER.LSB2MSB:
         data = data.translate(_REVERSED)

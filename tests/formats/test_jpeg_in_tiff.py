@@ -68,6 +68,7 @@ EXACT = {
     "RGB tiles": lambda: by_tifffile(
         printed(), photometric="rgb", tile=(64, 128), compressionargs={"outcolorspace": "rgb"}
     ),
+    "old style, a file in each strip": lambda: new_style("L", tags={259: 6}),
     "old style, wrapped": lambda: old_style("RGB", "wrapped"),
     "old style, grey, header apart": lambda: old_style("L", "apart", 64),
     "old style, grey, header in tags": lambda: old_style("L", "in tags", 64),
@@ -189,6 +190,13 @@ def test_a_short_part_is_refused(columns, rest):
     content = new_style("RGB", 128, columns, change=lambda parts: [rest(parts[0]), *parts[1:]])
     with pytest.raises(ScanError, match="corrupt"):
         convert(content)
+
+
+def test_old_style_strips_that_are_whole_files_are_all_read():
+    assert decoded(new_style(tags={259: 6})).tobytes() == decoded(new_style()).tobytes()
+    short = new_style(tags={259: 6}, change=lambda x: [*x[:2], x[2][:-200] + END, *x[3:]])
+    with pytest.raises(ScanError, match="a part of page 1 is missing"):
+        convert(short)
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="the shared scans are not on this machine")
