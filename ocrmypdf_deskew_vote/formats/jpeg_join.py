@@ -44,7 +44,7 @@ def joined_jpeg(files: list[bytes], corners: list[tuple[int, int]], size: Size) 
     if len(files) == 1 and first.size == size:
         return files[0]
     data = write_jpeg(_restarted(strips, size) or _recoded(strips, corners, size))
-    # The proof, by a decoder that is not ours.
+    # Prove, with a decoder that is not ours, that every strip has kept its brightness.
     whole = _brightness(data)
     for file, (x, y) in zip(files, corners, strict=True):
         part = _brightness(file)[: size[1] - y, : size[0] - x]
@@ -74,7 +74,7 @@ def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
 
 
 def _recoded(strips: list[Jpeg], corners: list[tuple[int, int]], size: Size) -> Jpeg:
-    """Strips of differing quality get the steps that divide all of theirs."""
+    """Join strips block by block. Those of differing quality get steps that divide all theirs."""
     steps = np.array([[part.steps for part in strip.components] for strip in strips])
     common = np.gcd.reduce(steps)
     components = tuple(

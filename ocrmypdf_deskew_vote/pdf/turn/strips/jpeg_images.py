@@ -19,7 +19,7 @@ from ocrmypdf_deskew_vote.pdf.turn.strips.images import (
 
 
 def join_jpegs(pdf: Pdf, tiles: list[Tile], size: Size) -> Iterator[Encoded]:
-    """The joined image, and then the same deflated, as the strips may have been."""
+    """Yield the joined image, and then the same deflated, as the strips may have been."""
     files = [unwrapped(pdf, tile.image) for tile in tiles]
     if [read_jpeg(file).size for file in files] != [size_of(tile.image) for tile in tiles]:
         raise NotJoinable("a strip's JPEG is not of the size that its image states")
