@@ -63,7 +63,7 @@ def repairs(content):
 
 def embedded(pdf):
     document = pikepdf.open(io.BytesIO(pdf))
-    (image,) = document.pages[0].Resources.XObject.values()
+    (image,) = document.pages[0].Resources.XObject.as_dict().values()
     return document, image
 
 
