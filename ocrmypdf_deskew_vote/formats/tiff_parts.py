@@ -17,6 +17,8 @@ from tifffile import COMPRESSION, FILLORDER, PHOTOMETRIC, PLANARCONFIG, TiffPage
 from ocrmypdf_deskew_vote.formats.fax import group3_rows, group4_rows
 from ocrmypdf_deskew_vote.formats.jpeg import Jpeg, margin_of, read_jpeg, whole_rows
 
+_GROUP_3, _GROUP_4 = 3, 4
+"""These are the numbers of the fax compressions, whose names differ between tifffile's versions."""
 _SPARE_FAX_ROWS = 4
 """Fax data may lack so many rows, since fax software miscounts. That is 0.5 mm at 200 dpi."""
 _OF_BYTES = (
@@ -109,9 +111,9 @@ def _is_whole(page: TiffPage, part: Part, data: bytes) -> bool:
         data = data.translate(_REVERSED)
     if page.compression == COMPRESSION.NONE:
         return _is_enough(page, part, len(data))
-    if page.compression in (COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4):
+    if page.compression in (_GROUP_3, _GROUP_4):
         needed = part.rows - min(_SPARE_FAX_ROWS, math.ceil(part.rows / 100))
-        if page.compression == COMPRESSION.CCITTFAX4:
+        if page.compression == _GROUP_4:
             return not needed or group4_rows(data, part.stored_columns, needed) == needed
         rows = group3_rows(data)
         return rows is None or rows >= needed
