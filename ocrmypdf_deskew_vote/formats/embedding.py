@@ -1,7 +1,8 @@
 """Image pages as PDF pages, without loss.
 
 A usual JPEG or PNG goes in as it is, and its EXIF orientation becomes a matrix, so that not even a
-mirrored JPEG is encoded again. All else is decoded, and stored with G4 or Flate.
+mirrored JPEG is encoded again. So does the JPEG data in a TIFF, once it is joined into one JPEG.
+All else is decoded, and stored with G4 or Flate.
 """
 
 import io
@@ -22,7 +23,7 @@ from ocrmypdf_deskew_vote.formats import refusals
 from ocrmypdf_deskew_vote.formats.compression import inflated_length, png_chunks
 from ocrmypdf_deskew_vote.formats.frames import Frame, orientation_of
 from ocrmypdf_deskew_vote.formats.images import ImageFile
-from ocrmypdf_deskew_vote.formats.jpeg import open_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg import CarriedJpeg, open_jpeg
 from ocrmypdf_deskew_vote.formats.resolution import resolution, stated_dpi
 
 _UNIT_SQUARE = {
@@ -39,10 +40,10 @@ _UNIT_SQUARE = {
 _SPACES = {1: ("/DeviceGray", "GRAY"), 3: ("/DeviceRGB", "RGB"), 4: ("/DeviceCMYK", "CMYK")}
 """For each number of channels, the colour space in the words of PDF and of ICC."""
 _PNG_CHANNELS = {0: 1, 2: 3, 3: 1}
-"""For each colour type without alpha."""
+"""For each of PNG's colour types without alpha, the number of its channels."""
 _PNG_PALETTE = 3
 _SMALLEST_SIDE = 3
-"""Points. PDF allows no less."""
+"""A page's side has at least so many points, since PDF allows no less."""
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,12 @@ class Coded:
 
 
 def as_pdf(image: ImageFile, numbers: Iterable[int], fallback_dpi: float | None) -> pikepdf.Pdf:
-    """Only one page at a time is held decoded."""
+    """Return a PDF of the pages with these numbers. Only one at a time is held decoded."""
     pdf = pikepdf.new()
     profiles: dict[bytes, pikepdf.Object] = {}
     for number in numbers:
         with image.reading(number):
-            coded, info, orientation = _as_it_is(image) or _decoded(image.frame(number))
+            coded, info, orientation = _as_it_is(image) or _checked_by_decoding(image, number)
         size, stated = coded.size, stated_dpi(info)
         if orientation > 4:
             size, stated = size[::-1], stated and stated[::-1]
@@ -91,7 +92,10 @@ def as_pdf(image: ImageFile, numbers: Iterable[int], fallback_dpi: float | None)
 
 
 def deflated(samples: NDArray[Any]) -> Coded:
-    """Rows, columns and channels of 8 or 16 bits, each row as its difference from the one above."""
+    """Compress samples with Flate, storing each row as its difference from the one above.
+
+    `samples` are rows, columns and channels of 8 or 16 bits.
+    """
     height, width, channels = samples.shape
     bits = 8 * samples.itemsize
     packer, parts = zlib.compressobj(), []
@@ -105,12 +109,8 @@ def deflated(samples: NDArray[Any]) -> Coded:
 
 def _as_it_is(image: ImageFile) -> tuple[Coded, dict[Any, Any], int] | None:
     if (jpeg := image.jpeg()) and jpeg.embeddable:
-        entries: dict[str, Any] = {"Filter": Name.DCTDecode}
-        if jpeg.inverted:
-            entries["Decode"] = [1, 0] * 4
         header = open_jpeg(jpeg.data)
-        coded = Coded(jpeg.data, jpeg.size, jpeg.channels, 8, entries)
-        return coded, header.info, orientation_of(header)
+        return _from_jpeg(CarriedJpeg(jpeg, header.info, orientation_of(header)))
     if image.format == "PNG" and image.pages == 1 and image.complete:
         content = image.content()
         png = _from_png(content)
@@ -123,6 +123,21 @@ def _as_it_is(image: ImageFile) -> tuple[Coded, dict[Any, Any], int] | None:
                 opened.info["exif"] = exif
             return png, opened.info, orientation_of(opened)
     return None
+
+
+def _checked_by_decoding(image: ImageFile, number: int) -> tuple[Coded, dict[Any, Any], int]:
+    """Decode a page, which refuses a damaged one. Then prefer its JPEG data to its pixels."""
+    frame = image.frame(number)
+    carried = image.carried(number, frame)
+    return _from_jpeg(carried) if carried else _decoded(frame)
+
+
+def _from_jpeg(carried: CarriedJpeg) -> tuple[Coded, dict[Any, Any], int]:
+    jpeg = carried.jpeg
+    entries: dict[str, Any] = {"Filter": Name.DCTDecode}
+    if jpeg.inverted:
+        entries["Decode"] = [1, 0] * jpeg.channels
+    return Coded(jpeg.data, jpeg.size, jpeg.channels, 8, entries), carried.info, carried.orientation
 
 
 def _decoded(frame: Frame) -> tuple[Coded, dict[Any, Any], int]:
@@ -141,7 +156,7 @@ def _decoded(frame: Frame) -> tuple[Coded, dict[Any, Any], int]:
 
 
 def _from_png(content: bytes) -> Coded | None:
-    """None for one that is interlaced or transparent."""
+    """Return a PNG's compressed pixels as they are, or None if it is interlaced or transparent."""
     chunks = png_chunks(content)
     named = dict(chunks)
     width, height, bits, kind, interlaced = struct.unpack(">IIBB2xB", named[b"IHDR"])
@@ -170,10 +185,10 @@ def _fax(image: Image.Image) -> Coded:
 
 
 def _printable_mode(image: Image.Image) -> Image.Image:
-    """In a mode that PDF has. What was transparent becomes white paper."""
+    """Convert the image to a mode that PDF has. What was transparent becomes white paper."""
     if image.mode.startswith(("I", "F")):
         levels = np.asarray(image)
-        if image.mode in ("I", "F"):  # These have no fixed white.
+        if image.mode in ("I", "F"):  # These modes have no fixed white.
             levels = np.nan_to_num(levels).clip(0)
             levels = (levels * (0xFFFF / (float(levels.max()) or 1))).round()
         elif "transparency" in image.info:

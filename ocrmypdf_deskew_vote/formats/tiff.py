@@ -18,6 +18,7 @@ from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC, PLANARCONFIG, SAMPLE
 
 from ocrmypdf_deskew_vote.formats import refusals
 from ocrmypdf_deskew_vote.formats.frames import (
+    TRANSPOSES,
     Frame,
     detached,
     frame_from,
@@ -25,9 +26,17 @@ from ocrmypdf_deskew_vote.formats.frames import (
     transposed,
     widened,
 )
-from ocrmypdf_deskew_vote.formats.jpeg import checked, decode_jpeg, read_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg import CarriedJpeg, checked, decode_jpeg, read_jpeg
 from ocrmypdf_deskew_vote.formats.limits import without_pillows_limit
-from ocrmypdf_deskew_vote.formats.tiff_parts import has_all_pixels, has_grey_end
+from ocrmypdf_deskew_vote.formats.tiff_jpeg import carried_jpeg
+from ocrmypdf_deskew_vote.formats.tiff_old_jpeg import wrapped_jpeg
+from ocrmypdf_deskew_vote.formats.tiff_parts import (
+    has_all_pixels,
+    has_grey_end,
+    has_old_jpeg_parts,
+    jpeg_of,
+    stored_parts,
+)
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
 _MODES: dict[int, str] = {
@@ -37,11 +46,13 @@ _MODES: dict[int, str] = {
     PHOTOMETRIC.SEPARATED: "CMYK",
 }
 _DOTS_PER_INCH = {2: 1, 3: 2.54}
-"""For each unit of resolution."""
+"""For each unit of resolution, the factor that turns its values into dots per inch."""
 _XMP = 700
 
 
 class TiffPages:
+    """The pages of one TIFF file, counted from 1. Masks and thumbnails are left out."""
+
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         file.seek(0)
@@ -65,7 +76,9 @@ class TiffPages:
         orientation = page.tags.valueof("Orientation", 1)
         if not (page.dataoffsets and all(page.dataoffsets) and has_all_pixels(page, self._file)):
             raise refusals.partly_missing(number)
-        if data := self._whole_jpeg(page):
+        if has_old_jpeg_parts(page, self._file):
+            frame = _from_jpeg_parts(page, self._file)
+        elif data := wrapped_jpeg(page, self._file):
             jpeg = checked(read_jpeg(data, page.imagelength), number)
             self.repairs += jpeg.repairs
             frame = decode_jpeg(jpeg)
@@ -84,16 +97,13 @@ class TiffPages:
         frame.image.info = _info(page)
         return transposed(frame, orientation)
 
-    def _whole_jpeg(self, page: TiffPage) -> bytes | None:
-        """Old-style JPEG is mostly a JPEG file in a wrapper, whose tags are often wrong."""
-        if page.compression != COMPRESSION.OJPEG:
-            return None
-        start = np.min(page.tags.valueof("JPEGInterchangeFormat") or page.dataoffsets[0]).item()
-        end = max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=False)))
-        self._file.seek(start)
-        data = self._file.read(max(0, end - start))
-        whole = data.startswith(b"\xff\xd8") and data.rstrip(b"\0").endswith(b"\xff\xd9")
-        return data if whole else None
+    def carried(self, number: int, decoded: Frame) -> CarriedJpeg | None:
+        """Return the page's JPEG data as one JPEG, if it has any that looks like `decoded`."""
+        _, page = self._pages[number - 1]
+        orientation = page.tags.valueof("Orientation", 1)
+        orientation = int(orientation) if orientation in TRANSPOSES else 1
+        jpeg = carried_jpeg(page, self._file, decoded.image, orientation)
+        return CarriedJpeg(jpeg, _info(page), orientation) if jpeg else None
 
     def _check_inside(self, page: TiffPage, number: int) -> None:
         size = self._file.seek(0, os.SEEK_END)
@@ -105,7 +115,10 @@ class TiffPages:
 
     @cached_property
     def _pillow(self) -> TiffImagePlugin.TiffImageFile | None:
-        """Given a path and not a file, Pillow scrambles an uncompressed page on its side."""
+        """Pillow's reader of this TIFF, or None if Pillow cannot read it.
+
+        It gets the open file: given a path, it scrambles an uncompressed page on its side.
+        """
         self._file.seek(0)
         if self._file.read(4) == b"MM\0+":  # It misreads a big-endian BigTIFF, with warnings.
             return None
@@ -115,7 +128,7 @@ class TiffPages:
         return None
 
     def _by_pillow(self, index: int, page: TiffPage) -> Image.Image | None:
-        """None for a kind of pixels that it does not know."""
+        """Decode a page with Pillow. Return None if Pillow does not know its kind of pixels."""
         image = self._pillow
         if image is None:
             return None
@@ -142,8 +155,11 @@ class _LargeTiff(TiffImagePlugin.TiffImageFile):
 
 @contextmanager
 def _through_libtiff(wanted: bool) -> Iterator[None]:
-    """Pillow's own decoder for uncompressed data knows nothing of subsampled YCbCr."""
-    with without_pillows_limit():  # For its lock: this too is a global of the host program.
+    """Make Pillow decode through libtiff, if that is `wanted`.
+
+    Pillow's own decoder for uncompressed data knows nothing of subsampled YCbCr.
+    """
+    with without_pillows_limit():  # Its lock also guards READ_LIBTIFF, another global.
         before = TiffImagePlugin.READ_LIBTIFF
         TiffImagePlugin.READ_LIBTIFF = before or wanted
         try:
@@ -157,7 +173,10 @@ def _size(page: TiffPage) -> tuple[int, int]:
 
 
 def _is_page(page: TiffPage, longest: int) -> bool:
-    """Not a mask or a thumbnail. Some writers flag a full page as reduced."""
+    """Whether this image is a page, and not a mask or a thumbnail.
+
+    Some writers flag a full page as reduced, so its size counts too.
+    """
     if page.photometric == PHOTOMETRIC.MASK:
         return False
     return not page.is_reduced or max(_size(page)) > longest / 2
@@ -172,7 +191,10 @@ def _suits_pillow(page: TiffPage) -> bool:
 
 
 def _info(page: TiffPage) -> dict[Any, Any]:
-    """In Pillow's words. Pillow itself carries some over from an earlier page, or makes them up."""
+    """Return the page's compression, profile and resolution, under the keys of Pillow's `info`.
+
+    Pillow itself carries some of them over from an earlier page, or makes them up.
+    """
     info: dict[Any, Any] = {"compression": TiffImagePlugin.COMPRESSION_INFO.get(page.compression)}
     if profile := page.tags.valueof("InterColorProfile"):
         info["icc_profile"] = profile
@@ -187,6 +209,17 @@ def _info(page: TiffPage) -> dict[Any, Any]:
 
 def _fraction(value: Any) -> float:
     return float(value[0] / value[1] if isinstance(value, tuple) else value)
+
+
+def _from_jpeg_parts(page: TiffPage, file: BinaryIO) -> Frame:
+    """Decode a page whose parts are JPEG files. Read as one JPEG, it would end after the first."""
+    image = None
+    for part, data in stored_parts(page, file):
+        piece = decode_jpeg(jpeg_of(page, part, data)).image
+        image = image or Image.new(piece.mode, _size(page))
+        image.paste(piece, (part.left, part.top))
+    assert image
+    return Frame(image)
 
 
 def _by_tifffile(page: TiffPage, number: int) -> Frame:
@@ -208,7 +241,7 @@ def _by_tifffile(page: TiffPage, number: int) -> Frame:
         return frame_from(samples ^ negative, "1", {})
     if page.sampleformat == SAMPLEFORMAT.UINT and page.bitspersample <= 16:
         samples = widened(samples, page.bitspersample)
-    elif samples.shape[2] == 1:  # These have no fixed white.
+    elif samples.shape[2] == 1:  # Signed, 32-bit and float samples have no fixed white.
         fits = np.can_cast(samples.dtype, np.int32)
         samples = samples.astype(np.int32 if fits else np.float32)
         return frame_from(np.nanmax(samples) - samples if negative else samples, mode, {})
@@ -219,7 +252,10 @@ def _by_tifffile(page: TiffPage, number: int) -> Frame:
 
 
 def _with_alpha(samples: NDArray[Any], mode: str, negative: bool, extra: tuple[int, ...]) -> Frame:
-    """Other extra channels, such as a film scanner's infrared, are no part of the picture."""
+    """Make a frame of the colour channels, and of alpha if there is any.
+
+    Other extra channels, such as a film scanner's infrared, are no part of the picture.
+    """
     colours, top = len(mode), np.iinfo(samples.dtype).max
     alpha = mode != "CMYK" and extra in ((EXTRASAMPLE.ASSOCALPHA,), (EXTRASAMPLE.UNASSALPHA,))
     samples = samples[..., : colours + alpha]

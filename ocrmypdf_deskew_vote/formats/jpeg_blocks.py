@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.pdf.turn.strips.images import NotJoinable
-from ocrmypdf_deskew_vote.pdf.turn.strips.jpeg_file import Jpeg
+from ocrmypdf_deskew_vote.formats.joining import NotJoinable
+from ocrmypdf_deskew_vote.formats.jpeg_file import Jpeg
 
 Blocks = NDArray[np.int16]
 """Quantized blocks, indexed by row and column of units, block of the unit, and 64 zigzag places."""
