@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.formats.joining import NotJoinable
-from ocrmypdf_deskew_vote.formats.jpeg_file import Jpeg
+from ocrmypdf_deskew_vote.formats.jpeg_segments import Segments
 
 Blocks = NDArray[np.int16]
 """Quantized blocks, indexed by row and column of units, block of the unit, and 64 zigzag places."""
@@ -23,12 +23,12 @@ _BATCH = 8192
 """How many blocks are coded at once, which bounds the memory."""
 
 
-def owners(jpeg: Jpeg) -> list[int]:
+def owners(jpeg: Segments) -> list[int]:
     """The component of each block in a unit."""
     return [n for n, part in enumerate(jpeg.components) for _ in range(part.across * part.down)]
 
 
-def read_blocks(jpeg: Jpeg) -> Blocks:
+def read_blocks(jpeg: Segments) -> Blocks:
     columns, rows = jpeg.units
     total = columns * rows
     step = jpeg.interval or total
@@ -40,7 +40,7 @@ def read_blocks(jpeg: Jpeg) -> Blocks:
     return np.frombuffer(values, np.int16).reshape(rows, columns, -1, 64)
 
 
-def _read_interval(jpeg: Jpeg, data: bytes, units: int) -> "array[int]":
+def _read_interval(jpeg: Segments, data: bytes, units: int) -> "array[int]":
     parts = jpeg.components
     plan = [(n, _lookup(parts[n].dc_table), _lookup(parts[n].ac_table)) for n in owners(jpeg)]
     values = array("h", bytes(128 * units * len(plan)))
@@ -82,7 +82,7 @@ def _lengths(table: bytes) -> list[int]:
     return [length for length, count in enumerate(table[:16], 1) for _ in range(count)]
 
 
-def with_blocks(jpeg: Jpeg, blocks: Blocks) -> Jpeg:
+def with_blocks(jpeg: Segments, blocks: Blocks) -> Segments:
     """Encode `blocks` into a copy of `jpeg`, with the best Huffman tables. It spoils `blocks`."""
     owner = np.array(owners(jpeg))
     units = blocks.reshape(-1, len(owner), 64)

@@ -16,7 +16,12 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from ocrmypdf_deskew_vote.formats.joining import NotJoinable, Size
 from ocrmypdf_deskew_vote.formats.jpeg_blocks import owners, read_blocks, with_blocks
-from ocrmypdf_deskew_vote.formats.jpeg_file import MAX_SIDE, Jpeg, read_jpeg, write_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg_segments import (
+    MAX_SIDE,
+    Segments,
+    read_segments,
+    write_segments,
+)
 
 MAX_INTERVAL = 65_535
 """The most units (MCUs) that JPEG allows between restarts."""
@@ -29,7 +34,7 @@ def joined_jpeg(files: list[bytes], corners: list[tuple[int, int]], size: Size) 
 
     What reaches past the right or the bottom edge is cut off.
     """
-    strips = [read_jpeg(file) for file in files]
+    strips = [read_segments(file) for file in files]
     first = strips[0]
     fits = all(
         strip.kind == first.kind and x % first.unit[0] == y % first.unit[1] == 0
@@ -43,7 +48,7 @@ def joined_jpeg(files: list[bytes], corners: list[tuple[int, int]], size: Size) 
         raise NotJoinable("the strips' blocks do not line up")
     if len(files) == 1 and first.size == size:
         return files[0]
-    data = write_jpeg(_restarted(strips, size) or _recoded(strips, corners, size))
+    data = write_segments(_restarted(strips, size) or _recoded(strips, corners, size))
     # Prove, with a decoder that is not ours, that every strip has kept its brightness.
     whole = _brightness(data)
     for file, (x, y) in zip(files, corners, strict=True):
@@ -53,7 +58,7 @@ def joined_jpeg(files: list[bytes], corners: list[tuple[int, int]], size: Size) 
     return data
 
 
-def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
+def _restarted(strips: list[Segments], size: Size) -> Segments | None:
     """Chain the strips with restart markers; None unless one interval fits, as JPEG demands."""
     first = strips[0]
     counts = [strip.units[0] * strip.units[1] for strip in strips]
@@ -73,7 +78,7 @@ def _restarted(strips: list[Jpeg], size: Size) -> Jpeg | None:
     return replace(first, size=size, interval=interval, intervals=intervals)
 
 
-def _recoded(strips: list[Jpeg], corners: list[tuple[int, int]], size: Size) -> Jpeg:
+def _recoded(strips: list[Segments], corners: list[tuple[int, int]], size: Size) -> Segments:
     """Join strips block by block. Those of differing quality get steps that divide all theirs."""
     steps = np.array([[part.steps for part in strip.components] for strip in strips])
     common = np.gcd.reduce(steps)

@@ -11,6 +11,9 @@ from ocrmypdf_deskew_vote.model.errors import ScanError
 MAX_PIXELS = 700_000_000
 """One image may have so many pixels. A0 at 600 dpi has 558 million, plus a scanner's margin."""
 
+RAISE_MEGAPIXELS = "raise limits.megapixels"
+"""The cure for a page past a limit that the hot folder has set."""
+
 _pillow_lock = threading.RLock()
 
 
@@ -22,10 +25,14 @@ def check_pixels(page: int, size: tuple[int, int], megapixels: float | None = No
             f"On page {page}, {size[0]}×{size[1]} pixels is past the limit of {MAX_PIXELS:,}.",
             "Scan it at a lower resolution.",
         )
+    check_megapixels(page, pixels, megapixels)
+
+
+def check_megapixels(page: int, pixels: float, megapixels: float | None) -> None:
     if megapixels is not None and pixels > megapixels * 1e6:
         raise ScanError(
             f"Page {page} has {pixels / 1e6:,.1f} megapixels, and the limit is {megapixels:g}.",
-            "Scan it at a lower resolution, or raise limits.megapixels.",
+            f"Scan it at a lower resolution, or {RAISE_MEGAPIXELS}.",
         )
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageChops
 from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
-from ocrmypdf_deskew_vote.formats import jpeg_file
+from ocrmypdf_deskew_vote.formats import jpeg_segments
 from ocrmypdf_deskew_vote.formats.frames import transposed
 from ocrmypdf_deskew_vote.formats.joining import NotJoinable
 from ocrmypdf_deskew_vote.formats.jpeg import Jpeg, decode_jpeg, read_jpeg, whole_rows
@@ -29,8 +29,8 @@ log = logging.getLogger(__name__)
 
 _MODES = ("L", "RGB", "CMYK")
 """A JPEG in a PDF can have these modes."""
-_SAYS_YCBCR = {jpeg_file.JFIF: b"JFIF\0\x01\x01\0\0\x01\0\x01\0\0"}
-_SAYS_RGB = {jpeg_file.ADOBE: b"Adobe\0\x64\0\0\0\0\0"}
+_SAYS_YCBCR = {jpeg_segments.JFIF: b"JFIF\0\x01\x01\0\0\x01\0\x01\0\0"}
+_SAYS_RGB = {jpeg_segments.ADOBE: b"Adobe\0\x64\0\0\0\0\0"}
 _SQUARE = 16
 """Pages are compared by the means of squares with this side, in pixels.
 
@@ -100,7 +100,7 @@ def _complete(jpeg: Jpeg) -> Jpeg:
 
 def _with_colours_named(data: bytes, rgb: bool) -> Jpeg:
     """Make all markers agree that three channels are RGB, or else YCbCr. Others get no marker."""
-    jpeg = jpeg_file.read_jpeg(data)
+    jpeg = jpeg_segments.read_segments(data)
     names, markers = (b"RGB", _SAYS_RGB) if rgb else (b"\1\2\3", _SAYS_YCBCR)
     if len(jpeg.components) != 3:
         names, markers = b"\1\2\3\4", {}
@@ -108,7 +108,7 @@ def _with_colours_named(data: bytes, rgb: bool) -> Jpeg:
         part._replace(name=name) for part, name in zip(jpeg.components, names, strict=False)
     )
     named = replace(jpeg, components=components, colour_segments=markers)
-    return read_jpeg(jpeg_file.write_jpeg(named))
+    return read_jpeg(jpeg_segments.write_segments(named))
 
 
 def _look_alike(one: Image.Image, other: Image.Image) -> bool:

@@ -12,7 +12,12 @@ import numpy as np
 from tifffile import COMPRESSION, TiffPage
 
 from ocrmypdf_deskew_vote.formats.joining import NotJoinable
-from ocrmypdf_deskew_vote.formats.jpeg_file import Component, Jpeg, read_jpeg, write_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg_segments import (
+    Component,
+    Segments,
+    read_segments,
+    write_segments,
+)
 from ocrmypdf_deskew_vote.formats.tiff_parts import stored_parts
 
 _START, _END, _RESTART = b"\xff\xd8", b"\xff\xd9", b"\xff\xd0"
@@ -39,13 +44,13 @@ def assembled_jpeg(page: TiffPage, file: BinaryIO) -> bytes:
     header = b"" if coded.startswith(_START) else _stored_header(page, file)
     if not (header or coded).startswith(_START):
         header = _header_from_tags(page, file)
-    jpeg = replace(read_jpeg(header + coded + _END), size=(page.imagewidth, page.imagelength))
+    jpeg = replace(read_segments(header + coded + _END), size=(page.imagewidth, page.imagelength))
     if len(strips) > 1 and not jpeg.interval:
         jpeg = replace(jpeg, interval=jpeg.units[0] * (parts[0].rows // jpeg.unit[1]))
     units = jpeg.units[0] * jpeg.units[1]
     if len(jpeg.intervals) != -(-units // (jpeg.interval or units)):
         raise NotJoinable("the strips do not end where the JPEG restarts")
-    return write_jpeg(jpeg)
+    return write_segments(jpeg)
 
 
 def _stored_header(page: TiffPage, file: BinaryIO) -> bytes:
@@ -67,7 +72,7 @@ def _header_from_tags(page: TiffPage, file: BinaryIO) -> bytes:
         codes = (_read(file, at, 16 + sum(_read(file, at, 16))) for at in (dc, ac))
         components.append(Component(index + 1, across, down, tuple(_read(file, steps, 64)), *codes))
     size, interval = (page.imagewidth, page.imagelength), max(_numbers(page, _INTERVAL), default=0)
-    return write_jpeg(Jpeg(size, tuple(components), {}, interval, [])).removesuffix(_END)
+    return write_segments(Segments(size, tuple(components), {}, interval, [])).removesuffix(_END)
 
 
 def _numbers(page: TiffPage, tag: int) -> list[int]:

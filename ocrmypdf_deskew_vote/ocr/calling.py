@@ -14,12 +14,14 @@ from ocrmypdf.pdfinfo import PdfInfo
 from pluggy import PluginManager
 
 from ocrmypdf_deskew_vote.formats.files import check_scratch_space
-from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
+from ocrmypdf_deskew_vote.formats.limits import RAISE_MEGAPIXELS
+from ocrmypdf_deskew_vote.model.errors import DeskewError, ScanError, UsageError
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr, ocr_arguments, plugins_of, with_cure
 from ocrmypdf_deskew_vote.ocr import rasterizer
 from ocrmypdf_deskew_vote.ocr.limits import too_large_drawings
 from ocrmypdf_deskew_vote.ocr.page_info import count_pixels_as_in
 from ocrmypdf_deskew_vote.ocr.preparing import PageToRead, prepare_pictures, stamped_scans
+from ocrmypdf_deskew_vote.ocr.rasters import pluggy_of
 
 _PAGE_WORK = ("OCR", "Image processing")
 """OCRmyPDF's titles for the progress of its work on the pages."""
@@ -38,8 +40,9 @@ def read_pdf(
     if pages:
         arguments["pages"] = ",".join(str(index + 1) for index in pages)
     manager = get_plugin_manager(list(plugins_of(ocr.options)))
-    manager.pluggy_manager.register(rasterizer)
-    manager.pluggy_manager.register(_Hooks(manager.pluggy_manager, unturned, pages, ocr, page_done))
+    plugins = pluggy_of(manager)
+    plugins.register(rasterizer)
+    plugins.register(_Hooks(plugins, unturned, pages, ocr, page_done))
     code = ocrmypdf.ocr(source, result, plugin_manager=manager, **arguments)
     check_scratch_space()
     if code != ocrmypdf.ExitCode.ok:
@@ -58,6 +61,9 @@ def explaining(options_only: bool) -> Iterator[None]:
     """Raise `DeskewError` for OCRmyPDF's errors, and `UsageError` for those in its options."""
     try:
         yield
+    except ScanError as error:
+        error.cure = error.cure.replace(RAISE_MEGAPIXELS, "do without OCR")
+        raise
     except DeskewError:
         raise
     except (ocrmypdf.ExitCodeException, RuntimeError, TypeError, ValueError) as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 from ocrmypdf import OcrOptions
 from ocrmypdf.pdfinfo import PageInfo, PdfInfo
 
-from ocrmypdf_deskew_vote.formats.limits import check_pixels
+from ocrmypdf_deskew_vote.formats.limits import check_megapixels
 from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 from ocrmypdf_deskew_vote.pdf.survey.page import survey
 
@@ -27,12 +27,12 @@ def too_large_drawings(
     pages = [pdfinfo[index] for index in numbers]
     for page in pages:
         for image in page.images:
-            check_pixels(numbers[page.pageno], (image.width, image.height), megapixels)
+            check_megapixels(numbers[page.pageno], image.width * image.height, megapixels)
     large = [page for page in pages if _pixels_at(page, _ocr_dpi(page, options)) > megapixels * 1e6]
     drawings = _no_scans(Path(pdfinfo.filename), [page.pageno for page in large])
     for page in (page for page in large if page.pageno not in drawings):
         dpi = min((min(image.dpi.x, image.dpi.y) for image in page.images), default=_VECTOR_DPI)
-        check_pixels(numbers[page.pageno], (round(_pixels_at(page, dpi)), 1), megapixels)
+        check_megapixels(numbers[page.pageno], _pixels_at(page, dpi), megapixels)
     return drawings
 
 

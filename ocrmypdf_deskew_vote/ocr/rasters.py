@@ -71,6 +71,12 @@ def rasterizer_is_chosen(manager: PluginManager, options: OcrOptions) -> bool:
     return options.rasterizer == "ghostscript" or not built_in
 
 
+def pluggy_of(manager: Any) -> PluginManager:
+    """Return pluggy's manager within OCRmyPDF's. OCRmyPDF 17.7 has another name for it."""
+    inner: PluginManager = getattr(manager, "pluggy_manager", None) or manager.pluggy
+    return inner
+
+
 def keep_manager(manager: PluginManager, options: OcrOptions) -> None:
     """Keep the manager for the hook, which needs it to ask the other rasterizers."""
     options.extra_attrs[_MANAGER] = manager
@@ -171,4 +177,4 @@ def _manager(options: OcrOptions) -> PluginManager:
 @cache
 def _new_manager(plugins: tuple[str | Path, ...]) -> PluginManager:
     """Return a manager for a worker process, which loads the plugins anew in any case."""
-    return get_plugin_manager(list(plugins)).pluggy_manager
+    return pluggy_of(get_plugin_manager(list(plugins)))

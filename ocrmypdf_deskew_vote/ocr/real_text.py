@@ -3,7 +3,6 @@
 from typing import Any
 
 from pikepdf import (
-    Dictionary,
     Name,
     Page,
     Pdf,
@@ -12,7 +11,7 @@ from pikepdf import (
     unparse_content_stream,
 )
 
-from ocrmypdf_deskew_vote.pdf.objects import entry
+from ocrmypdf_deskew_vote.pdf.objects import entry, values
 from ocrmypdf_deskew_vote.pdf.survey.content_stream import SHOWING
 
 
@@ -33,7 +32,7 @@ def remove_text(pdf: Pdf, pages: list[Page]) -> None:
 def _forms(owner: Any) -> list[Stream]:
     """Return the forms and the tiling patterns among the owner's resources."""
     tables = (entry(owner, Name.Resources, kind) for kind in (Name.XObject, Name.Pattern))
-    items = [item for table in tables if isinstance(table, Dictionary) for _, item in table.items()]
+    items = [item for table in tables for item in values(table)]
     return [i for i in items if isinstance(i, Stream) and i.get(Name.Subtype) != Name.Image]
 
 

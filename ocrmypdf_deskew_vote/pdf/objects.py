@@ -1,9 +1,10 @@
 """Reading numbers and boxes from PDF objects that may be malformed, and writing streams."""
 
+import copy
 import math
 import zlib
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream
@@ -53,8 +54,8 @@ def values(dictionary: Any) -> list[Any]:
 
 
 def shallow_copy(dictionary: Object) -> Dictionary:
-    """Copy a dictionary, since `Object.copy` is missing in pikepdf 10.2."""
-    return Dictionary(dict(dictionary.items()))
+    """Return a copy that shares the values. pikepdf 10.2 has no `copy`, and trips over odd keys."""
+    return cast(Dictionary, copy.copy(dictionary))
 
 
 def visible_box(page: Page) -> Box:

@@ -13,6 +13,8 @@ import pytest
 from PIL import Image, ImageDraw
 
 from ocrmypdf_deskew_vote.ocr.png import write_plain_png
+from ocrmypdf_deskew_vote.ocr.rasters import pluggy_of
+from ocrmypdf_deskew_vote.pdf.objects import values
 from tests.measure import recognised, text_of
 from tests.plugin.run import PLUGIN, ocr
 from tests.scans import TEXT, open_scans, save, scan, write_scans
@@ -42,7 +44,7 @@ def test_a_baked_page_is_straight_and_keeps_its_colour(tmp_path, mode, skew):
     source = write_scans(tmp_path / "in.pdf", image)
     output, _ = ocr(source, force_ocr=True, ocr_engine="none", optimize=0, deskew_vote_angle=skew)
     with pikepdf.open(output) as pdf:
-        (stream,) = (x for x in pdf.pages[0].Resources.XObject.values() if x.Subtype == "/Image")
+        (stream,) = (x for x in values(pdf.pages[0].Resources.XObject) if x.Subtype == "/Image")
         baked = pikepdf.PdfImage(stream).as_pil_image()
     assert (baked.mode, baked.size) == (mode, image.size)
     rows, columns = np.nonzero(np.asarray(baked.convert("L"))[:, 150:1050] < 140)
@@ -83,7 +85,7 @@ def test_uncompressed_pictures_do_not_pile_up(tmp_path):
             counts.append(len(list(page.work_folder.glob("*_rasterize.png"))))
 
     manager = ocrmypdf.api.get_plugin_manager([PLUGIN])
-    manager.pluggy_manager.register(Counter())
+    pluggy_of(manager).register(Counter())
     source = save(open_scans(*[scan(2)] * 4), tmp_path / "in.pdf")
     ocr(source, ocr_engine="none", plugins=None, plugin_manager=manager)
     assert counts == [1] * 4

@@ -102,12 +102,16 @@ class Admission:
             return self._early.pop(path)
         version = self._copied(Path(path), arrival)
         if version and early:
-            sound = self._contents(early).page_digests
-            if sound and not self._continues(version, early.found.size, early.sha256, sound):
-                self._record([early])
-            else:
-                version.began_ns = early.began_ns
-                self._release(early)
+            try:
+                sound = self._contents(early).page_digests
+                if sound and not self._continues(version, early.found.size, early.sha256, sound):
+                    self._record([early])
+                else:
+                    version.began_ns = early.began_ns
+                    self._release(early)
+            except BaseException:
+                self._release(version)
+                raise
             del self._early[path]
         return version
 

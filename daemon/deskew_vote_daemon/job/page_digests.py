@@ -6,7 +6,7 @@ one line of text, with a word for each page.
 
 import hashlib
 
-from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, Stream
+from pikepdf import Array, Dictionary, Name, Object, Page, Pdf, PdfError, Stream
 
 _UPWARDS = {"/Parent", "/P", "/Pg", "/Length", "/StructParent", "/StructParents"}
 """Keys that lead out of a page, or that depend on how the file was written."""
@@ -18,8 +18,15 @@ def page_digests(pdf: Pdf) -> str:
     """A page's word is `images:whole`, and for a page of nothing but images it is `images:`.
 
     Such a page stays the same page when a scanner's own OCR adds text to it. A form or
-    attachments get a word of their own.
+    attachments get a word of their own. A file that is too malformed for this has no digests.
     """
+    try:
+        return _digests(pdf)
+    except (AttributeError, PdfError, RecursionError, TypeError, ValueError):
+        return ""
+
+
+def _digests(pdf: Pdf) -> str:
     known: dict[tuple[int, int], bytes] = {}
     words = [_word(page, known) for page in pdf.pages]
     names = pdf.Root.get(Name.Names)

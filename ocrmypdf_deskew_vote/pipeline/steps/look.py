@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from functools import partial
 
-from ocrmypdf_deskew_vote.formats.limits import check_pixels
+from ocrmypdf_deskew_vote.formats.limits import check_megapixels
 from ocrmypdf_deskew_vote.model.answers import Answers
 from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding, Task
@@ -38,8 +38,8 @@ def _findings(work: Work, wanted: Container[int], task: Task) -> Iterator[Findin
                         questions.append(found)
                     else:
                         yield found
-    for question in questions if work.request.megapixels else ():
-        check_pixels(question.number, (round(question.found.pixels), 1), work.request.megapixels)
+    for question in questions:
+        check_megapixels(question.number, question.found.pixels, work.request.megapixels)
     yield from work.request.for_each(partial(examine, task=task), questions)
 
 

@@ -31,7 +31,7 @@ def run_tesseract(pages: Sequence[Grey], *arguments: str) -> str:
             env=os.environ | {"OMP_THREAD_LIMIT": "1"},
         )
     except (OSError, subprocess.SubprocessError) as error:
-        log.debug("Tesseract gave no vote on orientation: %s", error)
+        log.debug("Tesseract gave no answer: %s", error)
         return ""
     return done.stdout.decode(errors="replace")
 

@@ -1,5 +1,8 @@
 """The work on one document, called as the plain function that it is."""
 
+import io
+
+import pikepdf
 import pytest
 
 from deskew_vote_daemon.job.messages import Job, made_file, new_token
@@ -15,3 +18,16 @@ def test_a_scan_comes_back_straight_and_searchable(tmp_path):
     assert [page.action for page in outcome.report.pages] == ["turned"]
     assert scans.tilt(made_file(tmp_path, job.token)) == pytest.approx(0, abs=0.3)
     assert "direct" in scans.text(made_file(tmp_path, job.token))
+
+
+@pytest.mark.parametrize(
+    "resources", [b"<< /XObject 7 >>", b"<< /XObject << /A 7 >> >>", b"<< /Font << /A#E9 7 >> >>"]
+)
+def test_resources_that_no_viewer_minds_fail_no_scan(tmp_path, resources):
+    pdf = pikepdf.open(io.BytesIO(scans.typed("first")))
+    pdf.add_blank_page(page_size=(100, 100)).Resources = pikepdf.Object.parse(resources)
+    pdf.save(source := tmp_path / "a.pdf")
+    (scratch := tmp_path / "scratch").mkdir()
+    job = Job(token=new_token(), source=source, folder=tmp_path)
+    assert work_on(job, scratch, 1, lambda **_: None).kind == "made"
+    assert scans.texts(made_file(tmp_path, job.token)) == ["first", ""]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from pikepdf import Dictionary, Name, Pdf, Stream
 
-from ocrmypdf_deskew_vote.formats.jpeg_file import read_jpeg
+from ocrmypdf_deskew_vote.formats.jpeg_segments import read_segments
 from ocrmypdf_deskew_vote.model.geometry import Affine
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.turn.strips import images
@@ -150,7 +150,7 @@ def _pictures(pdf: Pdf, group: list[Drawn]) -> list[Picture]:
     first, block = group[0].stream, (1, 1)
     if images.codec_of(first)[0] == Name.DCTDecode:
         try:
-            block = read_jpeg(images.unwrapped(pdf, first)).unit
+            block = read_segments(images.unwrapped(pdf, first)).unit
         except NotJoinable:
             return []
     return pictures(group, block, gaps=images.is_stencil(first))

@@ -29,7 +29,7 @@ class Component(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Jpeg:
+class Segments:
     size: Size
     components: tuple[Component, ...]
     colour_segments: dict[int, bytes]
@@ -55,7 +55,7 @@ class Jpeg:
         return JFIF in self.colour_segments, transform, *(c[:3] for c in self.components)
 
 
-def read_jpeg(data: bytes) -> Jpeg:
+def read_segments(data: bytes) -> Segments:
     segments: dict[int, list[bytes]] = {}
     at = 2
     while SOS not in segments:
@@ -86,7 +86,7 @@ def read_jpeg(data: bytes) -> Jpeg:
     }
     interval = int.from_bytes(segments.get(DRI, [b""])[-1])
     intervals = _RESTART.split(data[at : end.start()])
-    return Jpeg((width, height), tuple(components), colour, interval, intervals)
+    return Segments((width, height), tuple(components), colour, interval, intervals)
 
 
 def _steps(body: bytes) -> dict[int, tuple[int, ...]]:
@@ -106,7 +106,7 @@ def _codes(body: bytes) -> dict[int, bytes]:
     return tables
 
 
-def write_jpeg(jpeg: Jpeg) -> bytes:
+def write_segments(jpeg: Segments) -> bytes:
     parts = jpeg.components
     steps = list(dict.fromkeys(part.steps for part in parts))
     dc = list(dict.fromkeys(part.dc_table for part in parts))
