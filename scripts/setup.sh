@@ -2,6 +2,8 @@
 # Sourced by the other scripts: makes .venv, and installs programs that are missing.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
+# The tests start hundreds of processes, and each would compile all that it imports.
+unset PYTHONDONTWRITEBYTECODE
 
 # The package that provides a program, under this system's package manager.
 package_for() {

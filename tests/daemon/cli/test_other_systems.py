@@ -9,7 +9,7 @@ import pytest
 ELSEWHERE = """
 import argparse, ctypes, importlib.metadata, logging, os, shutil, signal, subprocess, sys
 if "separator" in sys.argv:
-    import numpy, pikepdf, PIL.Image, pydantic, zxingcpp
+    import numpy, pikepdf, PIL.Image, pydantic, zoneinfo, zxingcpp
 sys.platform = sys.argv.pop(1)
 sys.modules.update(dict.fromkeys(["fcntl", "grp", "pwd", "resource", "termios"]))
 del os.fork, os.getuid, os.O_DIRECTORY, os.O_NOFOLLOW, signal.SIGPIPE, signal.SIGKILL

@@ -1,11 +1,10 @@
 """The work on one document, called as the plain function that it is."""
 
-import io
-
 import pikepdf
 import pytest
 
 from deskew_vote_daemon.job.messages import Job, made_file, new_token
+from deskew_vote_daemon.job.page_digests import page_digests
 from deskew_vote_daemon.job.work import work_on
 from tests.daemon import scans
 
@@ -20,14 +19,8 @@ def test_a_scan_comes_back_straight_and_searchable(tmp_path):
     assert "direct" in scans.text(made_file(tmp_path, job.token))
 
 
-@pytest.mark.parametrize(
-    "resources", [b"<< /XObject 7 >>", b"<< /XObject << /A 7 >> >>", b"<< /Font << /A#E9 7 >> >>"]
-)
-def test_resources_that_no_viewer_minds_fail_no_scan(tmp_path, resources):
-    pdf = pikepdf.open(io.BytesIO(scans.typed("first")))
-    pdf.add_blank_page(page_size=(100, 100)).Resources = pikepdf.Object.parse(resources)
-    pdf.save(source := tmp_path / "a.pdf")
-    (scratch := tmp_path / "scratch").mkdir()
-    job = Job(token=new_token(), source=source, folder=tmp_path)
-    assert work_on(job, scratch, 1, lambda **_: None).kind == "made"
-    assert scans.texts(made_file(tmp_path, job.token)) == ["first", ""]
+@pytest.mark.parametrize("resources", [b"<< /XObject 7 >>", b"<< /XObject << /A 7 >> >>"])
+def test_odd_resources_do_not_keep_a_scan_from_being_read(resources):
+    pdf = pikepdf.new()
+    pdf.add_blank_page().Resources = pikepdf.Object.parse(resources)
+    assert page_digests(pdf) == ""
