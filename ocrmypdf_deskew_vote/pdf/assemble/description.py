@@ -1,0 +1,77 @@
+"""What a part says about itself: its title, its colour profile and the standards that it claims."""
+
+from ocrmypdf_deskew_vote.pdf.assemble.attachments import file_name
+from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
+from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, alike, text
+from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
+from ocrmypdf_deskew_vote.pdf.assemble.xmp import PDFUA, Xmp
+
+_TITLES = ("/Title", "/Author", "/Subject", "/Keywords")
+_ABOUT_ALL_PAGES = {"Thumbnails", "PageInfo", "NPages", "Pantry", "Ingredients", "Manifest"}
+_ABOUT_ALL_PAGES |= {"TextLayers", "DocumentID", "InstanceID"}
+"""These properties of XMP show or list pages, or identify the very file."""
+
+
+class _Claims:
+    def __init__(self, file: SourceFile) -> None:
+        xmp = Xmp.of(file.root)
+        self.pdfa, self.pdfua = xmp.pdfa, xmp.value(PDFUA, "part")
+        invoices = (p for p in xmp.properties() if _is_invoice(p[0]))
+        self.invoice = next((v for _, name, v in invoices if name == "DocumentFileName"), "")
+        """The name of the attachment that makes the file an e-invoice."""
+        intents = file.root.nodes("/OutputIntents")
+        self.profiles = [data for each in intents if (data := each.node("/DestOutputProfile").data)]
+
+
+def _is_invoice(namespace: str) -> bool:
+    return namespace.lower().startswith(("urn:factur-x:", "urn:zugferd:", "urn:ferd:"))
+
+
+def add_description(draft: Draft) -> None:
+    """It is that of the first page's file, or of its earlier result if OCR will not run again."""
+    finished = len(draft.looks) == len(draft.pages)
+    lead = draft.looks[draft.pages[0]][0] if finished else draft.shares[0]
+    givers = draft.earlier if finished else draft.shares + draft.earlier
+    draft.info.update(lead.file.info)
+    draft.root.update(lead.file.root.only(["/Metadata", "/OutputIntents", "/Lang"]))
+    claims, xmp = lead.file.index(_Claims), Xmp.of(lead.file.root)
+    for share in givers:
+        own, same_colours = share.file.index(_Claims), _same_colours(lead, share)
+        if own.pdfa != claims.pdfa or not same_colours:
+            draft.doubt = "it was joined with pages that are not the same kind of PDF/A"
+        if share in draft.earlier:
+            continue
+        if own.pdfa and not claims.pdfa:
+            draft.note(f"the claim of PDF/A-{own.pdfa} was removed, because {draft.doubt}")
+        elif own.profiles and not same_colours:
+            draft.note("the colour profile for printing is the first file's, or there is none")
+        if any(text(share.file.info.get(k)) not in ("", text(draft.info.get(k))) for k in _TITLES):
+            draft.note("the title, author and keywords are those of the first file")
+    _settle_invoice(draft, claims, xmp)
+    accessible = [share.file.index(_Claims).pdfua for share in givers]
+    if any(accessible) and (len(set(accessible)) > 1 or "/StructTreeRoot" not in draft.root):
+        xmp.remove(lambda namespace, _: namespace == PDFUA)
+        draft.note("the claim of PDF/UA was removed, because not all pages are tagged for it")
+    if not (lead.whole and len(givers) == 1):
+        xmp.remove(lambda _, name: name in _ABOUT_ALL_PAGES)
+        if xmp.damaged:
+            draft.root.remove("/Metadata")
+            lead.note("its XMP metadata is damaged, and was removed")
+    if xmp.changed:
+        draft.root["/Metadata"] = xmp.stream()
+
+
+def _same_colours(one: Share, other: Share) -> bool:
+    profiles = [share.file.index(_Claims).profiles for share in (one, other)]
+    return one is other or alike(*([data.decoded() for data in each] for each in profiles))
+
+
+def _settle_invoice(draft: Draft, claims: _Claims, xmp: Xmp) -> None:
+    """A file says that it is an e-invoice (Factur-X, ZUGFeRD) only if it has the invoice's XML."""
+    attached = [*draft.names["/EmbeddedFiles"].values(), *draft.root.nodes("/AF")]
+    names = {file_name(draft.view(each)) for each in attached if isinstance(each, Node)}
+    if claims.invoice not in names:
+        xmp.remove(lambda namespace, _: _is_invoice(namespace))
+    for share in draft.shares[1:]:
+        if share.first and share.file.index(_Claims).invoice:
+            share.note("the result has its XML, but does not call itself an e-invoice")
