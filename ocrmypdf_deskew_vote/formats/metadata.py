@@ -1,9 +1,12 @@
-"""Entries of a PDF that no viewer minds, and that OCRmyPDF fails on."""
+"""What a PDF holds besides its pages, and mending those entries that OCRmyPDF would fail on."""
 
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 
 import pikepdf
 from pikepdf import Dictionary, Name, String
+
+_DESCRIPTION = ("/Title", "/Author", "/Subject", "/Keywords")
+_PLAIN_CATALOG = ("/Type", "/Pages", "/Version", "/PageMode", "/PageLayout", "/ViewerPreferences")
 
 
 def mend_properties(pdf: pikepdf.Pdf) -> list[str]:
@@ -33,6 +36,18 @@ def clear_signature_flag(pdf: pikepdf.Pdf) -> list[str]:
         return []
     del form[Name.SigFlags]
     return ["it was marked as signed, but holds no signature"]
+
+
+def has_attachments(pdf: pikepdf.Pdf) -> bool:
+    names = pdf.Root.get(Name.Names)
+    return Name.AF in pdf.Root or (isinstance(names, Dictionary) and Name.EmbeddedFiles in names)
+
+
+def has_extras(pdf: pikepdf.Pdf) -> bool:
+    """Whether the file has more than its pages, its look in a viewer, and who made it and when."""
+    info = pdf.trailer.get(Name.Info)
+    described = isinstance(info, Dictionary) and any(info.get(key) for key in _DESCRIPTION)
+    return described or len(pdf.Root.as_dict()) > sum(key in pdf.Root for key in _PLAIN_CATALOG)
 
 
 def _readable(text: bytes) -> str:

@@ -14,7 +14,7 @@ from ocrmypdf_deskew_vote.model.report import PageReport, Report
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding
 from ocrmypdf_deskew_vote.pipeline.request import Request
-from ocrmypdf_deskew_vote.pipeline.run import ALL, DECIDING, run
+from ocrmypdf_deskew_vote.pipeline.run import DECIDING, FINISHING, TURNING, run
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
@@ -48,7 +48,7 @@ def fix_file(
         check_target(settings.report, source, output, settings.profile)
     request = Request((source,), settings, kind, rules=Rules(drop_blanks=drop_blanks))
     with replacing(output) as draft, Work(request) as work:
-        run(work, ALL if kind == "pdf" else DECIDING)
+        run(work, DECIDING)
         if image := work.originals[0].image:
             _write_image(work, image, output, draft)
         else:
@@ -60,10 +60,12 @@ def fix_file(
 
 
 def _write_pdf(work: Work, draft: Path) -> None:
+    run(work, TURNING)
     (source,), (batch,) = work.request.files, work.batches
     if batch.path == work.originals[0].path:
         shutil.copyfile(source, draft)
     elif not work.originals[0].signed:
+        run(work, FINISHING)
         shutil.copyfile(work.documents[1], draft)
     elif work.request.rules.drop_blanks:
         raise DeskewError(

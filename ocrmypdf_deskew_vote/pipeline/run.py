@@ -23,19 +23,17 @@ DECIDING: tuple[Step, ...] = (
     cut,  # The findings become a plan: which pages are dropped, and where documents begin.
 )
 TURNING: tuple[Step, ...] = (
-    *DECIDING,
     select,  # The kept pages are gathered in batches of whole documents.
     turn,  # They are turned without loss.
 )
-ALL: tuple[Step, ...] = (
-    *TURNING,
+FINISHING: tuple[Step, ...] = (
     ocr,  # They get their text, if OCR is asked for.
     assemble,  # Each document becomes a PDF.
 )
 
 
-def run(work: Work, steps: tuple[Step, ...] = ALL) -> None:
-    """Take the steps in order. `detect` needs only `DECIDING`, and the plugin `TURNING`."""
+def run(work: Work, steps: tuple[Step, ...] = DECIDING + TURNING + FINISHING) -> None:
+    """Take the steps in order. `detect` stops after `DECIDING`, and the plugin after `TURNING`."""
     for step in steps:
         if not work.untouchable:
             step(work)

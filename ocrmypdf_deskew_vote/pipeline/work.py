@@ -25,6 +25,9 @@ class Original:
     signed: bool = False
     image: ImageFile | None = None
     """The open file, if it is read as an `image`."""
+    has_attachments: bool = False
+    has_extras: bool = False
+    """Whether it has anything that belongs to no one page, such as attachments or a title."""
 
 
 @dataclass
@@ -37,6 +40,8 @@ class Batch:
     """The PDF of these pages, as the latest step has left it."""
     unturned: Path
     """The same PDF before its pages were turned."""
+    rebuilt: bool
+    """Whether it was made by the assembler, and is not the scan's one file with all its pages."""
 
     @property
     def pages(self) -> list[PlannedPage]:

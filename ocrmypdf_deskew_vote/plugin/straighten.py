@@ -16,7 +16,7 @@ from ocrmypdf_deskew_vote.model.errors import UsageError
 from ocrmypdf_deskew_vote.ocr.page_info import refresh
 from ocrmypdf_deskew_vote.ocr.preparing import prepare_pictures
 from ocrmypdf_deskew_vote.pipeline.request import Request
-from ocrmypdf_deskew_vote.pipeline.run import TURNING, run
+from ocrmypdf_deskew_vote.pipeline.run import DECIDING, TURNING, run
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.plugin.options import settings_of
 
@@ -39,7 +39,7 @@ def straighten_work_copy(pdfinfo: PdfInfo, options: OcrOptions, manager: PluginM
     )
     with Work(request, scratch=source.parent) as work:
         try:
-            run(work, TURNING)
+            run(work, DECIDING + TURNING)
         except UsageError as error:
             name = "rotation" if str(error).startswith("a rotation") else "angle"
             raise BadArgsError(f"--deskew-vote-{name}: {error}") from None

@@ -87,8 +87,8 @@ def test_no_file_is_replaced(monkeypatch, links):
 def test_a_full_disk_leaves_no_part_of_a_stack(monkeypatch):
     room = iter([True, False])
 
-    def fsync(_):
-        if not next(room):
+    def fsync(descriptor):
+        if "/out/" in os.readlink(f"/proc/self/fd/{descriptor}") and not next(room):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "fsync", fsync)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ocrmypdf_deskew_vote.formats.images import log_repairs, open_image
 from ocrmypdf_deskew_vote.formats.kinds import is_pdf
+from ocrmypdf_deskew_vote.formats.metadata import has_attachments, has_extras
 from ocrmypdf_deskew_vote.formats.refusals import naming
 from ocrmypdf_deskew_vote.formats.scan import open_scan
 from ocrmypdf_deskew_vote.model.errors import DeskewError, ScanError, SignedError
@@ -49,6 +50,10 @@ def _read_scan(work: Work, path: Path, first: int, name: str) -> Original:
                     "Leave it out.",
                 )
             request.on_read(scan)
+            extras = {
+                "has_attachments": has_attachments(scan.pdf),
+                "has_extras": has_extras(scan.pdf),
+            }
             if not signed and (scan.pdf.is_encrypted or not scan.unchanged):
                 scan.save(path := work.scratch / f"sound-{first}.pdf")
     except ScanError as error:
@@ -60,7 +65,7 @@ def _read_scan(work: Work, path: Path, first: int, name: str) -> Original:
     if scan.restrictions and not signed:
         lost = f"the result lacks the original's restrictions ({scan.restrictions})"
         work.notes.append(about + lost)
-    return Original(path, range(first, first + scan.pages), signed)
+    return Original(path, range(first, first + scan.pages), signed, None, **extras)
 
 
 def _read_pdf(work: Work, path: Path, first: int) -> Original:
