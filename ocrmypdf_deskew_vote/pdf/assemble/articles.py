@@ -1,4 +1,4 @@
-"""Articles, which are threads of boxes ("beads") to be read in order. Each box stays on its page."""
+"""Articles, which are threads of boxes ("beads") to be read in order. A box stays on its page."""
 
 from collections import defaultdict
 

@@ -14,7 +14,7 @@ class _Outline(Tree):
         self.grow(_children(file.root.node("/Outlines")), _children)
         self.targets = {item: file.index(Destinations).page_of(item) for item in self.order}
         homes = dict(self.targets)
-        # A bookmark that leads to no page stays with its heading, and a heading with its first page.
+        # A bookmark with no page stays with its heading, and a heading with its first page.
         for item, parent in reversed(self.parents.items()):
             if parent is not None and self.targets[parent] is None:
                 homes[parent] = homes[item] or homes[parent]

@@ -2,7 +2,7 @@
 
 from ocrmypdf_deskew_vote.pdf.assemble.attachments import file_name
 from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
-from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, alike, text
+from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, text
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 from ocrmypdf_deskew_vote.pdf.assemble.xmp import PDFUA, Xmp
 
@@ -63,7 +63,7 @@ def add_description(draft: Draft) -> None:
 
 def _same_colours(one: Share, other: Share) -> bool:
     profiles = [share.file.index(_Claims).profiles for share in (one, other)]
-    return one is other or alike(*([data.decoded() for data in each] for each in profiles))
+    return one is other or len({tuple(data.decoded() for data in each) for each in profiles}) == 1
 
 
 def _settle_invoice(draft: Draft, claims: _Claims, xmp: Xmp) -> None:

@@ -135,7 +135,7 @@ class Tree:
         self.sizes[parent] += 1
 
     def branches(self, ends: Iterable[Node]) -> dict[Node | None, list[Node]]:
-        """The children of each node on the way to these. Parents come first, and None is the top."""
+        """The children of each node on the way to these. Parents come first; None is the top."""
         found: set[Node] = set()
         node: Node | None
         for node in ends:

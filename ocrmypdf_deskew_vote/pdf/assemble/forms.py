@@ -37,8 +37,10 @@ class _Fields(Tree):
         for field, parent in self.parents.items():
             if homes[field] is None and parent is not None:
                 homes[field] = homes[parent]
-            for page in (ends[field] or [homes[field]]) if field in ends else ():
+            for page in ends.get(field, ()):
                 self.by_page[page].append(field)
+            if ends.get(field) == []:
+                self.by_page[homes[field]].append(field)
         self.calculated = {field: at for at, field in enumerate(form.nodes("/CO"))}
 
     def _adopt(self, widget: Node) -> None:

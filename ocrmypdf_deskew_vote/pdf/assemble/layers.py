@@ -79,7 +79,7 @@ def _among(items: list[Any], kept: set[Node], above: set[int]) -> list[Any]:
 
 
 def _joined(configurations: list[Node]) -> Node:
-    """The first configuration, for the layers of all. PDF/A wants all of them in /Order, or none."""
+    """One configuration for the layers of all. PDF/A wants all of them in /Order, or none."""
     joined = configurations[0].only(["/Name", "/Creator", "/Intent", "/ListMode"])
     ordered = any(each["/Order"] for each in configurations)
     for each in configurations:
