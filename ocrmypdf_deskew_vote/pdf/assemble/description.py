@@ -29,7 +29,7 @@ def _is_invoice(namespace: str) -> bool:
 
 def add_description(draft: Draft) -> None:
     """It is that of the first page's file, or of its earlier result if OCR will not run again."""
-    finished = len(draft.looks) == len(draft.pages)
+    finished = len(draft.looks) == len(draft.pages) and not _has_anothers_title(draft)
     lead = draft.looks[draft.pages[0]][0] if finished else draft.shares[0]
     givers = draft.earlier if finished else draft.shares + draft.earlier
     draft.info.update(lead.file.info)
@@ -59,6 +59,14 @@ def add_description(draft: Draft) -> None:
             lead.note("its XMP metadata is damaged, and was removed")
     if xmp.changed:
         draft.root["/Metadata"] = xmp.stream()
+
+
+def _has_anothers_title(draft: Draft) -> bool:
+    """Whether the first page's earlier result may be described as a different source was."""
+    earlier, model = draft.looks[draft.pages[0]]
+    own, taken = draft.shares[0].file.info, earlier.file.info
+    differs = any(text(taken.get(key)) not in ("", text(own.get(key))) for key in _TITLES)
+    return draft.several_sources and differs and model is not earlier.file.pages[0]
 
 
 def _same_colours(one: Share, other: Share) -> bool:

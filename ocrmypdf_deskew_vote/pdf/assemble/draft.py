@@ -16,7 +16,9 @@ from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
 
 class Draft:
-    def __init__(self) -> None:
+    def __init__(self, several_sources: bool) -> None:
+        self.several_sources = several_sources
+        """The scan has several files, though the part may have pages of only one."""
         self.root = indirect({"/Type": "/Catalog"})
         self.info = indirect({})
         self.pages: list[Node] = []

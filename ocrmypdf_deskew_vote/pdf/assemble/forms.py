@@ -147,7 +147,7 @@ def _name_apart(share: Share, kids: dict[Node | None, list[Node]], taken: set[st
             pending += kids[field]
     share.field_names = {name: name for _, name, _, _ in named}
     clashes = sorted(taken & share.field_names.keys())
-    taken |= share.field_names.keys()
+    taken.update(share.field_names)
     for name in clashes:
         share.field_names[name] = unused(name, taken, share.number)
         taken.add(share.field_names[name])

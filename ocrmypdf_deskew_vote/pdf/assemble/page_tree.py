@@ -60,8 +60,6 @@ def _add_annotations(share: Share, page: Node) -> None:
         version = share.place(annotation)
         if "/P" in version:
             version["/P"] = page
-        if any(page not in share.draft.leads for page in listed.get(version.node("/IRT"), ())):
-            version.remove("/IRT", "/RT")
         share.claim(Node({key: v for key, v in annotation.items() if key not in _ACTIONS}))
 
 

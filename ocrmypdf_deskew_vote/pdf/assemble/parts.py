@@ -113,7 +113,7 @@ class _Library:
 
     def draft(self, part: Part) -> Draft:
         self._check(part)
-        draft = Draft()
+        draft = Draft(several_sources=len(self._sources) > 1)
         shares: dict[int | Path, Share] = {}
 
         def share_of(key: int | Path) -> Share:

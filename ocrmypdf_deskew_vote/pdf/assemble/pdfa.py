@@ -20,9 +20,13 @@ from ocrmypdf_deskew_vote.formats.signatures import is_signed
 from ocrmypdf_deskew_vote.pdf.assemble.pdfa_faults import find_fault
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import Shelf, SourceFile
 from ocrmypdf_deskew_vote.pdf.assemble.xmp import PDFA, Xmp
+from ocrmypdf_deskew_vote.pdf.objects import entry
 from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 
-_EXTENSIONS = "http://www.aiim.org/pdfa/ns/extension/"
+_UNKNOWN_PROPERTY = ("6.7.9-2", "6.6.2.3.1-1")
+"""The validator cites these rules for any XMP that it does not know, such as an e-invoice's."""
+_BROKEN_BY_OCR = {"6.1.4-3", "6.3.5-3"}
+"""PDF/A-1 allows no index in a stream, and wants a list of the glyphs of each partial font."""
 
 
 def settle_claim(path: Path, *, doubt: str = "") -> list[str]:
@@ -33,14 +37,19 @@ def settle_claim(path: Path, *, doubt: str = "") -> list[str]:
     """
     with open_pdf(path) as pdf:
         xmp, signed = _metadata(pdf), is_signed(pdf)
-        claim = "".join(filter(str.isalnum, xmp.pdfa))[:4]
-        too_new = claim.startswith("1") and pdf.trailer.get(Name.Type) == Name.XRef
-        if not claim:
+    claim = "".join(filter(str.isalnum, xmp.pdfa))[:4]
+    if not claim:
+        return []
+    findings = _validate(path, claim)
+    broken = _broken_rules(findings, xmp)
+    if claim == "1b" and broken and _BROKEN_BY_OCR.issuperset(broken) and not signed:
+        with suppress(_NotMended), replacing(path) as draft:
+            _mend(path, draft)
+            findings = _validate(draft, claim)
+            if _fault(draft, claim, findings, xmp, doubt):
+                raise _NotMended
             return []
-        if too_new and not (signed or pdf.is_encrypted):
-            with replacing(path) as draft:
-                _save_as_version_1_4(pdf, draft)
-    fault = _fault(path, claim, doubt)
+    fault = _fault(path, claim, findings, xmp, doubt)
     if not fault:
         return []
     if signed:
@@ -52,6 +61,10 @@ def settle_claim(path: Path, *, doubt: str = "") -> list[str]:
     return [f"the claim of PDF/A-{claim} was removed, because {fault}"]
 
 
+class _NotMended(Exception):
+    """The mended copy is no PDF/A either, and is thrown away."""
+
+
 def _metadata(pdf: pikepdf.Pdf) -> Xmp:
     stream = pdf.Root.get(Name.Metadata)
     with suppress(pikepdf.PdfError):
@@ -59,9 +72,21 @@ def _metadata(pdf: pikepdf.Pdf) -> Xmp:
     return Xmp(b"")
 
 
-def _save_as_version_1_4(pdf: pikepdf.Pdf, path: Path) -> None:
-    """OCRmyPDF packs objects into streams, which PDF/A-1 forbids and nothing needs."""
-    with path.open("wb") as file:
+def _mend(path: Path, target: Path) -> None:
+    """Undo what OCRmyPDF does to PDF/A-1b.
+
+    pikepdf's repairs would also remove things, so they are made on a copy that is not saved, and
+    only the lists of glyphs are taken from it.
+    """
+    with open_pdf(path) as pdf, open_pdf(path) as repaired, target.open("wb") as file:
+        with suppress(ValueError, pikepdf.PdfError):
+            importlib.import_module("pikepdf.pdfa").prepare(repaired, "1b", output_intent=None)
+        for font in list(pdf.objects):
+            descriptor = entry(font, Name.FontDescriptor)
+            if isinstance(descriptor, pikepdf.Dictionary) and Name.CIDSet not in descriptor:
+                glyphs = entry(repaired.get_object(font.objgen), Name.FontDescriptor, Name.CIDSet)
+                if glyphs is not None:
+                    descriptor.CIDSet = pdf.make_stream(glyphs.read_bytes())
         pdf.save(
             file,
             compress_streams=False,
@@ -72,16 +97,21 @@ def _save_as_version_1_4(pdf: pikepdf.Pdf, path: Path) -> None:
         )
 
 
-def _fault(path: Path, claim: str, doubt: str) -> str:
+def _fault(path: Path, claim: str, findings: list[Any] | None, xmp: Xmp, doubt: str) -> str:
     """Why the claim cannot stay, or nothing if it can."""
-    findings = _validate(path, claim)
     if findings == [] and claim.endswith("b"):
         return ""
     with Shelf() as shelf:
-        fault = find_fault(SourceFile(shelf, path), claim)
-    broken = [each.rule for each in findings or () if each.kind == "violation"]
-    rule = broken and f"it breaks rule {broken[0].rpartition(':')[2]} of the standard"
-    return doubt or fault or rule or ""
+        fault = doubt or find_fault(SourceFile(shelf, path), claim, fonts=findings is None)
+    rules = (f"it breaks rule {rule} of the standard" for rule in _broken_rules(findings, xmp))
+    return fault or next(rules, "")
+
+
+def _broken_rules(findings: list[Any] | None, xmp: Xmp) -> list[str]:
+    """The rules of the standard that the file breaks, without those that are pikepdf's own."""
+    violations = [each.rule for each in findings or () if each.kind == "violation"]
+    rules = [rule.rpartition(":")[2] for rule in violations if rule.startswith("ISO")]
+    return [rule for rule in rules if rule not in _UNKNOWN_PROPERTY or xmp.has_undeclared_schema()]
 
 
 def _validate(path: Path, claim: str) -> list[Any] | None:

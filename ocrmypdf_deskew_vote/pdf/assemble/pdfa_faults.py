@@ -15,12 +15,15 @@ _PRINTED, _HIDDEN = 4, 1 | 2 | 32
 """These are flags of an annotation."""
 
 
-def find_fault(file: SourceFile, claim: str) -> str:
-    """The first fault, in words that follow "because", or nothing."""
-    return next(_faults(file, claim), "")
+def find_fault(file: SourceFile, claim: str, *, fonts: bool) -> str:
+    """The first fault, in words that follow "because", or nothing.
+
+    With `fonts`, any font that is not embedded counts, although PDF/A allows one for hidden text.
+    """
+    return next(_faults(file, claim, fonts), "")
 
 
-def _faults(file: SourceFile, claim: str) -> Iterator[str]:
+def _faults(file: SourceFile, claim: str, fonts: bool) -> Iterator[str]:
     part, form = claim[0], file.root.node("/AcroForm")
     if file.encrypted:
         yield "the file is encrypted"
@@ -28,6 +31,8 @@ def _faults(file: SourceFile, claim: str) -> Iterator[str]:
         yield "the file has no tags"
     if part in "123" and file.version > "1.7":
         yield f"the file is PDF {file.version}"
+    if part == "1" and file.trailer.name("/Type") == "/XRef":
+        yield "the file's index is of a newer kind"
     if part == "1" and "/OCProperties" in file.root:
         yield "the file has layers"
     if form.get("/NeedAppearances") is True or "/XFA" in form:
@@ -48,8 +53,10 @@ def _faults(file: SourceFile, claim: str) -> Iterator[str]:
             yield "the file has JPEG 2000 images"
         if node.data and node.get("/Interpolate") is True:
             yield "an image asks to be smoothed"
-        if node.name("/Subtype") in _SIMPLE_FONTS and not _is_embedded(node, form):
+        if fonts and node.name("/Subtype") in _SIMPLE_FONTS and not _is_embedded(node, form):
             yield "a font is not embedded"
+        if fonts and part == "1" and _lacks_glyph_list(node):
+            yield "a font lacks the list of its glyphs"
     for page in file.pages:
         resources = page.node("/Resources")
         images = [each for each in resources.node("/XObject").values() if isinstance(each, Node)]
@@ -74,6 +81,11 @@ def _is_transparent(node: Node) -> bool:
         or node.name("/S") == "/Transparency"
         or any(not isinstance(opacity, Node) and opacity != 1 for opacity in opacities)
     )
+
+
+def _lacks_glyph_list(font: Node) -> bool:
+    partial = font.name("/Subtype").startswith("/CIDFont") and font.name("/BaseFont")[7:8] == "+"
+    return partial and "/CIDSet" not in font.node("/FontDescriptor")
 
 
 def _is_embedded(font: Node, form: Node) -> bool:

@@ -84,7 +84,7 @@ class SourceFile:
         self.version = self._pdf.pdf_version
         self.encrypted = self._pdf.is_encrypted
         self.pages: list[Node] = [self._object(page.obj.objgen) for page in self._pdf.pages]
-        trailer = Node()
+        self.trailer = trailer = Node()
         self._fill(trailer, self._pdf.trailer)
         while self._unread:
             self._fill(*self._unread.pop())

@@ -10,9 +10,17 @@ from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, indirect
 PDFA = "http://www.aiim.org/pdfa/ns/id/"
 PDFUA = "http://www.aiim.org/pdfua/ns/id/"
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+_SCHEMA = "http://www.aiim.org/pdfa/ns/schema#"
+_STANDARD = (
+    *("http://www.w3.org/", "http://purl.org/dc/", "http://www.aiim.org/pdfa/"),
+    *(f"http://ns.adobe.com/{name}/" for name in ("xap", "pdf", "photoshop", "tiff", "exif")),
+)
+"""The namespaces that PDF/A allows without a description begin like this."""
 
 
 class Xmp:
+    """A packet of XMP. One that is no well-formed XML has no properties."""
+
     def __init__(self, packet: bytes) -> None:
         self._packet = packet
         self._document: minidom.Document | None = None
@@ -42,11 +50,18 @@ class Xmp:
     def properties(self) -> Iterator[tuple[str, str, str]]:
         """The namespace, the name and the plain value of each property."""
         for _, node in self._nodes():
-            words = "".join(child.nodeValue or "" for child in node.childNodes)
-            yield node.namespaceURI or "", node.localName or "", words.strip()
+            yield node.namespaceURI or "", node.localName or "", _words(node)
 
     def value(self, namespace: str, name: str) -> str:
         return next((v for *key, v in self.properties() if key == [namespace, name]), "")
+
+    def has_undeclared_schema(self) -> bool:
+        """Whether a property is of a schema that neither XMP defines nor the packet describes."""
+        tags = self._document.getElementsByTagName("*") if self._document else ()
+        declared = {tag.getAttributeNS(_SCHEMA, "namespaceURI") for tag in tags}
+        declared |= {_words(tag) for tag in tags if tag.namespaceURI == _SCHEMA}
+        used = {namespace for namespace, _, _ in self.properties()}
+        return any(each and not each.startswith(_STANDARD) for each in used - declared)
 
     def remove(self, unwanted: Callable[[str, str], bool]) -> bool:
         """Remove the properties chosen by namespace and name, and say whether there were any."""
@@ -80,6 +95,10 @@ class Xmp:
                     for node in (*description.attributes.values(), *description.childNodes):
                         if isinstance(node, minidom.Element | minidom.Attr):
                             yield description, node
+
+
+def _words(node: minidom.Element | minidom.Attr) -> str:
+    return "".join(child.nodeValue or "" for child in node.childNodes).strip()
 
 
 @dataclass(frozen=True)
