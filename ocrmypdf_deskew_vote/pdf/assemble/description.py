@@ -48,11 +48,11 @@ def add_description(draft: Draft) -> None:
         if any(text(share.file.info.get(k)) not in ("", text(draft.info.get(k))) for k in _TITLES):
             draft.note("the title, author and keywords are those of the first file")
     _settle_invoice(draft, claims, xmp)
-    accessible = [share.file.index(_Claims).pdfua for share in givers]
-    if any(accessible) and (len(set(accessible)) > 1 or "/StructTreeRoot" not in draft.root):
+    intact = draft.pages == draft.shares[0].file.pages and not draft.looks
+    if not intact and any(share.file.index(_Claims).pdfua for share in givers):
         xmp.remove(lambda namespace, _: namespace == PDFUA)
-        draft.note("the claim of PDF/UA was removed, because not all pages are tagged for it")
-    if not (lead.whole and len(givers) == 1):
+        draft.note("the claim of PDF/UA was removed, because it was made for the file as it was")
+    if not intact:
         xmp.remove(lambda _, name: name in _ABOUT_ALL_PAGES)
         if xmp.damaged:
             draft.root.remove("/Metadata")

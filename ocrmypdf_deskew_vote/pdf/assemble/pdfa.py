@@ -25,6 +25,8 @@ from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 
 _UNKNOWN_PROPERTY = ("6.7.9-2", "6.6.2.3.1-1")
 """The validator cites these rules for any XMP that it does not know, such as an e-invoice's."""
+_NOT_LEVEL_B = ("6.7.11-3", "6.6.4-3")
+"""The validator knows only level B, and cites these rules for a file that claims more."""
 _BROKEN_BY_OCR = {"6.1.4-3", "6.3.5-3"}
 """PDF/A-1 allows no index in a stream, and wants a list of the glyphs of each partial font."""
 
@@ -111,7 +113,9 @@ def _broken_rules(findings: list[Any] | None, xmp: Xmp) -> list[str]:
     """The rules of the standard that the file breaks, without those that are pikepdf's own."""
     violations = [each.rule for each in findings or () if each.kind == "violation"]
     rules = [rule.rpartition(":")[2] for rule in violations if rule.startswith("ISO")]
-    return [rule for rule in rules if rule not in _UNKNOWN_PROPERTY or xmp.has_undeclared_schema()]
+    excused = set() if xmp.has_undeclared_schema() else set(_UNKNOWN_PROPERTY)
+    excused.update(_NOT_LEVEL_B if xmp.pdfa[1:] in ("a", "u") else ())
+    return [rule for rule in rules if rule not in excused]
 
 
 def _validate(path: Path, claim: str) -> list[Any] | None:

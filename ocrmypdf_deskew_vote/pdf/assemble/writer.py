@@ -99,6 +99,7 @@ class _Writer:
 def _encrypt(plain: Path, model: Path, target: Path) -> None:
     """Without the owner's password, qpdf encrypts alike only the file that it read: `model`."""
     with open_pdf(plain) as part, open_pdf(model) as pdf:
+        del pdf.pages[:]
         pages = [pdf.copy_foreign(page.obj) for page in part.pages]
         tree = pdf.make_indirect(Dictionary(Type=Name.Pages, Kids=Array(pages), Count=len(pages)))
         for page in pages:

@@ -316,7 +316,6 @@ def everything_in(path):
     """The file's bytes, its objects and its decoded streams, with UTF-16 made plain."""
     found = [path.read_bytes()]
     with pikepdf.open(path) as pdf:
-        assert pdf.check_pdf_syntax() == []
         for item in pdf.objects:
             if isinstance(item, pikepdf.Stream):
                 with suppress(pikepdf.PdfError):

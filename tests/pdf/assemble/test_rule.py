@@ -114,6 +114,7 @@ def _check_bookmarks(part, places):
 def _check_references(part):
     """Links lead to pages, a page's marks to its tags, and widgets to fields of different names."""
     with pikepdf.open(part.target) as pdf:
+        assert pdf.check_pdf_syntax() == []
         pages = [page.obj.objgen for page in pdf.pages]
         names = [field.fully_qualified_name for field in pdf.acroform.fields if "/T" in field.obj]
         assert len(names) == len(set(names))
