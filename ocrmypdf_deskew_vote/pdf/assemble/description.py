@@ -2,7 +2,7 @@
 
 from ocrmypdf_deskew_vote.pdf.assemble.attachments import file_name
 from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
-from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, alike, text
+from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, text
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 from ocrmypdf_deskew_vote.pdf.assemble.xmp import PDFUA, Xmp
 
@@ -29,7 +29,7 @@ def _is_invoice(namespace: str) -> bool:
 
 def add_description(draft: Draft) -> None:
     """It is that of the first page's file, or of its earlier result if OCR will not run again."""
-    finished = len(draft.looks) == len(draft.pages)
+    finished = len(draft.looks) == len(draft.pages) and not _has_anothers_title(draft)
     lead = draft.looks[draft.pages[0]][0] if finished else draft.shares[0]
     givers = draft.earlier if finished else draft.shares + draft.earlier
     draft.info.update(lead.file.info)
@@ -48,11 +48,11 @@ def add_description(draft: Draft) -> None:
         if any(text(share.file.info.get(k)) not in ("", text(draft.info.get(k))) for k in _TITLES):
             draft.note("the title, author and keywords are those of the first file")
     _settle_invoice(draft, claims, xmp)
-    accessible = [share.file.index(_Claims).pdfua for share in givers]
-    if any(accessible) and (len(set(accessible)) > 1 or "/StructTreeRoot" not in draft.root):
+    intact = draft.pages == draft.shares[0].file.pages and not draft.looks
+    if not intact and any(share.file.index(_Claims).pdfua for share in givers):
         xmp.remove(lambda namespace, _: namespace == PDFUA)
-        draft.note("the claim of PDF/UA was removed, because not all pages are tagged for it")
-    if not (lead.whole and len(givers) == 1):
+        draft.note("the claim of PDF/UA was removed, because it was made for the file as it was")
+    if not intact:
         xmp.remove(lambda _, name: name in _ABOUT_ALL_PAGES)
         if xmp.damaged:
             draft.root.remove("/Metadata")
@@ -61,9 +61,17 @@ def add_description(draft: Draft) -> None:
         draft.root["/Metadata"] = xmp.stream()
 
 
+def _has_anothers_title(draft: Draft) -> bool:
+    """Whether the first page's earlier result may be described as a different source was."""
+    earlier, model = draft.looks[draft.pages[0]]
+    own, taken = draft.shares[0].file.info, earlier.file.info
+    differs = any(text(taken.get(key)) not in ("", text(own.get(key))) for key in _TITLES)
+    return draft.several_sources and differs and model is not earlier.file.pages[0]
+
+
 def _same_colours(one: Share, other: Share) -> bool:
     profiles = [share.file.index(_Claims).profiles for share in (one, other)]
-    return one is other or alike(*([data.decoded() for data in each] for each in profiles))
+    return one is other or len({tuple(data.decoded() for data in each) for each in profiles}) == 1
 
 
 def _settle_invoice(draft: Draft, claims: _Claims, xmp: Xmp) -> None:

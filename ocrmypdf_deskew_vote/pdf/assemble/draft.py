@@ -16,7 +16,9 @@ from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
 
 class Draft:
-    def __init__(self) -> None:
+    def __init__(self, several_sources: bool) -> None:
+        self.several_sources = several_sources
+        """The scan has several files, though the part may have pages of only one."""
         self.root = indirect({"/Type": "/Catalog"})
         self.info = indirect({})
         self.pages: list[Node] = []
@@ -135,7 +137,7 @@ class Tree:
         self.sizes[parent] += 1
 
     def branches(self, ends: Iterable[Node]) -> dict[Node | None, list[Node]]:
-        """The children of each node on the way to these. Parents come first, and None is the top."""
+        """The children of each node on the way to these. Parents come first; None is the top."""
         found: set[Node] = set()
         node: Node | None
         for node in ends:

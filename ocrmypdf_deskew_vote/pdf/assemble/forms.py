@@ -37,8 +37,10 @@ class _Fields(Tree):
         for field, parent in self.parents.items():
             if homes[field] is None and parent is not None:
                 homes[field] = homes[parent]
-            for page in (ends[field] or [homes[field]]) if field in ends else ():
+            for page in ends.get(field, ()):
                 self.by_page[page].append(field)
+            if ends.get(field) == []:
+                self.by_page[homes[field]].append(field)
         self.calculated = {field: at for at, field in enumerate(form.nodes("/CO"))}
 
     def _adopt(self, widget: Node) -> None:
@@ -145,7 +147,7 @@ def _name_apart(share: Share, kids: dict[Node | None, list[Node]], taken: set[st
             pending += kids[field]
     share.field_names = {name: name for _, name, _, _ in named}
     clashes = sorted(taken & share.field_names.keys())
-    taken |= share.field_names.keys()
+    taken.update(share.field_names)
     for name in clashes:
         share.field_names[name] = unused(name, taken, share.number)
         taken.add(share.field_names[name])
