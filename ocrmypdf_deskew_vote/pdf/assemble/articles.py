@@ -8,6 +8,8 @@ from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
 
 class _Threads(Tree):
+    """The articles of one file, with their boxes as children."""
+
     def __init__(self, file: SourceFile) -> None:
         super().__init__()
         self.by_page: dict[Node, list[Node]] = defaultdict(list)

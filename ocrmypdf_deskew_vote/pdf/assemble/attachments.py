@@ -1,13 +1,16 @@
-"""Attached files. One that is pinned to a page goes with the page, and the others go first."""
+"""Attached files. One that is pinned to a page goes with it, and the others to the first part."""
 
 from collections import defaultdict
 
 from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
 from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, string, text, tree_entries, unused
+from ocrmypdf_deskew_vote.pdf.assemble.page_tree import annotation_pages
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
 
 class _Attachments:
+    """The attachments that the catalog of one file lists."""
+
     def __init__(self, file: SourceFile) -> None:
         tree = tree_entries(file.root.node("/Names").node("/EmbeddedFiles"), "/Names")
         self.keys: dict[Node, list[bytes]] = defaultdict(list)
@@ -15,7 +18,7 @@ class _Attachments:
             if isinstance(attachment, Node):
                 self.keys[attachment].append(key)
         self.associated = dict.fromkeys(file.root.nodes("/AF"))
-        holders = [node for node in file.nodes if "/FS" in node or "/AF" in node]
+        holders = [*file.index(annotation_pages), *(node for node in file.nodes if "/AF" in node)]
         pinned = {
             stream
             for holder in holders

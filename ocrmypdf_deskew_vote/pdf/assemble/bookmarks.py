@@ -9,6 +9,8 @@ from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
 
 class _Outline(Tree):
+    """The bookmarks of one file, filed under the page with which each goes."""
+
     def __init__(self, file: SourceFile) -> None:
         super().__init__()
         self.grow(_children(file.root.node("/Outlines")), _children)

@@ -13,6 +13,8 @@ _ABOUT_ALL_PAGES |= {"TextLayers", "DocumentID", "InstanceID"}
 
 
 class _Claims:
+    """The standards that one file claims to meet, and its colour profiles."""
+
     def __init__(self, file: SourceFile) -> None:
         xmp = Xmp.of(file.root)
         self.pdfa, self.pdfua = xmp.pdfa, xmp.value(PDFUA, "part")

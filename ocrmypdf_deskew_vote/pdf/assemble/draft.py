@@ -16,6 +16,8 @@ from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
 
 class Draft:
+    """What will be written for one part."""
+
     def __init__(self, several_sources: bool) -> None:
         self.several_sources = several_sources
         """The scan has several files, though the part may have pages of only one."""

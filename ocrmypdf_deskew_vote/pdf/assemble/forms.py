@@ -12,6 +12,8 @@ _INHERITED_VALUES = ("/V", "/DV", "/RV", "/Opt", "/I")
 
 
 class _Fields(Tree):
+    """The fields of one file. Those at the ends of its branches are filed under their pages."""
+
     def __init__(self, file: SourceFile) -> None:
         super().__init__()
         form, listed = file.root.node("/AcroForm"), file.index(annotation_pages)

@@ -100,10 +100,11 @@ def _redirect(share: Share, node: Node) -> bool:
 
 def _open_as_before(share: Share) -> None:
     opening = share.file.root.get("/OpenAction")
+    kept: Node | list[Any] | None
     if not isinstance(opening, Node) or "/S" not in opening:
         kept = _moved(share, opening) or None
     elif share.undivided or all(step.name("/S") in ("/GoTo", "/Named") for step in _steps(opening)):
-        kept = action(share, opening)  # type: ignore[assignment]
+        kept = action(share, opening)
     else:
         kept = None
         share.note("the action on opening the file was removed")

@@ -2,12 +2,15 @@
 
 Many writers give all pages one list of all images. Forms, patterns, soft masks and Type 3 fonts
 may have that list too. What they do not find in their own list, viewers look up in the list of
-whatever draws them, so those names are passed up.
+whatever draws them, so those names are passed up. The standard says to look in the page's list, so
+such a name also stays in each list further up in which it means the same thing.
 """
 
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
 import pikepdf
 
@@ -46,12 +49,15 @@ class _Reducer:
     def __init__(self, scratch: pikepdf.Stream) -> None:
         self._scratch = scratch
         self._lacking: dict[Node, set[Use]] = {}
+        self._lent: dict[Node, dict[Use, Any]] = {}
+        """What each holder, or one within it, has found for a form that lacked it."""
 
     def lacks(self, holder: Node, depth: int = 0) -> set[Use]:
         """Reduce the resources of a page, form or font, and return what it needs beyond them."""
         if holder in self._lacking or depth > _DEEPEST:
             return self._lacking.get(holder, set())
         lacking = self._lacking[holder] = set()
+        self._lent[holder] = {}
         listed, used = holder.node("/Resources"), holder.node("/Resources").only(["/ProcSet"])
         pending = list(self._uses(holder, depth))
         pending += [("/ColorSpace", n) for n in _DEFAULT_COLOURS if n in listed.node("/ColorSpace")]
@@ -63,10 +69,19 @@ class _Reducer:
                 used[kind][name] = listed[kind][name]
                 for inner in reach(used[kind][name], _towards_drawings):
                     if kind in ("/XObject", "/Pattern", "/Font", "/ExtGState") and _draws(inner):
-                        pending += self.lacks(inner, depth + 1)
+                        pending += self._needs(inner, holder, depth + 1)
         if "/Resources" in holder:
             holder["/Resources"] = Node(sorted(used.items()))
         return lacking
+
+    def _needs(self, inner: Node, holder: Node, depth: int) -> list[Use]:
+        """What must stay in the holder's list for the sake of something that it draws."""
+        listed, lacking = holder.node("/Resources"), self.lacks(inner, depth)
+        lent = self._lent.get(inner, {})
+        same = [use for use in lent if listed.node(use[0]).get(use[1], ()) is lent[use]]
+        found = {use: listed[use[0]][use[1]] for use in lacking if use[1] in listed.node(use[0])}
+        self._lent[holder] |= lent | found
+        return sorted([*lacking, *same])
 
     def _uses(self, holder: Node, depth: int) -> Iterator[Use]:
         if holder.data:
@@ -85,21 +100,25 @@ class _Reducer:
 
     def _named(self, content: bytes) -> set[Use]:
         found = {("/ColorSpace", _spelled(name)) for name in _INLINE_COLOURS.findall(content)}
-        self._scratch.write(content)
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")
-                steps = pikepdf.parse_content_stream(self._scratch, " ".join(_KINDS))
-        except (pikepdf.PdfError, TypeError, ValueError, RuntimeError, Warning):
-            steps = None
-        if steps is None or b"BI" in content:  # Readers differ on where an inline image ends.
+        steps = self._steps(content)
+        if not steps or b"BI" in content:  # Readers differ on where an inline image ends.
             found |= {(_KINDS[op.decode()], _spelled(n)) for n, op in _LOOSE_USE.findall(content)}
-        for step in steps or ():
+        for step in steps:
             operator, operands = str(step.operator), list(step.operands)
             for operand in operands[1:] if _KINDS[operator] == "/Properties" else operands:
                 if isinstance(operand, pikepdf.Name):
                     found.add((_KINDS[operator], operand.unparse().decode("latin-1")))
         return found
+
+    def _steps(self, content: bytes) -> list[Any]:
+        """The operations that name a resource, or none if qpdf does not read to the very end."""
+        self._scratch.write(content + b"\n/TheEnd sh\n")
+        quietly = warnings.catch_warnings(action="ignore")
+        with quietly, suppress(pikepdf.PdfError, TypeError, ValueError, RuntimeError):
+            steps = pikepdf.parse_content_stream(self._scratch, " ".join(_KINDS))
+            if steps and list(steps[-1].operands) == [pikepdf.Name.TheEnd]:
+                return steps
+        return []
 
 
 def _towards_drawings(node: Node) -> list[object]:

@@ -1,10 +1,11 @@
 """Writing a draft as a PDF. Streams go from file to file one at a time, and as they are."""
 
+import re
 import secrets
 import tempfile
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 from pikepdf import Array, Dictionary, Name
 
@@ -16,32 +17,30 @@ from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 
 
 def write(draft: Draft, target: Path, encrypted_like: Path | None) -> None:
-    version = max(
-        max(share.file.version, share.file.root.name("/Version")[1:4], key=_as_version)
-        for share in draft.shares + draft.earlier
-    )
+    """Write the part whole or not at all, in the newest version of PDF that a source has."""
+    files = [share.file for share in draft.shares + draft.earlier]
+    stated = [v for file in files for v in (file.version, file.root.name("/Version")[1:])]
+    version = max((v for v in stated if re.fullmatch(r"[12]\.\d", v)), default="1.7")
     with replacing(target) as path:
         if encrypted_like is None:
             with path.open("wb") as file:
                 _Writer(draft).write(file, version)
         else:
             with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".deskew-vote-") as plain:
-                _Writer(draft).write(plain.file, version)  # type: ignore[arg-type]
+                _Writer(draft).write(plain.file, version)
                 plain.flush()
                 _encrypt(Path(plain.name), encrypted_like, path)
 
 
-def _as_version(words: str) -> str:
-    return words if words[:2] in ("1.", "2.") and words[2:].isdigit() else ""
-
-
 class _Writer:
+    """Numbers each object when it is first referred to, and leaves out what the draft lacks."""
+
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._objects: list[Node | IndirectArray] = []
         self._numbers: dict[int, int] = {}
 
-    def write(self, file: BinaryIO, version: str) -> None:
+    def write(self, file: IO[bytes], version: str) -> None:
         identity = secrets.token_bytes(16)
         trailer = Node({"/Root": self._draft.root, "/ID": [identity, identity]})
         if self._draft.info:

@@ -27,6 +27,9 @@ def wide(words):
 class Drawing:
     """One file. Its names for resources, fields and the like are those of every other file."""
 
+    accent = "#e5"
+    """It makes the names of images such as are not UTF-8."""
+
     def __init__(self, count, number=0, sharing="own"):
         self.pdf, self.number, self.sharing = pikepdf.new(), number, sharing
         self.root, self.new = self.pdf.Root, self.pdf.make_indirect
@@ -88,7 +91,8 @@ class Drawing:
         image = self.pdf.make_stream(zlib.compress(pixels, 1), Filter=Name.FlateDecode)
         image.Subtype, image.Width, image.Height = Name.Image, len(pixels), 1
         image.ColorSpace, image.BitsPerComponent = Name.DeviceGray, 8
-        return f"12 0 0 12 {x} 90 cm {self.resource(at, '/XObject', f'/{kind}#e5{at}', image)} Do"
+        name = self.resource(at, "/XObject", f"/{kind}{self.accent}{at}", image)
+        return f"12 0 0 12 {x} 90 cm {name} Do"
 
     def file(self, at, kind, name):
         data = self.pdf.make_stream(self.secret(at, kind).encode(), Type=Name.EmbeddedFile)

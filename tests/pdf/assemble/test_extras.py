@@ -16,7 +16,7 @@ from tests.scans import image_streams
 
 @pytest.fixture
 def make(tmp_path):
-    """Assembles drawings into a part for each tuple of pages. Gives the notes and the open parts."""
+    """Assembles drawings into a part for each tuple of pages. Gives the notes and the parts."""
 
     def make(drawings, *cuts, split=False, **options):
         paths = [each.save(tmp_path / f"{each.number}.pdf") for each in drawings]

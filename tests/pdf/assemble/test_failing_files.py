@@ -94,7 +94,8 @@ def test_pdfa_1b_after_ocr(tmp_path):
         assert pytest.importorskip("pikepdf.pdfa").validate_written(result, "1b").passed
 
 
-def test_extras_survive_ocrmypdf_between_two_assemblies(tmp_path):
+def test_extras_survive_ocrmypdf_between_two_assemblies(tmp_path, monkeypatch):
+    monkeypatch.setattr(drawn.Drawing, "accent", "")  # OCRmyPDF cannot read such a name.
     extras = set(drawn.EXTRAS) - {drawn.private_data}  # OCRmyPDF removes thumbnails.
     file = drawn.drawing([extras] * 3, sharing="shared")
     batch = Part(tmp_path / "batch.pdf", (1, 3), frozenset({0}))
@@ -104,4 +105,5 @@ def test_extras_survive_ocrmypdf_between_two_assemblies(tmp_path):
     looks = drawn.looks(tmp_path / "in.pdf")
     for at, part, more in zip((0, 2), parts, (file.secrets[None], set()), strict=True):
         assert drawn.secrets_in(part.target) == file.secrets[at] | file.headings[at] | more
-        assert drawn.same_look(drawn.looks(part.target)[0], looks[at])
+        # Only Poppler's: OCRmyPDF alone makes pdfium lose the image in a form without resources.
+        assert drawn.same_look(drawn.looks(part.target)[0][1:], looks[at][1:])
