@@ -57,9 +57,8 @@ def _add_annotations(share: Share, page: Node) -> None:
     for annotation in annotations + [
         p for p in popups if could_be(p, "/Annot") and p not in listed
     ]:
-        version = share.place(annotation)
-        if "/P" in version:
-            version["/P"] = page
+        # A field must still name its page if OCR takes it off the page, or it would go elsewhere.
+        share.place(annotation)["/P"] = page
         share.claim(Node({key: v for key, v in annotation.items() if key not in _ACTIONS}))
 
 

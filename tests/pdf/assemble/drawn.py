@@ -158,6 +158,8 @@ def pattern(d, at):
 def soft_mask(d, at):
     group = Dictionary(S=Name.Transparency, CS=Name.DeviceGray)
     mask = d.form(d.picture(at, "mask", 60), Resources=d.resources[at], Group=group)
+    if at % 2:
+        del mask.Resources
     state = Dictionary(SMask=Dictionary(S=Name.Luminosity, G=mask))
     d.draw(at, f"{d.resource(at, '/ExtGState', f'/G{at}', state)} gs 60 90 12 12 re f")
 

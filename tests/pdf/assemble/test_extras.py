@@ -160,6 +160,19 @@ def test_a_widget_that_the_form_does_not_list_brings_no_sibling(make, tmp_path):
     assert secrets_in(tmp_path / "part-0.pdf") == file.secrets[0]
 
 
+def test_a_field_stays_with_its_page_after_ocr_has_flattened_it(make, tmp_path):
+    file = drawing([[drawn.fields]] * 2)
+    for page in file.pages:
+        del page.Annots[0].P
+    _, batch = make([file], (1, 2))
+    for page in batch.pages:
+        del page.obj.Annots
+    batch.save(tmp_path / "read.pdf")
+    first = Part(tmp_path / "first.pdf", (1,), frozenset({0}))
+    assemble([Source(tmp_path / "read.pdf")], [first])
+    assert secrets_in(first.target) == file.secrets[0]
+
+
 def test_a_field_on_no_page_goes_first(make):
     file = drawing([[drawn.fields]] * 2)
     file.field(Dictionary(T="hidden", FT=Name.Tx, V="7"))
