@@ -18,20 +18,24 @@ class Batch:
         """`folder` is one for the results that will be made, and may hold the report."""
         if settings.report:
             if len(files) > 1:
-                raise UsageError("--report describes one file; for several, use `detect --json`")
+                cure = "run it for each stack" if folder else "use `detect --json`"
+                raise UsageError(f"--report describes one file; for several, {cure}")
             check_report(settings.report, folder, *files, settings.profile)
         self._files = files
         self._pages: list[PageReport] = []
         self.failures: dict[Path, str] = {}
 
-    def run(self, work: Callable[[Path], Report]) -> Iterator[tuple[Path, Report]]:
+    def run(
+        self, work: Callable[[Path], Report], further: Sequence[Path] = ()
+    ) -> Iterator[tuple[Path, Report]]:
+        """`further` are files that `work` reads too, and that an error may name instead."""
         for file in self._files:
             try:
                 report = work(file)
             except (DeskewError, OSError) as error:
                 if isinstance(error, UsageError) and len(self._files) == 1:
                     raise
-                named = str(file) in str(error)
+                named = any(str(each) in str(error) for each in (file, *further))
                 complain(error if named else DeskewError(f"{file}: {error}"))
                 self.failures[file] = str(error)
             else:

@@ -101,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
             )
 
     table = PageTable(args.files)
-    for file, report in batch.run(split):
+    for file, report in batch.run(split, [each for stack in stacks for each in stack[1:]]):
         table.print(file, report)
         print_documents(report)
     batch.print_summary("turned", "stacks")

@@ -5,6 +5,7 @@ from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 import pikepdf
 from pikepdf import Dictionary, Name, String
 
+_EXTRAS = {"/OCProperties": "layers", "/StructTreeRoot": "tags", "/PageLabels": "page labels"}
 _DESCRIPTION = ("/Title", "/Author", "/Subject", "/Keywords")
 _PLAIN_CATALOG = ("/Type", "/Pages", "/Version", "/PageMode", "/PageLayout", "/ViewerPreferences")
 
@@ -48,6 +49,16 @@ def has_extras(pdf: pikepdf.Pdf) -> bool:
     info = pdf.trailer.get(Name.Info)
     described = isinstance(info, Dictionary) and any(info.get(key) for key in _DESCRIPTION)
     return described or len(pdf.Root.as_dict()) > sum(key in pdf.Root for key in _PLAIN_CATALOG)
+
+
+def kinds_of_extras(pdf: pikepdf.Pdf) -> list[str]:
+    """Return the kinds of things that the file has besides its pages' look, in a user's words."""
+    form = pdf.Root.get(Name.AcroForm)
+    found = {words: key in pdf.Root for key, words in _EXTRAS.items()}
+    found["form"] = isinstance(form, Dictionary) and bool(form.get(Name.Fields))
+    found["attachments"] = has_attachments(pdf)
+    found["annotations"] = any(page.obj.get(Name.Annots) for page in pdf.pages)
+    return [words for words, there in found.items() if there]
 
 
 def _readable(text: bytes) -> str:

@@ -29,6 +29,14 @@ class Ocr:
     take_core: Callable[[], AbstractContextManager[object]] = nullcontext
     """Its block lasts while one page is worked on, and may wait until a core is free."""
 
+    @property
+    def rebuilds_file(self) -> bool:
+        """Whether OCRmyPDF may do more than add text, such as flatten pages or use Ghostscript."""
+        chosen = ocr_arguments(self.options, cores=self.cores, megapixels=self.megapixels)
+        skips = chosen.get("mode") == "skip" or chosen.get("skip_text")
+        flattens = any(chosen.get(key) for key in ("clean_final", "remove_background"))
+        return not skips or flattens or chosen["output_type"] != "pdf"
+
 
 def ocr_arguments(ocr: Mapping[str, Any], *, cores: int, megapixels: float) -> dict[str, Any]:
     """Return the keyword arguments of `ocrmypdf.ocr`, without any plugins."""

@@ -1,5 +1,6 @@
 """The pipeline's call of OCRmyPDF, on pages that are straight already."""
 
+import inspect
 import tempfile
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -10,6 +11,7 @@ from typing import Any
 import ocrmypdf
 from ocrmypdf import Executor, OcrOptions, hookimpl
 from ocrmypdf.api import get_plugin_manager
+from ocrmypdf.cli import get_parser
 from ocrmypdf.pdfinfo import PdfInfo
 from pluggy import PluginManager
 
@@ -54,6 +56,15 @@ def check_options(ocr: Ocr) -> None:
     with tempfile.TemporaryDirectory() as folder, suppress(ocrmypdf.InputFileError):
         absent = Path(folder, "absent.pdf")
         read_pdf(absent, absent, Path(folder, "result.pdf"), {}, ocr)
+
+
+def known_options(plugins: list[str]) -> set[str]:
+    """Return the keywords that `ocr` names, and those that reach a plugin through the others."""
+    parser = get_parser()  # type: ignore[no-untyped-call]
+    get_plugin_manager(list(plugins)).add_options(parser=parser)
+    flags = vars(parser.parse_args(["in", "out"]))
+    named = inspect.signature(ocrmypdf.ocr).parameters
+    return {*flags, *named, *OcrOptions.model_fields} - {"kwargs"}
 
 
 @contextmanager

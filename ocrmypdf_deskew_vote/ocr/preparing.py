@@ -24,7 +24,7 @@ class PageToRead(NamedTuple):
     """What the pipeline knows of a page that it hands to OCRmyPDF."""
 
     number: int
-    """Its number in the scan, for messages."""
+    """The page's number in the scan, for messages."""
     turned: bool
     lacks_ocr: bool
     has_text: bool

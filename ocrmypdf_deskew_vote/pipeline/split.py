@@ -18,12 +18,12 @@ from ocrmypdf_deskew_vote.formats.files import (
 from ocrmypdf_deskew_vote.formats.refusals import naming
 from ocrmypdf_deskew_vote.model import spelling
 from ocrmypdf_deskew_vote.model.errors import UsageError
-from ocrmypdf_deskew_vote.model.ocr_options import Ocr, languages_of
+from ocrmypdf_deskew_vote.model.ocr_options import Ocr, languages_of, plugins_of
 from ocrmypdf_deskew_vote.model.report import DocumentReport, Report
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.pipeline.request import Progress, Request
 from ocrmypdf_deskew_vote.pipeline.run import run
-from ocrmypdf_deskew_vote.pipeline.steps.ocr import check_ocr, explaining_ocr
+from ocrmypdf_deskew_vote.pipeline.steps.ocr import check_ocr, explaining_ocr, known_ocr_options
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.stack.names import result_names, variants
 from ocrmypdf_deskew_vote.stack.plan import Plan
@@ -115,6 +115,8 @@ def ocr_for(ocr: bool | Mapping[str, Any], cores: int) -> Ocr | None:
         raise UsageError("`sidecar` names one file, but a stack has several documents")
     asked = Ocr(options, cores, options.get("max_image_mpixels") or _OCR_MEGAPIXELS)
     with explaining_ocr(options_only=True):
+        if unknown := options.keys() - known_ocr_options(plugins_of(options)):
+            raise UsageError(f"OCRmyPDF has no option {min(unknown)}")
         check_ocr(asked)
     return asked
 
@@ -141,5 +143,10 @@ def _deliver(work: Work, folder: Path) -> Report:
         for path, document in zip(paths, plan.delivered, strict=True)
     )
     doubts = (f"check page {doubt.page}: {doubt.reason}" for doubt in work.doubts)
-    notes = (*work.report.notes, *doubts)
+    unseen = (
+        f"check page {page.page}: it could not be looked at, and was kept as it is ({page.reason})"
+        for page in work.report.pages
+        if page.action == "error"
+    )
+    notes = (*work.report.notes, *doubts, *unseen)
     return Report(pages=work.report.pages, documents=tuple(documents), notes=notes)

@@ -10,6 +10,7 @@ from ocrmypdf_deskew_vote.formats.images import ImageFile
 from ocrmypdf_deskew_vote.model.report import PageReport, Report
 from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding
 from ocrmypdf_deskew_vote.pipeline.request import Request
+from ocrmypdf_deskew_vote.stack.belonging import first_page
 from ocrmypdf_deskew_vote.stack.duplex import Duplex
 from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan, PlannedPage
 
@@ -40,8 +41,6 @@ class Batch:
     """The PDF of these pages, as the latest step has left it."""
     unturned: Path
     """The same PDF before its pages were turned."""
-    rebuilt: bool
-    """Whether it was made by the assembler, and is not the scan's one file with all its pages."""
 
     @property
     def pages(self) -> list[PlannedPage]:
@@ -93,6 +92,16 @@ class Work(ExitStack):
             for number in sorted(self.findings)
         )
         return Report(pages=tuple(pages), notes=tuple(dict.fromkeys(self.notes)))
+
+    def first_pages(self) -> list[int]:
+        """Return for each original the page whose document gets what belongs to the whole file."""
+        kept = {page.page for page in self.plan.pages if not page.dropped}
+        placed = {p.attachments_of[0]: p.page for p in self.plan.pages if p.attachments_of}
+        fronts = len(self.originals) - self.request.backs
+        return [
+            placed.get(each.numbers[0]) or first_page(each.numbers, kept, backs=0 < fronts <= index)
+            for index, each in enumerate(self.originals)
+        ]
 
     def to_make(self) -> dict[int, tuple[PlannedPage, ...]]:
         """Return the kept pages of each document that has no result yet, by its number."""

@@ -26,6 +26,10 @@ class PlannedPage(_Frozen):
     """`skew` and `rotation` are a person's answers. None leaves the question to the vote."""
     barcode: str = ""
     """The first-page barcode on this page. It is users' text."""
+    attachments_of: tuple[int, int] | None = None
+    """The first and the last page of the file whose attachments go where this page goes."""
+    adopts: tuple[int, ...] = ()
+    """The dropped pages whose attachments go with this page instead."""
 
 
 class PlannedDocument(_Frozen):

@@ -14,6 +14,7 @@ import pytest
 
 from ocrmypdf_deskew_vote import DeskewError, Report, Settings, split_stack
 from ocrmypdf_deskew_vote.cli.main import main
+from ocrmypdf_deskew_vote.pipeline.looking import facts
 from tests.daemon import scans
 from tests.daemon.office import files
 
@@ -139,6 +140,7 @@ def test_a_signed_file_is_copied_as_it_is_and_is_never_joined():
         ("stack.pdf one.pdf out --ocr -l xyz", 2, "the language xyz is not installed"),
         ("stack.pdf out --angle 9:1", 2, "the last page is 4"),
         ("stack.pdf one.pdf out --merge --report one.pdf", 2, "would overwrite"),
+        ("stack.pdf missing.pdf out --merge", 1, "deskew-vote: missing.pdf does not exist"),
         ("missing.pdf out", 1, "missing.pdf does not exist"),
     ],
 )
@@ -147,6 +149,18 @@ def test_a_mistake_is_named_once_and_nothing_is_written(capsys, arguments, code,
     assert main(["split", *arguments.split()]) == code
     assert capsys.readouterr().err.count(words) == 1
     assert sorted(os.listdir()) == ["one.pdf", "stack.pdf"]
+
+
+def test_a_misspelt_option_of_ocr_is_refused():
+    with pytest.raises(DeskewError, match="no option langauge"):
+        split_stack("stack.pdf", "out", ocr={"langauge": "deu"})
+
+
+def test_a_page_that_cannot_be_looked_at_is_kept_and_named(monkeypatch):
+    monkeypatch.setattr(facts, "find_barcodes", lambda *_: 1 / 0)
+    report = split_stack("stack.pdf", "out")
+    assert [each.pages for each in report.documents] == [(1, 2, 3, 4)]
+    assert "check page 2: it could not be looked at" in report.notes[1]
 
 
 def test_progress_counts_the_pages_of_each_step():

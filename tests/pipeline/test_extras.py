@@ -9,10 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from deskew_vote_daemon.review.edits import DocumentEdit, Editor, PageEdit
 from ocrmypdf_deskew_vote import Settings, split_stack
 from ocrmypdf_deskew_vote.cli.main import main
 from ocrmypdf_deskew_vote.pipeline.request import Request
-from ocrmypdf_deskew_vote.pipeline.run import run
+from ocrmypdf_deskew_vote.pipeline.run import DECIDING, run
 from ocrmypdf_deskew_vote.pipeline.steps import select
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.stack.belonging import stand_ins
@@ -71,8 +72,8 @@ def test_files_that_are_merged_and_cut_keep_their_own(tmp_path, ocr):
         ("b", [], {"b3": 1, "b4": 1}),
     ]
     assert report.notes == tuple(
-        f"{file}: the attachment {file.stem}.xml of the whole file is in the first part"
-        for file in (a, b)
+        f"{file}: the attachment {file.stem}.xml of the whole file is in {part}"
+        for file, part in ((a, "the first part"), (b, "part 3"))
     )
 
 
@@ -95,26 +96,86 @@ def test_the_attachment_of_the_backs_goes_with_the_first_sheet(tmp_path):
     assert [extras(made[n])[1] for n in (1, 2)] == [["a.xml", "b.xml"], []]
 
 
-@pytest.mark.parametrize(
-    ("edited", "unchanged", "attached", "noted"),
-    [
-        (([2], [-1], [3]), (2,), {1: ["a.xml"]}, False),
-        (([3], [1, 2]), (), {1: [], 2: ["a.xml"]}, False),
-        (([-1, -2], [3]), (1,), {}, True),
-    ],
-    ids=["first page dropped", "documents swapped", "first document dropped"],
-)
-def test_an_edit_keeps_the_attachment_or_says_so(tmp_path, edited, unchanged, attached, noted):
-    a, plan = with_extras(tmp_path / "a.pdf", scans.typed("1", "2", "3")), plan_of([1, 2], [3])
-    before, _ = carry_out([a], plan, tmp_path / "before")
+def remake(files, before, plan, edited, folder):
+    """As the hot folder does after an edit. Returns all documents, the new ones, and the notes."""
     earlier = tuple(
         Earlier(path=path, sha256=hashlib.sha256(path.read_bytes()).hexdigest(), pages=each.kept)
         for path, each in zip(before.values(), plan.delivered, strict=True)
     )
-    more = {"earlier": earlier, "unchanged": unchanged}
-    made, notes = carry_out([a], plan_of(*edited), tmp_path / "after", **more)
-    assert {number: extras(path)[1] for number, path in made.items()} == attached
-    assert any("now left out" in note for note in notes) == noted
+    old = {each.pages: each.path for each in earlier}
+    same = {n: old[each.kept] for n, each in enumerate(edited.delivered, 1) if each.kept in old}
+    made, notes = carry_out(files, edited, folder, earlier=earlier, unchanged=tuple(same))
+    return dict(sorted((same | made).items())), sorted(made), notes
+
+
+def edit(plan, *documents):
+    """A negative number drops that page."""
+    edits = [
+        DocumentEdit(pages=[PageEdit(page=abs(n), dropped=n < 0) for n in numbers])
+        for numbers in documents
+    ]
+    return Editor(plan, plan, None).with_documents(edits)
+
+
+def test_attachments_follow_each_edit_and_its_undoing(tmp_path):
+    contents = {"a.pdf": ("1", "2", "3"), "b.pdf": ("4",)}
+    files = [with_extras(tmp_path / name, scans.typed(*text)) for name, text in contents.items()]
+    with Work(Request(tuple(files), Settings(), names=tuple(contents))) as work:
+        run(work, DECIDING)
+    plan = edit(work.plan, [1, 2], [3], [4])
+    results, _ = carry_out(files, plan, tmp_path / "0")
+    a, b = ["a.xml"], ["b.xml"]
+    for step, (documents, remade, attached, places) in enumerate(
+        [
+            (([-1, 2], [3], [4]), [1], [a, [], b], ("the first part", "part 3")),
+            (([-1, -2], [3], [4]), [1], [a, b], ("the first part", "part 2")),
+            (([1, 2], [3], [4]), [1, 2], [a, [], b], ("the first part", "part 3")),
+            (([4], [3], [1, 2]), [], [b, [], a], ("part 3", "the first part")),
+            (([-4], [3], [1, 2]), [], [[], a], ("part 2", "left out with that file's pages")),
+        ],
+        1,
+    ):
+        edited = edit(plan, *documents)
+        results, made, notes = remake(files, results, plan, edited, tmp_path / str(step))
+        assert (made, [extras(path)[1] for path in results.values()]) == (remade, attached)
+        assert [note.endswith(end) for note, end in zip(notes, places, strict=True)] == [True] * 2
+        plan = edited
+
+
+def test_an_edit_leaves_a_bookmark_on_its_spot_of_a_turned_page(tmp_path):
+    pdf = pikepdf.open(io.BytesIO(scans.pdf("first", "second", skew=6)))
+    with pdf.open_outline() as outline:
+        outline.root.append(pikepdf.OutlineItem("spot", 0, "XYZ", left=30, top=40, zoom=0))
+    pdf.save(source := tmp_path / "a.pdf")
+    before, _ = carry_out([source], plan := plan_of([1, 2]), tmp_path / "before")
+    after, *_ = remake([source], before, plan, plan_of([2, 1]), tmp_path / "after")
+    with pikepdf.open(before[1]) as one, pikepdf.open(after[1]) as other:
+        spots = [list(each.open_outline().root[0].destination)[2:4] for each in (one, other)]
+    assert spots[0] == spots[1] != [30, 40]
+
+
+def test_a_page_that_carries_a_comment_or_a_file_is_never_dropped(tmp_path):
+    sheets = "first", scans.blank(), scans.barcode("PATCHT"), "second"
+    pdf = pikepdf.open(io.BytesIO(scans.stack(*sheets)))
+    pdf.pages[1].AF = [pikepdf.AttachedFileSpec(pdf, b"data", filename="data.xml").obj]
+    note = pikepdf.Dictionary(Subtype=pikepdf.Name.Text, Rect=[0, 0, 1, 1], Contents="call back")
+    pdf.pages[2].Annots = [pdf.make_indirect(note)]
+    pdf.save(tmp_path / "a.pdf")
+    report = split_stack(tmp_path / "a.pdf", tmp_path / "out", drop_blanks=True)
+    assert [each.pages for each in report.documents] == [(1, 2), (3, 4)]
+    assert report.notes[0].startswith("check page 3")
+
+
+def test_ocr_that_flattens_pages_says_so_and_gives_no_part_anothers_file(tmp_path):
+    pdf = pikepdf.open(io.BytesIO(scans.stack("first", scans.barcode("PATCHT"), "second")))
+    pdf.attachments["second.xml"] = b"of the second document"
+    kind, file = pikepdf.Name.FileAttachment, pdf.attachments["second.xml"].obj
+    pin = pikepdf.Dictionary(Subtype=kind, Rect=[0, 0, 9, 9], FS=file)
+    pdf.pages[2].Annots = [pdf.make_indirect(pin)]
+    pdf.save(tmp_path / "a.pdf")
+    report = split_stack(tmp_path / "a.pdf", tmp_path / "out", ocr={"force_ocr": True})
+    assert [extras(each.path)[1] for each in report.documents] == [[], ["second.xml"]]
+    assert report.notes == ("with these options, OCR does not keep the annotations",)
 
 
 def test_fix_drops_a_blank_and_keeps_the_rest_with_its_restrictions(tmp_path):

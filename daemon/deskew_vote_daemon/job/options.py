@@ -1,6 +1,5 @@
 """Which of OCRmyPDF's options an inbox may set."""
 
-import inspect
 from typing import Any
 
 from pydantic import ValidationError
@@ -32,7 +31,10 @@ _PLUGIN_PREFIX = "deskew_vote_"
 
 def unknown_option(ocr: dict[str, Any]) -> str:
     """What is wrong with the first key that cannot be set, or else nothing."""
-    known = _options_of_ocrmypdf(plugins_of(ocr)) - _OURS.keys()
+    # Only a job's process has the pipeline loaded.
+    from ocrmypdf_deskew_vote.pipeline.steps.ocr import known_ocr_options
+
+    known = known_ocr_options(plugins_of(ocr)) - _OURS.keys()
     for key in ocr:
         if key in _OURS:
             return f"ocr.{key} cannot be set: {_OURS[key]}"
@@ -41,18 +43,6 @@ def unknown_option(ocr: dict[str, Any]) -> str:
         if key not in known:
             return f"unknown key ocr.{key}{suggestion(key, known)}"
     return ""
-
-
-def _options_of_ocrmypdf(plugins: list[str]) -> set[str]:
-    """Those that `ocr` names, and those that reach a plugin through its further keywords."""
-    import ocrmypdf  # Only a job's process has it loaded.
-    from ocrmypdf.cli import get_parser
-
-    parser = get_parser()  # type: ignore[no-untyped-call]
-    ocrmypdf.api.get_plugin_manager(plugins).add_options(parser=parser)
-    flags = vars(parser.parse_args(["in", "out"]))
-    named = inspect.signature(ocrmypdf.ocr).parameters
-    return {*flags, *named, *ocrmypdf.OcrOptions.model_fields} - {"kwargs"}
 
 
 def not_for_workers(ocr: dict[str, Any]) -> list[str]:

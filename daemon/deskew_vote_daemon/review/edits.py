@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from deskew_vote_daemon.ledger.reviews import applied_skew
 from deskew_vote_daemon.system.errors import InvalidError
 from ocrmypdf_deskew_vote import PageReport, Report
+from ocrmypdf_deskew_vote.stack.belonging import with_attachments_adopted
 from ocrmypdf_deskew_vote.stack.plan import Dropped, Plan, PlannedDocument, PlannedPage
 
 MAX_SKEW = 180
@@ -88,4 +89,4 @@ class Editor:
 def _sound(plan: Plan) -> Plan:
     if not plan.delivered:
         raise InvalidError("Keep at least one page.")
-    return plan
+    return with_attachments_adopted(plan)

@@ -1,11 +1,12 @@
 """Attached files. One that is pinned to a page goes with it, and the others to the first part."""
 
 from collections import defaultdict
+from pathlib import Path
 
-from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
+from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share, printable
 from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, string, text, tree_entries, unused
 from ocrmypdf_deskew_vote.pdf.assemble.page_tree import annotation_pages
-from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
+from ocrmypdf_deskew_vote.pdf.assemble.source_file import Shelf, SourceFile
 
 
 class _Attachments:
@@ -35,6 +36,16 @@ class _Attachments:
             for stream in pinned.intersection(_streams(attachment)):
                 self.by_stream[stream].append(attachment)
 
+    def name_of(self, attachment: Node) -> str:
+        return file_name(attachment) or text([*self.keys.get(attachment, ()), b""][0])
+
+
+def attachments_of_whole_file(path: Path) -> list[str]:
+    """Return the printable names of the attachments that are pinned to no page."""
+    with Shelf() as shelf:
+        index = _Attachments(SourceFile(shelf, path))
+        return [printable(index.name_of(each)) for each in index.loose]
+
 
 def _streams(attachment: Node) -> list[Node]:
     return [stream for stream in attachment.node("/EF").values() if isinstance(stream, Node)]
@@ -56,9 +67,7 @@ def add_attachments(draft: Draft) -> None:
             if not draft.holds(attachment):
                 continue
             share.claim(attachment)
-            name = file_name(attachment) or text([*index.keys.get(attachment, ()), b""][0])
-            if share.split and attachment not in pinned:
-                share.note(f"the attachment {name} of the whole file is in the first part")
+            name = index.name_of(attachment)
             own_names.add(_name_apart(share, attachment, name, names))
             for key in index.keys.get(attachment, ()):
                 keys.add(new := _numbered(text(key), keys, share))

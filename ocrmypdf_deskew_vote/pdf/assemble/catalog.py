@@ -69,7 +69,7 @@ def _may_keep(share: Share, key: str) -> bool:
 
 
 def _note_loss(share: Share, key: str) -> None:
-    share.note(f"{_IN_WORDS.get(key, f'the entry {key[1:]} of the whole file')} could not be kept")
+    share.note(f"{_IN_WORDS.get(key, f'the file-wide setting {key}')} could not be kept")
 
 
 def _add_name_trees(share: Share, taken: set[str]) -> None:

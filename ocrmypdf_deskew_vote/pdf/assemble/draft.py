@@ -54,7 +54,11 @@ class Draft:
         return self.versions[node]
 
     def note(self, words: str) -> None:
-        self.notes.append("".join(c if c.isprintable() else ascii(c)[1:-1] for c in words))
+        self.notes.append(printable(words))
+
+
+def printable(words: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in words)
 
 
 @dataclass(eq=False)
@@ -64,8 +68,6 @@ class Share:
     draft: Draft
     file: SourceFile
     name: str = ""
-    split: bool = False
-    """The source's pages go to several documents."""
     first: bool = False
     """The part takes what belongs to the whole file."""
     number: int = 1

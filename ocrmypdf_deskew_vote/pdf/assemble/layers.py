@@ -30,8 +30,10 @@ def add_layers(draft: Draft) -> None:
     for share, layers in used.items():
         for old in _properties(share).nodes("/Configs"):
             own = _reduced(old, layers, defaults[share])
-            named = old.nodes("/ON") + old.nodes("/OFF")
-            if share.whole or not named or set(named) & set(layers) or "/BaseState" in old:
+            # Its name may speak of any layer that it names, so all of those must be the part's.
+            if not (share.whole or set(old.nodes("/ON") + old.nodes("/OFF")) <= set(layers)):
+                share.note("a saved view of layers stays only in a part that has all its layers")
+            else:
                 names.add(name := unused(text(old.get("/Name")), names, share.number))
                 own["/Name"] = string(name)
                 others.append(_joined([own, *(v for k, v in defaults.items() if k is not share)]))

@@ -49,8 +49,6 @@ class Source:
     path: Path
     name: str = ""
     """What notes call the file. It is empty where there is only one source."""
-    split: bool = False
-    """Its pages go to several documents, so a note says which of them has its attachments."""
 
 
 @dataclass(frozen=True)
@@ -123,9 +121,7 @@ class _Library:
                     self._files[key] = SourceFile(self._shelf, source.path)
                 row = draft.earlier if isinstance(key, Path) else draft.shares
                 first, number = key in part.first_of, len(row) + 1
-                shares[key] = Share(
-                    draft, self._files[key], source.name, source.split, first, number
-                )
+                shares[key] = Share(draft, self._files[key], source.name, first, number)
                 row.append(shares[key])
             return shares[key]
 

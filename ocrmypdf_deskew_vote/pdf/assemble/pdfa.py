@@ -44,7 +44,8 @@ def settle_claim(path: Path, *, doubt: str = "") -> list[str]:
         return []
     findings = _validate(path, claim)
     broken = _broken_rules(findings, xmp)
-    if claim == "1b" and broken and _BROKEN_BY_OCR.issuperset(broken) and not signed:
+    too_new = any(each.rule == "pikepdf:pdf-version" for each in findings or ())
+    if claim == "1b" and (broken or too_new) and _BROKEN_BY_OCR.issuperset(broken) and not signed:
         with suppress(_NotMended), replacing(path) as draft:
             _mend(path, draft)
             findings = _validate(draft, claim)

@@ -2,14 +2,12 @@
 
 import re
 import secrets
-import tempfile
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
 
 from pikepdf import Array, Dictionary, Name
 
-from ocrmypdf_deskew_vote.formats.files import replacing
 from ocrmypdf_deskew_vote.formats.pdf_file import save_pdf_file
 from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft
 from ocrmypdf_deskew_vote.pdf.assemble.nodes import IndirectArray, Node, Tie
@@ -17,19 +15,18 @@ from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 
 
 def write(draft: Draft, target: Path, encrypted_like: Path | None) -> None:
-    """Write the part whole or not at all, in the newest version of PDF that a source has."""
+    """Write the part, in the newest version of PDF that a source has."""
     files = [share.file for share in draft.shares + draft.earlier]
     stated = [v for file in files for v in (file.version, file.root.name("/Version")[1:])]
     version = max((v for v in stated if re.fullmatch(r"[12]\.\d", v)), default="1.7")
-    with replacing(target) as path:
-        if encrypted_like is None:
-            with path.open("wb") as file:
-                _Writer(draft).write(file, version)
-        else:
-            with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".deskew-vote-") as plain:
-                _Writer(draft).write(plain.file, version)
-                plain.flush()
-                _encrypt(Path(plain.name), encrypted_like, path)
+    with target.open("wb") as file:
+        _Writer(draft).write(file, version)
+    if encrypted_like is not None:
+        plain = target.replace(target.with_name(f"{target.name}.plain"))
+        try:
+            _encrypt(plain, encrypted_like, target)
+        finally:
+            plain.unlink()
 
 
 class _Writer:

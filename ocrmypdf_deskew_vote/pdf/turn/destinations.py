@@ -33,6 +33,11 @@ class DestinationMover:
             for index, value in _moved(place[1], list(place)[2:], old, placement).items()
         ]
 
+    def would_move(self, page: Page) -> bool:
+        """Whether any destination names a spot on this page, and not just the page."""
+        places = self._by_page.get(page.obj.objgen, ())
+        return any(objects.numbers([value]) for place in places for value in list(place)[2:4])
+
     @cached_property
     def _by_page(self) -> dict[tuple[int, int], list[Array]]:
         pages = [page.obj for page in self._pdf.pages]

@@ -53,6 +53,8 @@ class Question:
     scale: float
     dpi: float
     annotated: Points
+    carries_more: bool
+    """Whether the page has comments or attached files, which its pixels need not show."""
     skew: float | None
     rotation: int | None
     """`skew` and `rotation` are a person's answers, if there are any."""
@@ -86,6 +88,7 @@ def triage(
             scale=scale,
             dpi=72 * scale / unit,
             annotated=annotated_corners(page, box),
+            carries_more=found.annotated or Name.AF in page.obj,
             skew=answers.skew_of(number),
             rotation=answers.rotation_of(number),
             skew_named=skew_named,
@@ -121,10 +124,12 @@ def _examine(question: Question, task: Task) -> Finding:
         verdict = detection.skew(blank_first=task.rules is not None)
     facts = Facts()
     if task.rules:
-        marked = found.annotated or found.letters > 0  # Not blank, whatever its pixels say.
+        marked = question.carries_more or found.letters > 0  # Not blank, whatever it shows.
         blankness = Blankness("content") if marked else detection.blankness
         angle = verdict.angle if verdict else 0.0
         facts = find_facts(grey, question.dpi, angle, blankness, task.rules, task.languages)
+        if question.carries_more:
+            facts = replace(facts, more_than_separator=True)
 
     rotation = question.rotation
     if found.kind != "scan" and not question.rotation_named:

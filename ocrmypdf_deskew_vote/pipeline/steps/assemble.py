@@ -34,4 +34,4 @@ def _cut_up(work: Work, batch: Batch) -> None:
         )
         for number, pages in batch.documents.items()
     ]
-    work.notes += parts.assemble([parts.Source(batch.path, split=not batch.rebuilt)], wanted)
+    work.notes += parts.assemble([parts.Source(batch.path)], wanted)

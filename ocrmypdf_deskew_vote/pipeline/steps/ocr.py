@@ -4,10 +4,11 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from itertools import count
 
+from ocrmypdf_deskew_vote.formats.metadata import kinds_of_extras
 from ocrmypdf_deskew_vote.formats.refusals import SCAN_AGAIN
 from ocrmypdf_deskew_vote.model.errors import ScanError
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr
-from ocrmypdf_deskew_vote.pdf.opening import count_pages
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 from ocrmypdf_deskew_vote.pipeline.work import Batch, Work
 
 
@@ -30,6 +31,13 @@ def check_ocr(options: Ocr) -> None:
     check_options(options)
 
 
+def known_ocr_options(plugins: list[str]) -> set[str]:
+    """Return the keywords that OCRmyPDF and these plugins take."""
+    from ocrmypdf_deskew_vote.ocr.calling import known_options
+
+    return known_options(plugins)
+
+
 def explaining_ocr(options_only: bool = False) -> AbstractContextManager[None]:
     """Return a block in which OCRmyPDF's errors become ours."""
     from ocrmypdf_deskew_vote.ocr.calling import explaining
@@ -50,8 +58,15 @@ def _read(work: Work, options: Ocr, batch: Batch, page_done: Callable[[], None])
     }
     result = work.scratch / f"batch-{min(batch.documents)}-read.pdf"
     read_pdf(batch.path, batch.unturned, result, pages, options, page_done)
-    if (made := count_pages(result)) != len(batch.pages):
-        raise ScanError(f"The result has {made} pages, and not {len(batch.pages)}.", SCAN_AGAIN)
+    with open_pdf(result) as pdf:
+        if (made := len(pdf.pages)) != len(batch.pages):
+            raise ScanError(f"The result has {made} pages, and not {len(batch.pages)}.", SCAN_AGAIN)
+        if options.rebuilds_file:
+            with open_pdf(batch.path) as before:
+                lost = [
+                    kind for kind in kinds_of_extras(before) if kind not in kinds_of_extras(pdf)
+                ]
+            work.notes += [f"with these options, OCR does not keep the {kind}" for kind in lost]
     work.discard(batch.unturned)
     work.discard(batch.path)
     batch.path = result

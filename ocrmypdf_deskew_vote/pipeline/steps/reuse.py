@@ -6,13 +6,16 @@ from contextlib import suppress
 
 import pikepdf
 
-from ocrmypdf_deskew_vote.pipeline.work import Work
+from ocrmypdf_deskew_vote.pdf.opening import open_pdf
+from ocrmypdf_deskew_vote.pdf.turn.destinations import DestinationMover
+from ocrmypdf_deskew_vote.pipeline.work import Original, Work
 
 
 def reuse(work: Work) -> None:
     """Fill `finished`, from those earlier results that are still as they were delivered.
 
     A page with annotations is done again, because they belong to the form and links of their file.
+    So is a page with a spot that a bookmark leads to, because only turning it moves that spot.
     """
     request = work.request
     if request.ocr and request.ocr.options.get("pages"):
@@ -25,3 +28,12 @@ def reuse(work: Work) -> None:
                 with pikepdf.open(copy) as pdf:
                     plain = [not page.obj.get(pikepdf.Name.Annots) for page in pdf.pages]
                 work.finished |= {p: (path, at) for at, p in enumerate(result.pages) if plain[at]}
+    if work.finished:
+        targets = {number for each in work.originals for number in _with_spots(each)}
+        work.finished = {p: at for p, at in work.finished.items() if p.page not in targets}
+
+
+def _with_spots(original: Original) -> list[int]:
+    with open_pdf(original.path) as pdf:
+        mover, pages = DestinationMover(pdf), zip(original.numbers, pdf.pages, strict=True)
+        return [number for number, page in pages if mover.would_move(page)]

@@ -43,7 +43,7 @@ class Marks:
     say: Floats
     """How much the mark counts, from 0 to 1."""
     darkness: Floats
-    """Its mean contrast, in grey levels."""
+    """Each mark's mean contrast, in grey levels."""
 
     @cached_property
     def length(self) -> Floats:

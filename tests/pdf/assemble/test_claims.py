@@ -162,3 +162,11 @@ def test_pdfua_is_claimed_only_for_the_pages_as_they_were(tmp_path, pages, kept)
     part = Part(tmp_path / "part.pdf", pages)
     notes = assemble([Source(write(tmp_path / "a.pdf", more=ACCESSIBLE))], [part])
     assert ("pdfuaid:part" in metadata(part.target), notes == []) == (kept, kept)
+
+
+@needs_validator
+def test_a_part_of_an_ocr_result_gets_the_version_that_pdfa_1_demands(tmp_path):
+    path = write(tmp_path / "a.pdf", "1B", min_version="1.5")
+    assert settle_claim(path) == []
+    with pikepdf.open(path) as pdf:
+        assert (pdf.pdf_version, pdf.open_metadata().pdfa_status) == ("1.4", "1B")

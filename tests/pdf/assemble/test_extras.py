@@ -8,6 +8,7 @@ import pikepdf
 import pytest
 from pikepdf import Array, Dictionary, Name, Object
 
+from ocrmypdf_deskew_vote.pdf.assemble.attachments import attachments_of_whole_file
 from ocrmypdf_deskew_vote.pdf.assemble.parts import Part, Source, assemble
 from tests.pdf.assemble import drawn
 from tests.pdf.assemble.drawn import Drawing, drawing, looks, same_look, secrets_in
@@ -18,9 +19,9 @@ from tests.scans import image_streams
 def make(tmp_path):
     """Assembles drawings into a part for each tuple of pages. Gives the notes and the parts."""
 
-    def make(drawings, *cuts, split=False, **options):
+    def make(drawings, *cuts, **options):
         paths = [each.save(tmp_path / f"{each.number}.pdf") for each in drawings]
-        sources = [Source(path, path.name if paths[1:] else "", split) for path in paths]
+        sources = [Source(path, path.name if paths[1:] else "") for path in paths]
         firsts = [frozenset(range(len(paths))), *[frozenset()] * len(cuts)]
         parts = [
             Part(tmp_path / f"part-{at}.pdf", pages, firsts[at], **options)
@@ -77,12 +78,22 @@ def test_scripts_outlast_a_dropped_page(make):
     assert (notes, part.Root.Names.JavaScript.Names[1].JS) == ([], "total()")
 
 
-def test_the_first_part_has_the_attachment_and_a_printable_note_says_so(make):
+def test_the_first_part_has_the_attachment_and_its_name_is_printable(make, tmp_path):
     file = Drawing(2)
     file.name("/EmbeddedFiles", "a", file.file(None, "x", drawn.wide("März\n.xml")))
-    notes, first, second = make([file], (1,), (2,), split=True)
-    assert notes == ["the attachment März\\n.xml of the whole file is in the first part"]
+    notes, first, second = make([file], (1,), (2,))
+    assert notes == []
+    assert attachments_of_whole_file(tmp_path / "0.pdf") == ["März\\n.xml"]
     assert (len(first.attachments), len(second.attachments)) == (1, 0)
+
+
+def test_a_saved_view_goes_only_with_the_layers_that_it_names(make):
+    file = drawing([[drawn.layers], [drawn.layers]])
+    properties = file.pdf.Root.OCProperties
+    properties.Configs = [Dictionary(Name="Second", BaseState=Name.OFF, ON=[properties.OCGs[-1]])]
+    notes, first, second = make([file], (1,), (2,))
+    assert ["/Configs" in part.Root.OCProperties for part in (first, second)] == [False, True]
+    assert "saved view" in notes[0]
 
 
 def test_things_of_one_name_in_two_files_stay_apart(make):
@@ -310,7 +321,8 @@ def test_more_sources_than_a_process_may_open(tmp_path):
     paths = [Drawing(1, number).save(tmp_path / f"{number}.pdf") for number in range(80)]
     limits = resource.getrlimit(resource.RLIMIT_NOFILE)
     highest = max(map(int, os.listdir("/dev/fd")))
-    resource.setrlimit(resource.RLIMIT_NOFILE, (highest + 30, limits[1]))
+    # Once OCRmyPDF has run in this process, pikepdf maps each file with a second descriptor.
+    resource.setrlimit(resource.RLIMIT_NOFILE, (highest + 50, limits[1]))
     try:
         assemble(list(map(Source, paths)), [Part(tmp_path / "all.pdf", tuple(range(80, 0, -1)))])
     finally:
