@@ -54,8 +54,11 @@ def values(dictionary: Any) -> list[Any]:
 
 
 def shallow_copy(dictionary: Object) -> Dictionary:
-    """Return a copy that shares the values. pikepdf 10.2 has no `copy`, and trips over odd keys."""
-    return cast(Dictionary, copy.copy(dictionary))
+    """Return a copy that shares the values, so that a later edit of one shows in both."""
+    try:
+        return Dictionary(dict(dictionary.items()))
+    except UnicodeDecodeError:  # pikepdf 10.2 cannot list such a key, so direct values are copied.
+        return cast(Dictionary, copy.copy(dictionary))
 
 
 def visible_box(page: Page) -> Box:
