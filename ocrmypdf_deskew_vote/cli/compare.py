@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
-from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.trial import at_least
 from ocrmypdf_deskew_vote.formats.files import check_source, check_target
 from ocrmypdf_deskew_vote.model.errors import UsageError
 from ocrmypdf_deskew_vote.model.names import DETECTORS, POLICIES
 from ocrmypdf_deskew_vote.model.profile import load_profile
+from ocrmypdf_deskew_vote.model.text import printable
 from ocrmypdf_deskew_vote.model.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
-from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.progress import progress_bar
 from ocrmypdf_deskew_vote.cli.trial import add_trial, at_least, trial_from
 from ocrmypdf_deskew_vote.formats.files import check_target, replacing
 from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.model.text import printable
 
 if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.evaluation.scoring import Scoreboard

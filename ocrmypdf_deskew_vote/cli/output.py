@@ -9,11 +9,7 @@ from itertools import groupby
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.model.report import PageReport, Report
-
-
-def printable(text: object) -> str:
-    """Spell out what a terminal would act on or choke on: controls, newlines, stray bytes."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+from ocrmypdf_deskew_vote.model.text import printable
 
 
 def complain(error: Exception) -> None:

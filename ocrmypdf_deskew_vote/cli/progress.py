@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ocrmypdf_deskew_vote.cli.output import printable
+from ocrmypdf_deskew_vote.model.text import printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ocrmypdf_deskew_vote.cli.options import Commands, add_command
-from ocrmypdf_deskew_vote.cli.output import printable
 from ocrmypdf_deskew_vote.cli.progress import progress_bar
 from ocrmypdf_deskew_vote.cli.trial import add_trial, trial_from
 from ocrmypdf_deskew_vote.formats.files import check_target, replacing
 from ocrmypdf_deskew_vote.model.names import POLICIES
 from ocrmypdf_deskew_vote.model.profile import Profile
+from ocrmypdf_deskew_vote.model.text import printable
 
 if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.evaluation.cases import Trial

@@ -5,13 +5,15 @@ import os
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from ocrmypdf_deskew_vote.model.errors import DeskewError, UsageError
 from ocrmypdf_deskew_vote.model.report import Report
 
+T = TypeVar("T")
 StrPath = str | os.PathLike[str]
 _FULL_BYTES = 1 << 20
 
@@ -62,6 +64,14 @@ def check_scratch_space() -> None:
     folder = tempfile.gettempdir()
     if shutil.disk_usage(folder).free < _FULL_BYTES:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), folder)
+
+
+def with_scratch_checked(task: Callable[..., T], *arguments: object) -> T:
+    """Do a task, and blame a full temporary folder for whatever has come of it."""
+    try:
+        return task(*arguments)
+    finally:
+        check_scratch_space()
 
 
 def same_file(one: StrPath, other: StrPath) -> bool:

@@ -6,7 +6,8 @@ import pikepdf
 from pikepdf import Dictionary, Name, String
 
 _EXTRAS = {"/OCProperties": "layers", "/StructTreeRoot": "tags", "/PageLabels": "page labels"}
-_DESCRIPTION = ("/Title", "/Author", "/Subject", "/Keywords")
+DESCRIPTION = ("/Title", "/Author", "/Subject", "/Keywords")
+"""These properties say what a file is about, and not how it was made."""
 _PLAIN_CATALOG = ("/Type", "/Pages", "/Version", "/PageMode", "/PageLayout", "/ViewerPreferences")
 
 
@@ -47,7 +48,7 @@ def has_attachments(pdf: pikepdf.Pdf) -> bool:
 def has_extras(pdf: pikepdf.Pdf) -> bool:
     """Whether the file has more than its pages, its look in a viewer, and who made it and when."""
     info = pdf.trailer.get(Name.Info)
-    described = isinstance(info, Dictionary) and any(info.get(key) for key in _DESCRIPTION)
+    described = isinstance(info, Dictionary) and any(info.get(key) for key in DESCRIPTION)
     return described or len(pdf.Root.as_dict()) > sum(key in pdf.Root for key in _PLAIN_CATALOG)
 
 

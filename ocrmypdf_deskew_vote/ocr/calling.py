@@ -15,7 +15,7 @@ from ocrmypdf.cli import get_parser
 from ocrmypdf.pdfinfo import PdfInfo
 from pluggy import PluginManager
 
-from ocrmypdf_deskew_vote.formats.files import check_scratch_space
+from ocrmypdf_deskew_vote.formats.files import check_scratch_space, with_scratch_checked
 from ocrmypdf_deskew_vote.formats.limits import RAISE_MEGAPIXELS
 from ocrmypdf_deskew_vote.model.errors import DeskewError, ScanError, UsageError
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr, ocr_arguments, plugins_of, with_cure
@@ -130,10 +130,7 @@ class _SharingExecutor(Executor):
     def _execute(self, *, task: Callable[..., Any], **request: Any) -> None:
         def on_a_core(*arguments: Any) -> Any:
             with self._ocr.take_core():
-                try:
-                    return task(*arguments)
-                finally:
-                    check_scratch_space()
+                return with_scratch_checked(task, *arguments)
 
         def finished(*arguments: Any) -> None:
             request["task_finished"](*arguments)

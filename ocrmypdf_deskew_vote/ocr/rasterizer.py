@@ -33,7 +33,18 @@ def rasterize_pdf_page(
     use_cropbox: bool,
 ) -> Path | None:
     """Draw scans, or have the chosen rasterizer draw them. Other pages are not our business."""
-    arguments = dict(locals())
     from ocrmypdf_deskew_vote.ocr.rasters import rasterize
 
-    return rasterize(**arguments)
+    return rasterize(
+        input_file=input_file,
+        output_file=output_file,
+        raster_device=raster_device,
+        raster_dpi=raster_dpi,
+        pageno=pageno,
+        page_dpi=page_dpi,
+        rotation=rotation,
+        filter_vector=filter_vector,
+        stop_on_soft_error=stop_on_soft_error,
+        options=options,
+        use_cropbox=use_cropbox,
+    )

@@ -35,8 +35,9 @@ def inspect_file(source: Path, settings: Settings, kind: Kind) -> Report:
     """Say what `fix_file` would do."""
     with Work(Request((source,), settings, kind)) as work:
         run(work, DECIDING)
-    write_report(work.report, settings.report)
-    return work.report
+    report = work.report
+    write_report(report, settings.report)
+    return report
 
 
 def fix_file(

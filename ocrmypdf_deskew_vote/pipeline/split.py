@@ -26,7 +26,6 @@ from ocrmypdf_deskew_vote.pipeline.run import run
 from ocrmypdf_deskew_vote.pipeline.steps.ocr import check_ocr, explaining_ocr, known_ocr_options
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.stack.names import result_names, variants
-from ocrmypdf_deskew_vote.stack.plan import Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
 _OCR_MEGAPIXELS = 250
@@ -135,7 +134,7 @@ def _check_files(files: tuple[Path, ...], folder: Path, settings: Settings, dupl
 
 def _deliver(work: Work, folder: Path) -> Report:
     """Copy the documents into the folder, under the names that the hot folder would give them."""
-    plan = Plan.whole(range(1, work.pages + 1)) if work.untouchable else work.plan
+    plan, report = work.plan, work.report
     names = enumerate(result_names(work.request.files[0], plan), 1)
     paths = copy_to_free_names(folder, [(work.documents[n], variants(name)) for n, name in names])
     documents = (
@@ -145,8 +144,8 @@ def _deliver(work: Work, folder: Path) -> Report:
     doubts = (f"check page {doubt.page}: {doubt.reason}" for doubt in work.doubts)
     unseen = (
         f"check page {page.page}: it could not be looked at, and was kept as it is ({page.reason})"
-        for page in work.report.pages
+        for page in report.pages
         if page.action == "error"
     )
-    notes = (*work.report.notes, *doubts, *unseen)
-    return Report(pages=work.report.pages, documents=tuple(documents), notes=notes)
+    notes = (*report.notes, *doubts, *unseen)
+    return Report(pages=report.pages, documents=tuple(documents), notes=notes)

@@ -128,7 +128,7 @@ class Work(ExitStack):
 
     def discard(self, path: Path) -> None:
         """Delete a file that a step has made, to spare the disk. An original is left alone."""
-        if path.name.startswith("batch-") and path.parent == self._scratch:
+        if all(path != original.path for original in self.originals):
             path.unlink(missing_ok=True)
 
 

@@ -48,9 +48,10 @@ def straighten_work_copy(pdfinfo: PdfInfo, options: OcrOptions, manager: PluginM
     refresh(pdfinfo, source, changed, options)
     prepare_pictures(pdfinfo, options, manager, chosen)
 
-    for each in work.report.pages:
+    report = work.report
+    for each in report.pages:
         log.log(logging.WARNING if each.action == "error" else logging.INFO, "%s", each)
-    write_report(work.report, settings.report)
+    write_report(report, settings.report)
 
 
 def _chosen_pages(pdfinfo: PdfInfo, options: OcrOptions) -> set[int]:

@@ -7,7 +7,7 @@ from PIL import Image, ImageDraw
 
 from deskew_vote_daemon.job import failures, options
 from deskew_vote_daemon.job.messages import Job, Outcome
-from deskew_vote_daemon.job.request import ocr_for, request_for
+from deskew_vote_daemon.job.request import ocr_for, settings_for
 from ocrmypdf_deskew_vote.pipeline.request import Request
 from ocrmypdf_deskew_vote.pipeline.run import run
 from ocrmypdf_deskew_vote.pipeline.steps.ocr import check_ocr
@@ -20,7 +20,7 @@ def fault_on_any_page(job: Job, scratch: Path) -> str:
     ImageDraw.Draw(page).text((50, 100), "Control page", font_size=60)
     try:
         page.save(path, resolution=300)
-        settings = request_for(job, [], 1).settings.model_copy(update={"angle": (), "rotation": ()})
+        settings = settings_for(job).model_copy(update={"angle": (), "rotation": ()})
         with Work(Request((path,), settings, ocr=ocr_for(job))) as work:
             run(work)
     except Exception as error:
@@ -33,7 +33,7 @@ def try_options(job: Job) -> Outcome:
     try:
         if problem := options.unknown_option(job.ocr):
             return Outcome(token=job.token, kind="failed", cause=problem)
-        request_for(job, [], 1)
+        settings_for(job)
         check_ocr(ocr_for(job))
     except ocrmypdf.MissingDependencyError as error:
         return Outcome(token=job.token, kind="fault", cause=options.explain(error))

@@ -15,12 +15,16 @@ def ocr_for(job: Job, core_count: int = 1) -> Ocr:
     return Ocr(job.ocr, core_count, job.limits.megapixels, lambda: cores.held)
 
 
-def request_for(job: Job, copies: list[Path], core_count: int) -> Request:
+def settings_for(job: Job) -> Settings:
     # A watcher of an earlier version may ask for orientation by OCRmyPDF's own option.
     orient = {"orient": True} if job.ocr.get("rotate_pages") else {}
+    return Settings.model_validate(job.deskew | orient)
+
+
+def request_for(job: Job, copies: list[Path], core_count: int) -> Request:
     return Request(
         tuple(copies),
-        Settings.model_validate(job.deskew | orient),
+        settings_for(job),
         names=tuple(printable(job.name_of(index)) for index in range(len(job.sources))),
         backs=job.backs,
         rules=job.rules,

@@ -30,9 +30,12 @@ def work_on(job: Job, scratch: Path, cores: int, learn: Learn) -> Outcome:
             if isinstance(error, CollationError):
                 learn(plan=work.plan)  # In it, a person can pair the pages up.
             raise originals.refusal(error) from None
-    found = {"plan": work.plan, "doubts": work.doubts, "report": work.report}
-    note = "; ".join(work.report.notes)
-    return _hand_over(job, work.documents, note=note, **{} if work.untouchable else found)
+    report = work.report
+    note = "; ".join(report.notes)
+    if work.untouchable:
+        return _hand_over(job, work.documents, note=note)
+    found = {"plan": work.plan, "doubts": work.doubts, "report": report}
+    return _hand_over(job, work.documents, note=note, **found)
 
 
 def run_job(job: Job, scratch: Path, cores: int, counted: Callable[[int], None]) -> Outcome:

@@ -4,6 +4,8 @@ import os
 import unicodedata
 from datetime import datetime
 
+from ocrmypdf_deskew_vote.model.text import plural as plural
+
 _UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _DIRECTION_OVERRIDES = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 _UNDECODED_BYTES = range(0xDC80, 0xDD00)
@@ -30,7 +32,3 @@ def searchable(text: str | os.PathLike[str]) -> str:
 
 def clock(moment: float) -> str:
     return f"{datetime.fromtimestamp(moment):%Y-%m-%d %H:%M}"
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")

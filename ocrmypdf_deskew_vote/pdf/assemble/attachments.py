@@ -3,7 +3,8 @@
 from collections import defaultdict
 from pathlib import Path
 
-from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share, printable
+from ocrmypdf_deskew_vote.model.text import printable
+from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
 from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, string, text, tree_entries, unused
 from ocrmypdf_deskew_vote.pdf.assemble.page_tree import annotation_pages
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import Shelf, SourceFile

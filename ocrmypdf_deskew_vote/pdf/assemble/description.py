@@ -1,12 +1,12 @@
 """What a part says about itself: its title, its colour profile and the standards that it claims."""
 
+from ocrmypdf_deskew_vote.formats.metadata import DESCRIPTION
 from ocrmypdf_deskew_vote.pdf.assemble.attachments import file_name
 from ocrmypdf_deskew_vote.pdf.assemble.draft import Draft, Share
 from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, text
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 from ocrmypdf_deskew_vote.pdf.assemble.xmp import PDFUA, Xmp
 
-_TITLES = ("/Title", "/Author", "/Subject", "/Keywords")
 _ABOUT_ALL_PAGES = {"Thumbnails", "PageInfo", "NPages", "Pantry", "Ingredients", "Manifest"}
 _ABOUT_ALL_PAGES |= {"TextLayers", "DocumentID", "InstanceID"}
 """These properties of XMP show or list pages, or identify the very file."""
@@ -30,7 +30,7 @@ def _is_invoice(namespace: str) -> bool:
 
 
 def add_description(draft: Draft) -> None:
-    """It is that of the first page's file, or of its earlier result if OCR will not run again."""
+    """Describe the part as its first page's file is, or its earlier result if OCR is done."""
     finished = len(draft.looks) == len(draft.pages) and not _has_anothers_title(draft)
     lead = draft.looks[draft.pages[0]][0] if finished else draft.shares[0]
     givers = draft.earlier if finished else draft.shares + draft.earlier
@@ -47,7 +47,7 @@ def add_description(draft: Draft) -> None:
             draft.note(f"the claim of PDF/A-{own.pdfa} was removed, because {draft.doubt}")
         elif own.profiles and not same_colours:
             draft.note("the colour profile for printing is the first file's, or there is none")
-        if any(text(share.file.info.get(k)) not in ("", text(draft.info.get(k))) for k in _TITLES):
+        if _says_other(share.file.info, draft.info):
             draft.note("the title, author and keywords are those of the first file")
     _settle_invoice(draft, claims, xmp)
     intact = draft.pages == draft.shares[0].file.pages and not draft.looks
@@ -66,9 +66,13 @@ def add_description(draft: Draft) -> None:
 def _has_anothers_title(draft: Draft) -> bool:
     """Whether the first page's earlier result may be described as a different source was."""
     earlier, model = draft.looks[draft.pages[0]]
-    own, taken = draft.shares[0].file.info, earlier.file.info
-    differs = any(text(taken.get(key)) not in ("", text(own.get(key))) for key in _TITLES)
+    differs = _says_other(earlier.file.info, draft.shares[0].file.info)
     return draft.several_sources and differs and model is not earlier.file.pages[0]
+
+
+def _says_other(info: Node, other: Node) -> bool:
+    """Whether `info` has a title, author, subject or keywords that `other` does not have."""
+    return any(text(info.get(key)) not in ("", text(other.get(key))) for key in DESCRIPTION)
 
 
 def _same_colours(one: Share, other: Share) -> bool:

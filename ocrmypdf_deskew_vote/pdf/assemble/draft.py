@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from ocrmypdf_deskew_vote.model.text import printable
 from ocrmypdf_deskew_vote.pdf.assemble.nodes import Node, Tie, indirect, reach
 from ocrmypdf_deskew_vote.pdf.assemble.source_file import SourceFile
 
@@ -55,10 +56,6 @@ class Draft:
 
     def note(self, words: str) -> None:
         self.notes.append(printable(words))
-
-
-def printable(words: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in words)
 
 
 @dataclass(eq=False)

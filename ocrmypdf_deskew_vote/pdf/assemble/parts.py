@@ -55,7 +55,7 @@ class Source:
 class Part:
     target: Path
     pages: tuple[int, ...]
-    """In the result's order. Pages are numbered from 1 through all sources, file after file."""
+    """The part's pages in their order, numbered from 1 through all sources, file after file."""
     first_of: frozenset[int] = frozenset()
     """The sources, counted from 0, whose things that belong to no page go into this part."""
     stand_ins: Mapping[int, int] = field(default_factory=dict)

@@ -38,10 +38,11 @@ def settle_claim(path: Path, *, doubt: str = "") -> list[str]:
     which is the reason that the note will give, only a claim that the validator proves is kept.
     """
     with open_pdf(path) as pdf:
-        xmp, signed = _metadata(pdf), is_signed(pdf)
-    claim = "".join(filter(str.isalnum, xmp.pdfa))[:4]
-    if not claim:
-        return []
+        xmp = _metadata(pdf)
+        claim = "".join(filter(str.isalnum, xmp.pdfa))[:4]
+        if not claim:
+            return []
+        signed = is_signed(pdf)
     findings = _validate(path, claim)
     broken = _broken_rules(findings, xmp)
     too_new = any(each.rule == "pikepdf:pdf-version" for each in findings or ())

@@ -1,6 +1,7 @@
 """The step that puts the fronts and the backs of a duplex scan in order."""
 
 from ocrmypdf_deskew_vote.model.errors import CollationError
+from ocrmypdf_deskew_vote.model.text import plural
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.stack.duplex import Duplex
 from ocrmypdf_deskew_vote.stack.plan import Plan
@@ -21,13 +22,9 @@ def collate(work: Work) -> None:
     if not work.duplex.can_be_collated:
         work.plan = Plan.whole([*range(1, fronts + 1), *range(work.pages, fronts, -1)])
         raise CollationError(
-            f"The fronts ({request.names[0]}) have {_pages(fronts)} and the backs "
-            f"({request.names[-request.backs]}) have {_pages(work.duplex.backs)}, "
+            f"The fronts ({request.names[0]}) have {plural(fronts, 'page')} and the backs "
+            f"({request.names[-request.backs]}) have {plural(work.duplex.backs, 'page')}, "
             "so they cannot be collated.",
             "Scan the faulty side again.",
         )
     work.plan = Plan.whole(work.duplex.order)
-
-
-def _pages(count: int) -> str:
-    return "1 page" if count == 1 else f"{count:,} pages"

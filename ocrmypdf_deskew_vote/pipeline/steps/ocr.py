@@ -51,10 +51,14 @@ def _read(work: Work, options: Ocr, batch: Batch, page_done: Callable[[], None])
     from ocrmypdf_deskew_vote.ocr.preparing import PageToRead
 
     numbers = {n for document in batch.documents.values() for n in work.to_read(document)}
-    pages = {
-        index: PageToRead(page.page, seen.changes_page, seen.lacks_ocr, seen.has_text)
+    found = {
+        index: work.findings[page.page]
         for index, page in enumerate(batch.pages)
-        if page.page in numbers and (seen := work.findings[page.page])
+        if page.page in numbers
+    }
+    pages = {
+        index: PageToRead(each.report.page, each.changes_page, each.lacks_ocr, each.has_text)
+        for index, each in found.items()
     }
     result = work.scratch / f"batch-{min(batch.documents)}-read.pdf"
     read_pdf(batch.path, batch.unturned, result, pages, options, page_done)
@@ -62,10 +66,9 @@ def _read(work: Work, options: Ocr, batch: Batch, page_done: Callable[[], None])
         if (made := len(pdf.pages)) != len(batch.pages):
             raise ScanError(f"The result has {made} pages, and not {len(batch.pages)}.", SCAN_AGAIN)
         if options.rebuilds_file:
+            kept = kinds_of_extras(pdf)
             with open_pdf(batch.path) as before:
-                lost = [
-                    kind for kind in kinds_of_extras(before) if kind not in kinds_of_extras(pdf)
-                ]
+                lost = [kind for kind in kinds_of_extras(before) if kind not in kept]
             work.notes += [f"with these options, OCR does not keep the {kind}" for kind in lost]
     work.discard(batch.unturned)
     work.discard(batch.path)

@@ -10,6 +10,7 @@ from ocrmypdf_deskew_vote.formats.scan import open_scan
 from ocrmypdf_deskew_vote.model.errors import DeskewError, ScanError, SignedError
 from ocrmypdf_deskew_vote.pdf.opening import count_pages
 from ocrmypdf_deskew_vote.pipeline.work import Original, Work
+from ocrmypdf_deskew_vote.stack.plan import Plan
 
 _SIGNED = "delivered unchanged, because it is signed and any change would break the signature"
 
@@ -50,22 +51,22 @@ def _read_scan(work: Work, path: Path, first: int, name: str) -> Original:
                     "Leave it out.",
                 )
             request.on_read(scan)
-            extras = {
-                "has_attachments": has_attachments(scan.pdf),
-                "has_extras": has_extras(scan.pdf),
-            }
+            attachments, extras = has_attachments(scan.pdf), has_extras(scan.pdf)
             if not signed and (scan.pdf.is_encrypted or not scan.unchanged):
                 scan.save(path := work.scratch / f"sound-{first}.pdf")
     except ScanError as error:
         raise type(error)(about + error.cause, error.cure) from error.__cause__
+    numbers = range(first, first + scan.pages)
     if signed:
         work.untouchable, work.documents, work.notes = True, {1: path}, [_SIGNED]
-    if scan.repairs and not signed:
+        work.plan = Plan.whole(numbers)
+        return Original(path, numbers, signed=True)
+    if scan.repairs:
         work.notes.append(f"{about}repaired: {', and '.join(scan.repairs)}")
-    if scan.restrictions and not signed:
+    if scan.restrictions:
         lost = f"the result lacks the original's restrictions ({scan.restrictions})"
         work.notes.append(about + lost)
-    return Original(path, range(first, first + scan.pages), signed, None, **extras)
+    return Original(path, numbers, has_attachments=attachments, has_extras=extras)
 
 
 def _read_pdf(work: Work, path: Path, first: int) -> Original:
