@@ -1,5 +1,7 @@
 """What a user can choose by name. Kept apart from the code so that `--help` needs no OpenCV."""
 
+from typing import Literal
+
 DETECTORS = (
     "fourier",
     "rows",
@@ -23,3 +25,5 @@ LOOKS = (
     "stamp",
     "fax-header",
 )
+
+Reader = Literal["tesseract", "rapidocr"]

@@ -1,0 +1,1 @@
+"""The invisible text that lies on a scan: writing ours, and judging one that is there."""

@@ -1,0 +1,1 @@
+"""Tesseract, and the second reader that is asked where Tesseract is in doubt."""
