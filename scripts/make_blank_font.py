@@ -3,7 +3,7 @@
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-from ocrmypdf_deskew_vote.ocr.layer.font import ADVANCE, ASCENT, DESCENT, EM, PROGRAM
+from ocrmypdf_deskew_vote.ocr.layer.font import ADVANCE, ASCENT, DESCENT, EM, MARK_ADVANCE, PROGRAM
 
 # The date inside the font is fixed, so that the same script always makes the same file. It is the
 # start of 1970, counted in seconds from 1904.
@@ -23,7 +23,8 @@ def outline(width):
 
 
 def main():
-    widths = {".notdef": ADVANCE, "letter": ADVANCE, "mark": 0}
+    # Ghostscript breaks the font into many if its last glyph is used, and words break with it.
+    widths = {".notdef": ADVANCE, "letter": ADVANCE, "mark": MARK_ADVANCE, "spare": ADVANCE}
     builder = FontBuilder(EM)
     builder.updateHead(created=DATE, modified=DATE)
     builder.setupGlyphOrder(list(widths))

@@ -23,6 +23,12 @@ package_for() {
         pacman:cjpeg) echo libjpeg-turbo ;;
         brew:cjpeg) echo jpeg-turbo ;;
         brew:npm) echo node ;;
+        apt-get:tesseract-*) echo "tesseract-ocr-${2#tesseract-}" | tr _ - ;;
+        dnf:tesseract-*) echo "tesseract-langpack-${2#tesseract-}" ;;
+        pacman:tesseract-*) echo "tesseract-data-${2#tesseract-}" ;;
+        brew:tesseract-*) echo tesseract-lang ;;
+        apt-get:wqy-microhei.ttc) echo fonts-wqy-microhei ;;
+        apt-get:Loma.ttf) echo fonts-tlwg-loma-ttf ;;
         apt-get:venv) echo python3-venv ;;
         *) echo "$2" ;;
     esac
@@ -111,6 +117,23 @@ need_pdfjs() {
     fi
 }
 
+# Some tests draw text in other scripts, and have Tesseract read it. Each is skipped without its
+# language or its font, so the fonts are installed only where their packages' names are known.
+need_test_languages() {
+    local language font installed missing=()
+    installed=$(tesseract --list-langs 2>&1)
+    for language in ara chi_sim heb jpn jpn_vert tha; do
+        grep -qx "$language" <<<"$installed" || missing+=("tesseract-$language")
+    done
+    if command -v apt-get >/dev/null; then
+        for font in wqy-microhei.ttc Loma.ttf; do
+            compgen -G "/usr/share/fonts/truetype/*/$font" >/dev/null || missing+=("$font")
+        done
+    fi
+    if [ ${#missing[@]} -gt 0 ]; then install_packages "${missing[@]}"; fi
+}
+
 need_test_programs() {
     need_programs tesseract gs unpaper pdftoppm mutool cjpeg redis-server chromium npm openssl git
+    need_test_languages
 }

@@ -1,7 +1,8 @@
 """The font of the text layer, which shows nothing and can stand for any character.
 
-Its program has one glyph for characters that take room, and one for those that take none. Each
-page numbers the characters that it uses, and says in a ToUnicode map which is which.
+Its program has one glyph for characters that take room, and one for marks, which take
+next to none. Each page numbers the characters that it uses, and says in a ToUnicode map which is
+which.
 """
 
 import hashlib
@@ -18,6 +19,8 @@ EM = 1000
 """The font's units in its size. PDF gives widths in thousandths, so none need be converted."""
 ADVANCE = 500
 """The width of a glyph, which is about that of an average Latin letter."""
+MARK_ADVANCE = 4
+"""The width of a mark. With none at all, Poppler would not know in which order marks stand."""
 ASCENT, DESCENT = 800, 200
 """How far a glyph reaches above and below the baseline, in the proportions of common print."""
 
@@ -30,11 +33,11 @@ _SYMBOLIC = 4
 
 
 def takes_room(character: str) -> bool:
-    """Tell whether a character moves the pen.
+    """Tell whether a character has a width of its own.
 
-    pdf.js never moves it for a mark or a joiner, and would take the width of one for a space.
+    pdf.js gives a mark none, and would take a letter's width there for a space.
     """
-    return unicodedata.category(character) not in ("Mn", "Cf")
+    return unicodedata.category(character) != "Mn"
 
 
 class Font:
@@ -55,6 +58,7 @@ class Font:
         name = Name("/Blank-" + hashlib.sha256(meanings).hexdigest()[:12])
         program = PROGRAM.read_bytes()
         roomy = [takes_room(each) for each in self._characters]
+        marks = [code for code, room in enumerate(roomy, 1) if not room]
         glyphs = b"\0\0" + b"".join(_LETTER if room else _MARK for room in roomy)
         descriptor = Dictionary(
             Type=Name.FontDescriptor,
@@ -76,7 +80,7 @@ class Font:
             FontDescriptor=pdf.make_indirect(descriptor),
             CIDToGIDMap=pdf.make_stream(glyphs),
             DW=ADVANCE,
-            W=[part for code, room in enumerate(roomy, 1) if not room for part in (code, [0])],
+            W=[part for code in marks for part in (code, [MARK_ADVANCE])],
         )
         font = Dictionary(
             Type=Name.Font,

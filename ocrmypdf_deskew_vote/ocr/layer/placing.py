@@ -19,9 +19,9 @@ from ocrmypdf_deskew_vote.ocr.layer.runs import Run, runs_of
 from ocrmypdf_deskew_vote.ocr.words import Line
 
 OVERLAP = 0.3
-"""How far a backward glyph reaches under the next. `text_pdf` says why it does."""
+"""The least that a backward glyph reaches under the next. pdf.js overlooks less than 0.2."""
 
-_TALL_LETTER = 0.7
+_TALL_LETTER = 0.75
 """The height of capitals and ascenders above the baseline, in common print."""
 _NARROWEST = 0.15
 """The least width of a glyph. Below 0.1, Poppler takes a doubled letter for one printed twice."""
@@ -31,8 +31,8 @@ _LONE_SPACE = 0.45
 """The least gap between single letters, which Poppler takes for a spaced-out word below 0.4."""
 _WIDE_SPACE = 0.65
 """The widest gap that is left for a space. From 0.7 on, Poppler may begin a column."""
-_STRETCH = 1.5
-"""The most that a run grows to narrow a gap. A wider gap does lie between columns."""
+_STRETCH = 0.5
+"""The most that a run grows on one side to narrow a gap. More finds no more phrases on forms."""
 _LEVELLING = 0.2
 """The most that a run moves up or down to share a baseline with the rest of a sloping line."""
 _SMALLEST = 1.0
@@ -111,7 +111,7 @@ def _from_left_to_right(placed: list[Placed]) -> list[Placed]:
 def _least_gaps(placed: list[Placed], row: list[Placed]) -> list[float]:
     """Return the gap that each two neighbours in the row need, which is 0 if they are joined."""
     joined = {frozenset(map(id, pair)) for pair in pairwise(placed) if not pair[0].run.spaced}
-    space = _LONE_SPACE if all(each.run.length == 1 for each in row) else _SPACE
+    space = _LONE_SPACE if all(each.run.length < 2 for each in row) else _SPACE
     return [0.0 if frozenset(map(id, pair)) in joined else space for pair in pairwise(row)]
 
 
@@ -151,5 +151,6 @@ def _level(row: list[Placed], size: float, page: Box) -> None:
     """Draw the baselines together, and keep them on the page, as viewers drop what is off it."""
     middle, most = median(each.baseline for each in row), _LEVELLING * size
     for each in row:
-        moved = min(max(middle, each.baseline - most), each.baseline + most)
+        rise = middle - each.baseline
+        moved = each.baseline + (min(max(rise, -most), most) if abs(rise) < size else 0.0)
         each.baseline = max(min(moved, page.y1 - size * ASCENT / EM / 2), page.y0 + _SMALLEST / 10)

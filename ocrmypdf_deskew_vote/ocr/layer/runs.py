@@ -10,7 +10,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from ocrmypdf_deskew_vote.model.geometry import Affine, Box
-from ocrmypdf_deskew_vote.ocr.layer.font import takes_room
+from ocrmypdf_deskew_vote.ocr.layer.font import ADVANCE, MARK_ADVANCE, takes_room
 from ocrmypdf_deskew_vote.ocr.layer.spelling import as_typed
 from ocrmypdf_deskew_vote.ocr.words import Line
 
@@ -31,9 +31,11 @@ class Run:
     """Whether a space follows the run."""
 
     @property
-    def length(self) -> int:
-        """The number of its characters that take room, but at least one."""
-        return len(self.text) if self.text.isascii() else sum(map(takes_room, self.text)) or 1
+    def length(self) -> float:
+        """The run's width in letters, but at least one."""
+        if self.text.isascii():
+            return len(self.text)
+        return max(1, sum(1 if takes_room(each) else MARK_ADVANCE / ADVANCE for each in self.text))
 
 
 def runs_of(line: Line, to_frame: Affine) -> list[Run]:
@@ -52,6 +54,8 @@ def runs_of(line: Line, to_frame: Affine) -> list[Run]:
 
 def _cut(text: str, box: Box, in_backward_line: bool) -> list[Run]:
     """Share out a word's box among its runs, by their numbers of characters."""
+    if text.isascii() and text.isalnum():  # This is a shortcut for the commonest words.
+        return [Run(text, box, backwards=False)]
     directions = "".join(_DIRECTIONS.get(unicodedata.bidirectional(each), "-") for each in text)
     backwards = "R" in directions or (in_backward_line and "L" not in directions)
     parts = _LEFT_TO_RIGHT.split(directions) if backwards else [directions]

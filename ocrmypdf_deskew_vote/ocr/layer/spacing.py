@@ -1,6 +1,9 @@
-"""Which scripts are written without spaces between their words."""
+"""Which words follow each other without a space, as they do in some scripts."""
 
 import re
+from dataclasses import replace
+
+from ocrmypdf_deskew_vote.ocr.words import Word
 
 _UNSPACED = re.compile(
     "["
@@ -32,3 +35,13 @@ def is_unspaced(character: str) -> bool:
 
 def is_korean(character: str) -> bool:
     return bool(_KOREAN.match(character))
+
+
+def fused(word: Word, following: Word) -> Word:
+    """Return the one word that two joined words make."""
+    return replace(
+        following,
+        text=word.text + following.text,
+        box=word.box | following.box,
+        confidence=min(word.confidence, following.confidence),
+    )

@@ -28,6 +28,11 @@ _LARGEST_NUMBER = 32767
 _NUDGE = 1.01
 """Backward runs are this much larger, since a change of size keeps pdf.js from reversing a run's
 last letter together with the space after it."""
+_OVERLAP_SHARE = 0.44
+"""The share of a wide glyph that lies under the next. Ghostscript rewrites the text in a way that
+makes pdf.js overlook less than 0.4."""
+_MOST_OVERLAP = 0.48
+"""The largest overlap, in font sizes. Poppler breaks the line at 0.5."""
 _RAISE = 0.2
 """How far a line with backward runs is raised, in font sizes. pdf.js hangs the highlight of a
 mirrored glyph from the baseline, where other viewers stand it on the baseline."""
@@ -76,6 +81,10 @@ class _Pen:
     def __init__(self, font: Font, size: float, turn: Affine) -> None:
         self._font, self._size, self._turn = font, size, turn
         self._size_in_use = 0.0
+        self._upright, self._mirrored = (
+            " ".join(f"{number:zg}" for number in (Affine.scale(way, 1) @ turn)[:4])
+            for way in (1, -1)
+        )
 
     def forward(self, placed: Placed) -> str:
         width = (placed.right - placed.left) / placed.run.length
@@ -83,10 +92,12 @@ class _Pen:
         return f"{start} {self._font.encode(placed.run.text)} Tj"
 
     def backward(self, placed: Placed) -> str:
-        overlap = OVERLAP * self._size
-        width = (placed.right - placed.left - overlap) / placed.run.length + overlap
+        room, count = placed.right - placed.left, placed.run.length
+        wanted = _OVERLAP_SHARE * room / (count - _OVERLAP_SHARE * (count - 1))
+        overlap = min(max(wanted, OVERLAP * self._size), _MOST_OVERLAP * self._size)
+        width = (room - overlap) / count + overlap
         start = self._start(placed.right, placed.baseline, -width, self._size * _NUDGE)
-        first, *rest = placed.run.text
+        first, rest = placed.run.text[0], placed.run.text[1:]
         back = f" {overlap / width * ADVANCE:.1f} "
         glyphs = "".join(back * takes_room(each) + self._font.encode(each) for each in rest)
         return f"{start} [{self._font.encode(first)}{glyphs}] TJ"
@@ -108,8 +119,9 @@ class _Pen:
 
     def _start(self, x: float, y: float, width: float, size: float) -> str:
         """Return what sets the pen down for glyphs of a width, which mirrors them if negative."""
-        a, b, c, d, e, f = Affine(-1 if width < 0 else 1, 0, 0, 1, x, y) @ self._turn
+        x, y = self._turn.point(x, y)
         stretch = min(100 * abs(width) / (size * ADVANCE / EM), _LARGEST_NUMBER)
         font = f"{_FONT} {size:.3f} Tf " if size != self._size_in_use else ""
         self._size_in_use = size
-        return f"{font}{a:z.4g} {b:z.4g} {c:z.4g} {d:z.4g} {e:.2f} {f:.2f} Tm {stretch:.2f} Tz"
+        axes = self._mirrored if width < 0 else self._upright
+        return f"{font}{axes} {x:.2f} {y:.2f} Tm {stretch:.2f} Tz"

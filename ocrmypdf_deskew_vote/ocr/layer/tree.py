@@ -10,6 +10,7 @@ from ocrmypdf.models.ocr_element import Baseline, BoundingBox, OcrClass, OcrElem
 
 from ocrmypdf_deskew_vote.model.geometry import Box
 from ocrmypdf_deskew_vote.ocr.layer.font import DESCENT, EM
+from ocrmypdf_deskew_vote.ocr.layer.spacing import fused
 from ocrmypdf_deskew_vote.ocr.layer.spelling import as_typed
 from ocrmypdf_deskew_vote.ocr.words import Line, PageText, Word
 
@@ -27,10 +28,7 @@ def _whole_words(line: Line) -> tuple[Word, ...]:
     words: list[Word] = []
     for word in line.words:
         if words and words[-1].joins_next:
-            last = words.pop()
-            sure = min(last.confidence, word.confidence)
-            word = replace(word, text=last.text + word.text, box=last.box | word.box)
-            word = replace(word, confidence=sure)
+            word = fused(words.pop(), word)
         words.append(word)
     return tuple(replace(w, text=typed) for w in words if (typed := as_typed(w.text).strip()))
 

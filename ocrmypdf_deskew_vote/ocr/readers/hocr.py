@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 from xml.etree.ElementTree import Element, fromstring
 
 from ocrmypdf_deskew_vote.model.geometry import Box
-from ocrmypdf_deskew_vote.ocr.layer.spacing import is_korean, is_unspaced, joins
+from ocrmypdf_deskew_vote.ocr.layer.spacing import fused, is_korean, is_unspaced, joins
 from ocrmypdf_deskew_vote.ocr.layer.spelling import as_typed
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
 
@@ -110,10 +110,7 @@ def _spelled(words: list[Word]) -> tuple[Word, ...]:
     whole: list[Word] = []
     for word in words:
         if whole and whole[-1].joins_next and _belongs_to(whole[-1].text, word.text):
-            last = whole.pop()
-            sure = min(last.confidence, word.confidence)
-            word = replace(word, text=last.text + word.text, box=last.box | word.box)
-            word = replace(word, confidence=sure)
+            word = fused(whole.pop(), word)
         whole.append(word)
     return tuple(replace(w, text=typed) for w in whole if (typed := as_typed(w.text)))
 
