@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ocrmypdf_deskew_vote.pipeline.steps.assemble import assemble
 from ocrmypdf_deskew_vote.pipeline.steps.collate import collate
 from ocrmypdf_deskew_vote.pipeline.steps.cut import cut
+from ocrmypdf_deskew_vote.pipeline.steps.drop_nonsense import drop_nonsense
 from ocrmypdf_deskew_vote.pipeline.steps.look import look
 from ocrmypdf_deskew_vote.pipeline.steps.ocr import ocr
 from ocrmypdf_deskew_vote.pipeline.steps.read import read
@@ -27,6 +28,7 @@ TURNING: tuple[Step, ...] = (
     turn,  # They are turned without loss.
 )
 FINISHING: tuple[Step, ...] = (
+    drop_nonsense,  # A text layer that is no text is taken off, if OCR will make a new one.
     ocr,  # They get their text, if OCR is asked for.
     assemble,  # Each document becomes a PDF.
 )

@@ -6,7 +6,9 @@ which is how some OCR programs hide their text.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +33,15 @@ _COLOURING = frozenset({"g", "rg", "k", "sc", "scn", "cs"})
 _WHITES = {"g": [1], "rg": [1, 1, 1], "k": [0, 0, 0, 0]}
 _OTHERS = "q Q cm gs Do BI ID EI MP BDC sh m l c v y re W W* BT Tf Tr Tm Td TD"
 _OPERATORS = " ".join([*_ENDING, *SHOWING, *_COLOURING, _OTHERS])
+
+
+class Showing(NamedTuple):
+    """Names one instruction that shows text."""
+
+    owner: tuple[int, int]
+    """The object number and the generation of the page or the form that holds it."""
+    place: int
+    """How many such instructions stand before it there."""
 
 
 class DrawnImage(NamedTuple):
@@ -94,13 +105,26 @@ class Contents:
         self.only_images = True
         """Whether nothing but images puts ink on the page, not even under an image."""
         self.marked = False
+        self._showings: set[Showing] = set()
+        self._in_sight: defaultdict[int, list[Showing]] = defaultdict(list)
         self._read(page, page.obj.get(Name.Resources), _State(Affine(), box), ())
+
+    @property
+    def visible_text(self) -> set[Showing]:
+        """The instructions whose text shows, at least once if their form is drawn many times."""
+        return {showing for cell in self._in_sight.values() for showing in cell}
+
+    @property
+    def hidden_text(self) -> set[Showing]:
+        """The instructions whose text is invisible, or under an image."""
+        return self._showings - self.visible_text
 
     def _read(
         self, content: Page | Stream, resources: Any, state: _State, forms: tuple[Any, ...]
     ) -> None:
         stack: list[_State] = []
         base, line, path = state.matrix, Affine(), _Path()
+        owner, places = (content.obj if isinstance(content, Page) else content).objgen, count()
         for instruction in parse_content_stream(content, _OPERATORS):
             operator = str(instruction.operator)
             args: list[Any] = list(instruction.operands)
@@ -136,8 +160,10 @@ class Contents:
                 case _ if operator in _COLOURING:
                     white = numbers(args) == _WHITES.get(operator)
                     state = replace(state, white=white, pattern=None)
-                case _, [*_, text] if operator in SHOWING:
-                    self._text(text, line @ state.matrix, state)
+                case _ if operator in SHOWING:
+                    showing = Showing(owner, next(places))
+                    if args:
+                        self._text(args[-1], showing, line @ state.matrix, state)
                 case _ if operator in _ENDING:
                     if path.points and operator != "n":
                         self._paint(path, operator in _FILLING, base, state, forms)
@@ -193,10 +219,13 @@ class Contents:
         if opaque:
             self.hidden_letters += self.letters[under].sum()
             self._counts[:, under] = 0
+            for cell in self._in_sight.keys() & np.flatnonzero(under).tolist():
+                del self._in_sight[cell]
         whole = opaque and all(_holds(frame, matrix) for frame in state.frames)
         self.images.append(DrawnImage(image, matrix, max(width, 1), max(height, 1), whole))
 
-    def _text(self, text: Any, matrix: Affine, state: _State) -> None:
+    def _text(self, text: Any, showing: Showing, matrix: Affine, state: _State) -> None:
+        self._showings.add(showing)
         letters: float = sum(len(part.replace(b" ", b"")) for part in _strings(text))
         if entry(state.font, Name.Subtype) == Name.Type0:
             letters /= 2
@@ -204,16 +233,20 @@ class Contents:
         if state.hides_text or (isinstance(font_name, Name) and b"GlyphLess" in bytes(font_name)):
             self.hidden_letters += letters
             return
+        self._in_sight[self._cell((matrix.e, matrix.f))].append(showing)
         self._count(self.letters, (matrix.e, matrix.f), letters)
         if state.white and state.text_mode == 0:
             self._count(self.white_letters, (matrix.e, matrix.f), letters)
 
-    def _count(self, cells: Any, at: tuple[float, float], count: float) -> None:
-        """Add `count` to the cell nearest `at`, since what starts off the page may run onto it."""
+    def _count(self, cells: Any, at: tuple[float, float], amount: float) -> None:
+        cells[self._cell(at)] += amount
+        self.only_images = False
+
+    def _cell(self, at: tuple[float, float]) -> int:
+        """Return the cell nearest `at`, since what starts off the page may run onto it."""
         column = min(max((at[0] - self.box.x0) / self.box.width * CELLS, 0), CELLS - 1)
         row = min(max((at[1] - self.box.y0) / self.box.height * CELLS, 0), CELLS - 1)
-        cells[int(row) * CELLS + int(column)] += count
-        self.only_images = False
+        return int(row) * CELLS + int(column)
 
 
 class _Path:

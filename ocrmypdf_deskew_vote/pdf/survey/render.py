@@ -122,7 +122,7 @@ def render_pages(path: Path) -> Iterator[Pixels]:
 
 
 @contextmanager
-def _open_page(path: Path, number: int) -> Iterator[pypdfium2.PdfPage]:
+def open_page(path: Path, number: int) -> Iterator[pypdfium2.PdfPage]:
     """Open a page under the lock. Opening the file each time keeps pdfium's cache empty."""
     with (
         path.open("rb") as file,
@@ -141,7 +141,7 @@ def _draw(
     pixels = np.full((height, width, 3) if colour else (height, width), 255, np.uint8)
     inset = Affine(1 - 2 * INSET / width, 0, 0, 1 - 2 * INSET / height, INSET, INSET)
     kind = raw.FPDFBitmap_BGR if colour else raw.FPDFBitmap_Gray
-    with _open_page(path, number) as page:
+    with open_page(path, number) as page:
         if not with_text:
             for text in page.get_objects([raw.FPDF_PAGEOBJ_TEXT], MAX_FORM_DEPTH):
                 raw.FPDFTextObj_SetTextRenderMode(text, raw.FPDF_TEXTRENDERMODE_INVISIBLE)
@@ -161,7 +161,7 @@ def _draw(
 
 def _decode_jpeg(path: Path, number: int, shrink: float) -> tuple[Pixels, int] | None:
     """The page's JPEG in grey, and its reduction factor; None if pdfium had better draw."""
-    with _open_page(path, number) as page:
+    with open_page(path, number) as page:
         image = next(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], MAX_FORM_DEPTH), None)
         if image is None:
             return None
@@ -180,7 +180,7 @@ def _decode_jpeg(path: Path, number: int, shrink: float) -> tuple[Pixels, int] |
 
 def _decode_one_bit(path: Path, number: int, shrink: float) -> tuple[Pixels, int] | None:
     """The page's 1-bit image in grey, and its reduction factor; None if pdfium had better draw."""
-    with _open_page(path, number) as page:
+    with open_page(path, number) as page:
         image = next(page.get_objects([raw.FPDF_PAGEOBJ_IMAGE], MAX_FORM_DEPTH), None)
         if image is None or max(image.get_px_size()) > WARP_SIDE:
             return None

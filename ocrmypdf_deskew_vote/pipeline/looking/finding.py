@@ -30,6 +30,8 @@ class Finding(NamedTuple):
     """How the page of an image file is turned, before the report's rotation."""
     lacks_ocr: bool = False
     """Whether the page is a scan that has no OCR layer."""
+    has_hidden_layer: bool = False
+    """Whether the page is a scan whose OCR layer is invisible or under its image, and not white."""
     has_text: bool = False
     """Whether the page has real text, such as a stamp or a footer."""
 

@@ -112,9 +112,11 @@ def _examine(question: Question, task: Task) -> Finding:
     # Real text is level however the scan lies, so it has no say in the vote.
     image = render_page(*question.place, layout, size, with_text=found.kind != "mixed")
     detection = Detection(image, settings, task.languages, question.dpi)
-    grey = image
+    grey, in_white = image, False
     if found.kind == "mixed":
-        found = _scan_or_digital(found, detection)
+        letters = count_letters(detection.grey)
+        found = _scan_or_digital(found, detection, letters)
+        in_white = letters <= OUTWEIGHS * found.letters
         grey = render_page(*question.place, layout, size)
 
     verdict = None
@@ -148,13 +150,20 @@ def _examine(question: Question, task: Task) -> Finding:
     )
     if placement is not None:
         report = report.model_copy(update={"matrix": placement.matrix.rounded()})
-    lacks_ocr = found.kind == "scan" and not found.has_ocr_layer
-    return Finding(report, facts, placement, lacks_ocr=lacks_ocr, has_text=found.letters > 0)
+    unread_or_hidden = found.kind == "scan" and not in_white
+    return Finding(
+        report,
+        facts,
+        placement,
+        lacks_ocr=unread_or_hidden and not found.has_ocr_layer,
+        has_hidden_layer=unread_or_hidden and found.has_ocr_layer,
+        has_text=found.letters > 0,
+    )
 
 
-def _scan_or_digital(found: Survey, image: Detection) -> Survey:
+def _scan_or_digital(found: Survey, image: Detection, letters: int) -> Survey:
     """Settle a page with both an image and real text. It is a scan if most writing is imaged."""
-    letters, white = count_letters(image.grey), is_white_paper(image.grey)
+    white = is_white_paper(image.grey)
     showing = found.letters - (found.white_letters if white else 0)
     fewest = FEWEST_ON_WHITE if white else FEWEST_LETTERS
     if letters < fewest or (letters < PLENTY_OF_LETTERS and not image.skew().trusted):
@@ -162,8 +171,7 @@ def _scan_or_digital(found: Survey, image: Detection) -> Survey:
     if letters <= OUTWEIGHS * showing:
         reason = f"it has {showing:,.0f} letters of real text, and its image about {letters:,}"
         return replace(found, kind="digital", reason=reason)
-    in_white = letters <= OUTWEIGHS * found.letters
-    return replace(found, kind="scan", has_ocr_layer=found.has_ocr_layer or in_white)
+    return replace(found, kind="scan")
 
 
 def _no_scan(number: int, found: Survey, rotation: int | None) -> Finding:
