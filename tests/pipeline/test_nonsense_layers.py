@@ -51,7 +51,7 @@ def cleared(source, rotation=UPRIGHT, **options):
 
 def finished(source):
     """Returns the result of the whole pipeline, with pages turned upright, and their reports."""
-    ocr = Ocr({}, cores=1, megapixels=250)
+    ocr = Ocr({"optimize": 0}, cores=1, megapixels=250)
     with Work(Request((source,), Settings(orient=True), ocr=ocr)) as work:
         run(work)
         output = shutil.copyfile(work.documents[1], source.with_name(f"{source.stem}-out.pdf"))

@@ -21,7 +21,7 @@ FEWEST_SIGNS = 40
 FEWEST_LATIN = 80
 """Among fewer Latin letters, a few names or abbreviations upset the mix of any language."""
 SHAPELY = 0.75
-"""The least `_shapeliness`. Good layers have 0.8 to 1, and misread pages mostly under 0.7."""
+"""The least `_shapeliness`. Good layers mostly have over 0.85, and misread pages under 0.7."""
 SHAPELY_IF_ASKEW = 0.85
 """A layer that does not stand upright is suspect already, so more is asked of it."""
 NATURAL = 1.2
