@@ -5,11 +5,16 @@ import json
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.batch import Batch
-from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.options import (
+    WITHOUT_OCR,
+    Commands,
+    add_command,
+    add_settings,
+    settings_from,
+)
 from ocrmypdf_deskew_vote.cli.output import PageTable
 from ocrmypdf_deskew_vote.formats.kinds import is_pdf
 from ocrmypdf_deskew_vote.model.report import Report
-from ocrmypdf_deskew_vote.model.settings import Settings
 
 _EPILOG = """\
 examples:
@@ -32,7 +37,7 @@ def add_parser(commands: Commands) -> None:
     )
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="PDFs or images")
     parser.add_argument("--json", action="store_true", help="print JSON, with every vote")
-    add_settings(parser, Settings.model_fields)
+    add_settings(parser, WITHOUT_OCR)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -6,13 +6,18 @@ from collections import Counter
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.batch import Batch
-from ocrmypdf_deskew_vote.cli.options import Commands, add_command, add_settings, settings_from
+from ocrmypdf_deskew_vote.cli.options import (
+    WITHOUT_OCR,
+    Commands,
+    add_command,
+    add_settings,
+    settings_from,
+)
 from ocrmypdf_deskew_vote.cli.output import PageTable
 from ocrmypdf_deskew_vote.formats.files import same_file
 from ocrmypdf_deskew_vote.formats.kinds import HEIC_ENDINGS, is_pdf
 from ocrmypdf_deskew_vote.model.errors import UsageError
 from ocrmypdf_deskew_vote.model.report import Report
-from ocrmypdf_deskew_vote.model.settings import Settings
 
 _EPILOG = """\
 examples:
@@ -39,7 +44,7 @@ def add_parser(commands: Commands) -> None:
         action="store_true",
         help="leave out pages that are surely blank, unless all are",
     )
-    add_settings(parser, Settings.model_fields)
+    add_settings(parser, WITHOUT_OCR)
 
 
 def run(args: argparse.Namespace) -> int:

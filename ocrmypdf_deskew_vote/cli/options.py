@@ -9,6 +9,7 @@ from ocrmypdf_deskew_vote.model.settings import Settings
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 DETECTION = ("policy", "detectors", "max_angle", "min_confidence", "profile")
+WITHOUT_OCR = tuple(n for n in Settings.model_fields if n not in ("enhance", "second_reader"))
 
 
 def add_command(

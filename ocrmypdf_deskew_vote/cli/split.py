@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     # A mistake in the options is said once, and not for each stack.
     separators = not args.no_separators
     rules_for(separators, args.separator_text, args.drop_blanks, args.first_page_barcode)
-    ocr_for(ocr, 1)
+    ocr_for(ocr, 1, settings)
     waiting = iter(stacks)
 
     def split(first: Path) -> Report:

@@ -36,7 +36,7 @@ def check_target(path: Path, *others: StrPath | None) -> None:
         raise UsageError(f"{path} is a folder; name a file")
     if not path.exists() and not real.parent.is_dir():
         raise UsageError(f"cannot write {path}: the folder {real.parent} does not exist")
-    needed = [path] if _is_special(path) else [real.parent, real]
+    needed = [path] if is_special(path) else [real.parent, real]
     if not all(os.access(place, os.W_OK) for place in needed if place.exists()):
         raise UsageError(f"cannot write {path}: permission denied")
     for other in others:
@@ -84,7 +84,7 @@ def same_file(one: StrPath, other: StrPath) -> bool:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft that takes the place of `path` if the block succeeds, and else vanishes."""
-    if _is_special(path):
+    if is_special(path):
         with tempfile.TemporaryDirectory() as folder:
             yield (draft := Path(folder, "draft"))
             with draft.open("rb") as source, path.open("wb") as target:
@@ -148,6 +148,6 @@ def write_report(report: Report, path: Path | None) -> None:
             draft.write_text(report.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
 
-def _is_special(path: Path) -> bool:
+def is_special(path: Path) -> bool:
     """Whether this is a pipe or a device, which must be written to and never renamed over."""
     return path.exists() and not path.is_file()

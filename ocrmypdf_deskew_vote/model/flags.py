@@ -19,6 +19,7 @@ _METAVARS = {
     "profile": "FILE",
     "report": "FILE",
     "rotation": "[PAGES:]DEGREES",
+    "second_reader": "auto|doubt|always|off",
 }
 
 
@@ -34,6 +35,15 @@ def add_flags(group: argparse._ActionsContainer, names: Iterable[str], prefix: s
     """
     for name in names:
         field = Settings.model_fields[name]
+        if field.default is True:
+            group.add_argument(
+                flag(f"no_{name}", prefix),
+                dest=prefix + name,
+                action="store_const",
+                const=False,
+                help=f"do not {field.description}",
+            )
+            continue
         if field.annotation is bool:
             group.add_argument(
                 flag(name, prefix), action="store_const", const=True, help=field.description

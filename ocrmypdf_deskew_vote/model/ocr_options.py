@@ -9,9 +9,6 @@ from typing import Any
 
 NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
 _MODES = ("mode", "force_ocr", "redo_ocr", "skip_text")
-_RIGHT_TO_LEFT = re.compile(
-    r"\b(ara|div|fas|heb|pus|snd|syr|uig|urd|yid|Arabic|Hebrew|Syriac|Thaana)\b"
-)
 _PAGE_SECONDS = 3600
 """OCRmyPDF would give up on a page after 3 minutes and deliver it without text. The hot folder's
 time limit fails the document instead, where someone sees it."""
@@ -48,8 +45,6 @@ def ocr_arguments(ocr: Mapping[str, Any], *, cores: int, megapixels: float) -> d
     }
     if not any(ocr.get(key) for key in _MODES):
         defaults["mode"] = "skip"
-    if suits_sandwich(ocr):
-        defaults["pdf_renderer"] = "sandwich"
     # By then images are PDFs, and pages are straight and upright.
     done = ("image_dpi", "deskew", "rotate_pages", "plugins")
     given = {key: value for key, value in ocr.items() if key not in done}
@@ -66,15 +61,6 @@ def plugins_of(ocr: Mapping[str, Any]) -> list[str]:
 def languages_of(ocr: Mapping[str, Any]) -> tuple[str, ...]:
     given = ocr.get("language") or ocr.get("languages") or "eng"
     return tuple("+".join([given] if isinstance(given, str) else given).split("+"))
-
-
-def suits_sandwich(ocr: Mapping[str, Any]) -> bool:
-    """Whether Tesseract may write the text layer, which spares parsing and subsetting a font.
-
-    Other engines need not be able to, and OCRmyPDF lays out right-to-left text better by itself.
-    """
-    languages = str(ocr.get("language") or ocr.get("languages") or "")
-    return not (ocr.get("ocr_engine") or plugins_of(ocr) or _RIGHT_TO_LEFT.search(languages))
 
 
 def with_cure(refusal: str) -> str:

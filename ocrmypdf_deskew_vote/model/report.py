@@ -15,6 +15,17 @@ IDENTITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 Rotation = Annotated[int, Field(ge=0, lt=360, multiple_of=90)]
 
 
+class OcrReport(BaseModel):
+    """Who read a page, and how sure they were."""
+
+    model_config = ConfigDict(frozen=True)
+
+    readers: tuple[str, ...]
+    """`tesseract`, and `rapidocr` if it read the whole page or gave a word."""
+    confidence: float
+    """The mean confidence of the words in the text layer, from 0 to 1."""
+
+
 class PageReport(BaseModel):
     """What was done to one page, or to one frame of an image."""
 
@@ -39,6 +50,11 @@ class PageReport(BaseModel):
     """Why the page may be the wrong way round though it is left alone, in words for a person."""
     rotation_guess: Rotation = 0
     """The likeliest rotation, where there is a `rotation_doubt`."""
+    ocr: OcrReport | None = Field(default=None, exclude_if=operator.not_)
+    """How the page was read, if it was read by our engine."""
+
+    def with_ocr(self, ocr: OcrReport) -> "PageReport":
+        return self.model_copy(update={"ocr": ocr})
 
     def __str__(self) -> str:
         source = "given" if self.manual else f"confidence {self.confidence:.2f}"

@@ -12,6 +12,7 @@ from ocrmypdf_deskew_vote.model.profile import load_profile
 
 OCR_PREFIX = "deskew_vote_"
 Canvas = Literal["fit", "keep", "expand", "sheet"]
+SecondReader = Literal["auto", "doubt", "always", "off"]
 
 
 class Settings(BaseModel):
@@ -64,6 +65,12 @@ class Settings(BaseModel):
         description="a known clockwise turn that makes the page upright, 0, 90, 180 or 270, "
         "in place of the vote, such as 2,5-7:180; repeatable",
     )
+    enhance: bool = Field(default=True, description="clean and resize the picture that OCR reads")
+    second_reader: SecondReader = Field(
+        default="auto",
+        description="when RapidOCR reads too: on doubt, always or off; "
+        "auto is doubt if it is installed",
+    )
 
     @property
     def threshold(self) -> float:
@@ -77,10 +84,15 @@ class Settings(BaseModel):
         chosen = self.model_dump(mode="json", exclude_defaults=True)
         return {OCR_PREFIX + name: value for name, value in chosen.items()}
 
-    @field_validator("policy", "canvas", mode="before")
+    @field_validator("policy", "canvas", "second_reader", mode="before")
     @classmethod
     def _any_case(cls, value: object) -> object:
         return _name(value) if isinstance(value, str) else value
+
+    @field_validator("second_reader", mode="before")
+    @classmethod
+    def _as_a_switch(cls, value: object) -> object:
+        return ("doubt" if value else "off") if isinstance(value, bool) else value
 
     @field_validator("policy")
     @classmethod

@@ -4,12 +4,12 @@ import inspect
 import tempfile
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import ocrmypdf
-from ocrmypdf import Executor, OcrOptions, hookimpl
+from ocrmypdf import Executor, OcrEngine, OcrOptions, hookimpl
 from ocrmypdf.api import get_plugin_manager
 from ocrmypdf.cli import get_parser
 from ocrmypdf.pdfinfo import PdfInfo
@@ -19,11 +19,15 @@ from ocrmypdf_deskew_vote.formats.files import check_scratch_space, with_scratch
 from ocrmypdf_deskew_vote.formats.limits import RAISE_MEGAPIXELS
 from ocrmypdf_deskew_vote.model.errors import DeskewError, ScanError, UsageError
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr, ocr_arguments, plugins_of, with_cure
+from ocrmypdf_deskew_vote.model.report import OcrReport
+from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr import rasterizer
+from ocrmypdf_deskew_vote.ocr.engine import choose_renderer, engine_for
 from ocrmypdf_deskew_vote.ocr.limits import too_large_drawings
 from ocrmypdf_deskew_vote.ocr.page_info import count_pixels_as_in
 from ocrmypdf_deskew_vote.ocr.preparing import PageToRead, prepare_pictures, stamped_scans
 from ocrmypdf_deskew_vote.ocr.rasters import pluggy_of
+from ocrmypdf_deskew_vote.ocr.readers.installed import check_second_reader
 
 _PAGE_WORK = ("OCR", "Image processing")
 """OCRmyPDF's titles for the progress of its work on the pages."""
@@ -35,27 +39,33 @@ def read_pdf(
     result: Path,
     pages: Mapping[int, PageToRead],
     ocr: Ocr,
+    settings: Settings,
     page_done: Callable[[], None] = lambda: None,
-) -> None:
-    """Write `source` to `result`, with text on the pages whose indices are in `pages`."""
+) -> dict[int, OcrReport]:
+    """Write `source` to `result`, with text on the pages whose indices are in `pages`.
+
+    Returns how each page was read, by its index.
+    """
     arguments = ocr_arguments(ocr.options, cores=ocr.cores, megapixels=ocr.megapixels)
     if pages:
         arguments["pages"] = ",".join(str(index + 1) for index in pages)
     manager = get_plugin_manager(list(plugins_of(ocr.options)))
     plugins = pluggy_of(manager)
     plugins.register(rasterizer)
-    plugins.register(_Hooks(plugins, unturned, pages, ocr, page_done))
+    plugins.register(hooks := _Hooks(plugins, unturned, pages, ocr, settings, page_done))
     code = ocrmypdf.ocr(source, result, plugin_manager=manager, **arguments)
     check_scratch_space()
     if code != ocrmypdf.ExitCode.ok:
         raise RuntimeError(f"OCRmyPDF ended with: {code.name.replace('_', ' ')}")
+    return hooks.readings
 
 
-def check_options(ocr: Ocr) -> None:
+def check_options(ocr: Ocr, settings: Settings) -> None:
     """Have OCRmyPDF check its options, programs and languages, as it does before any input."""
+    check_second_reader(settings)
     with tempfile.TemporaryDirectory() as folder, suppress(ocrmypdf.InputFileError):
         absent = Path(folder, "absent.pdf")
-        read_pdf(absent, absent, Path(folder, "result.pdf"), {}, ocr)
+        read_pdf(absent, absent, Path(folder, "result.pdf"), {}, ocr, settings)
 
 
 def known_options(plugins: list[str]) -> set[str]:
@@ -100,7 +110,13 @@ class _Hooks:
     unturned: Path
     pages: Mapping[int, PageToRead]
     ocr: Ocr
+    settings: Settings
     page_done: Callable[[], None]
+    readings: dict[int, OcrReport] = field(default_factory=dict)
+
+    @hookimpl(wrapper=True)
+    def get_ocr_engine(self, options: OcrOptions) -> Generator[None, OcrEngine, OcrEngine]:
+        return engine_for((yield), options, self.settings, self.readings.__setitem__)
 
     @hookimpl(wrapper=True)
     def get_executor(self) -> Generator[None, Executor, Executor]:
@@ -118,6 +134,7 @@ class _Hooks:
             count_pixels_as_in(pdfinfo, self.unturned, turned)
         stamped = stamped_scans(self.pages, pdfinfo, options)
         prepare_pictures(pdfinfo, options, self.manager, chosen, stamped)
+        choose_renderer(self.manager, options)
 
 
 class _SharingExecutor(Executor):

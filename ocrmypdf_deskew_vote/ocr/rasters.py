@@ -113,12 +113,15 @@ def rasterize(**request: Any) -> Path | None:
     scale = request["raster_dpi"]
     size = max(1, round(sides[0] * scale.x / 72)), max(1, round(sides[1] * scale.y / 72))
     colour = to_be_seen and device in COLOUR_DEVICES
+    one_bit = device in ONE_BIT_DEVICES
+    # Small letters cannot spare the blur of a quick turn, but it smooths the steps of 1-bit ones.
+    sharp = not (one_bit or _is_fine(layout))
+    source = request["input_file"]
     pixels = render_page(
-        request["input_file"], number, layout, size, colour=colour, to_be_seen=to_be_seen
+        source, number, layout, size, colour=colour, to_be_seen=to_be_seen, sharp=sharp
     )
     stated = request["page_dpi"] or scale
     dpi = float(stated.x), float(stated.y)
-    one_bit = device in ONE_BIT_DEVICES
     if to_be_seen:
         image = Image.fromarray(pixels)
         image = _thresholded(image) if one_bit else image
@@ -144,7 +147,7 @@ def _remove_last_page(folder: Path, number: int) -> None:
 
 
 def _is_fine(layout: Layout) -> bool:
-    """Whether a turned 1-bit scan reads as well in black and white, which is quicker."""
+    """Whether a scan has so many pixels that the quicker ways to draw it read as well."""
     if layout.grid is None:
         return False
     a, b, c, d, _, _ = layout.grid

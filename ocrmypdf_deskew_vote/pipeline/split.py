@@ -62,7 +62,7 @@ def split_stack(
         raise UsageError(f"the number of jobs must be 1 or more, not {jobs}")
     cores = jobs or os.cpu_count() or 1
     rules = rules_for(separators, separator_text, drop_blanks, first_page_barcode)
-    pool, asked = ThreadPoolExecutor(cores), ocr_for(ocr, cores)
+    pool, asked = ThreadPoolExecutor(cores), ocr_for(ocr, cores, settings)
     request = Request(
         files,
         settings,
@@ -105,7 +105,7 @@ def rules_for(
     return Rules.model_validate(given | {"drop_blanks": drop_blanks})
 
 
-def ocr_for(ocr: bool | Mapping[str, Any], cores: int) -> Ocr | None:
+def ocr_for(ocr: bool | Mapping[str, Any], cores: int, settings: Settings) -> Ocr | None:
     """Return the request for OCR, once OCRmyPDF has checked its options and its programs."""
     if ocr is False or ocr is None:
         return None
@@ -116,7 +116,7 @@ def ocr_for(ocr: bool | Mapping[str, Any], cores: int) -> Ocr | None:
     with explaining_ocr(options_only=True):
         if unknown := options.keys() - known_ocr_options(plugins_of(options)):
             raise UsageError(f"OCRmyPDF has no option {min(unknown)}")
-        check_ocr(asked)
+        check_ocr(asked, settings)
     return asked
 
 

@@ -15,7 +15,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from ocrmypdf_deskew_vote.model.ocr_options import suits_sandwich
+from ocrmypdf_deskew_vote.model.ocr_options import languages_of, plugins_of
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.ocr.readers.processes import run_engines_in_this_process
 from ocrmypdf_deskew_vote.vision.detection import detect_skew
 from ocrmypdf_deskew_vote.vision.orientation.classifier import HEIGHT, WIDTH, scores_of
 
@@ -31,16 +33,23 @@ _OCRMYPDFS_RENDERER = ("fontTools.subset", "ocrmypdf.fpdf_renderer")
 
 
 def warm_up() -> None:
+    run_engines_in_this_process()
     _load(_LOADED_LATE)
     for step in (_load_plugins, _look_at_a_page, _remember_tesseracts_version):
         with suppress(Exception):
             step()
 
 
-def warm_up_for(ocr: Mapping[str, Any]) -> None:
-    """Load OCRmyPDF's own renderer, which is slow to load, if these options need it."""
-    if ocr.get("pdf_renderer") or not suits_sandwich(ocr):
+def warm_up_for(ocr: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
+    """Load the engines that these options need, or OCRmyPDF's renderer for another engine."""
+    engine, named = ocr.get("ocr_engine", "auto"), ocr.get("pdf_renderer", "sandwich")
+    if engine not in ("auto", "tesseract") or plugins_of(ocr) or named != "sandwich":
         _load(_OCRMYPDFS_RENDERER)
+    if engine == "auto":
+        with suppress(Exception):
+            import_module("ocrmypdf_deskew_vote.ocr.reading").load_engines(
+                languages_of(ocr), Settings(second_reader=settings.get("second_reader", "auto"))
+            )
 
 
 def _load(modules: tuple[str, ...]) -> None:

@@ -9,6 +9,7 @@ from ocrmypdf_deskew_vote.formats.files import check_target
 from ocrmypdf_deskew_vote.model.errors import UsageError
 from ocrmypdf_deskew_vote.model.flags import add_flags, flag, read_flags
 from ocrmypdf_deskew_vote.model.settings import OCR_PREFIX, Settings
+from ocrmypdf_deskew_vote.ocr.readers.installed import check_second_reader
 
 
 def add_our_flags(parser: ArgumentParser) -> None:
@@ -32,7 +33,16 @@ def settings_of(options: OcrOptions) -> Settings:
         raise BadArgsError(str(error)) from None
 
 
-def check_report_path(settings: Settings, options: OcrOptions) -> None:
+def check_settings(options: OcrOptions) -> None:
+    settings = settings_of(options)
+    _check_report_path(settings, options)
+    try:
+        check_second_reader(settings)
+    except UsageError as error:
+        raise BadArgsError(f"{flag('second_reader', OCR_PREFIX)}: {error}") from None
+
+
+def _check_report_path(settings: Settings, options: OcrOptions) -> None:
     if settings.report is None:
         return
     files = (options.input_file, options.output_file, options.sidecar, settings.profile)

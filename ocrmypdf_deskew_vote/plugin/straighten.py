@@ -11,14 +11,15 @@ from ocrmypdf.helpers import available_cpu_count
 from ocrmypdf.pdfinfo import PdfInfo
 from pluggy import PluginManager
 
-from ocrmypdf_deskew_vote.formats.files import write_report
 from ocrmypdf_deskew_vote.model.errors import UsageError
+from ocrmypdf_deskew_vote.ocr.engine import choose_renderer
 from ocrmypdf_deskew_vote.ocr.page_info import refresh
 from ocrmypdf_deskew_vote.ocr.preparing import prepare_pictures
 from ocrmypdf_deskew_vote.pipeline.request import Request
 from ocrmypdf_deskew_vote.pipeline.run import DECIDING, TURNING, run
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.plugin.options import settings_of
+from ocrmypdf_deskew_vote.plugin.report import begin_report
 
 # Under OCRmyPDF's logger, which is the one that its callers listen to.
 log = logging.getLogger("ocrmypdf.deskew_vote")
@@ -47,11 +48,12 @@ def straighten_work_copy(pdfinfo: PdfInfo, options: OcrOptions, manager: PluginM
     changed = [number - 1 for number, found in work.findings.items() if found.changes_page]
     refresh(pdfinfo, source, changed, options)
     prepare_pictures(pdfinfo, options, manager, chosen)
+    choose_renderer(manager, options)
 
     report = work.report
     for each in report.pages:
         log.log(logging.WARNING if each.action == "error" else logging.INFO, "%s", each)
-    write_report(report, settings.report)
+    begin_report(options, report)
 
 
 def _chosen_pages(pdfinfo: PdfInfo, options: OcrOptions) -> set[int]:

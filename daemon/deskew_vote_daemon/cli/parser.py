@@ -131,6 +131,18 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
     seconds("--rescan", help="look through the inbox this often, events or not (default: 5)")
     add("--no-events", dest="events", action="store_false", default=None, help="only rescan")
     add("-l", "--language", metavar="LANG", help="of the text, such as eng+deu (default: eng)")
+    add(
+        "--no-enhance",
+        dest="enhance",
+        action="store_false",
+        default=None,
+        help="do not clean and resize the picture that OCR reads",
+    )
+    add(
+        "--second-reader",
+        metavar="WHEN",
+        help="RapidOCR reads too: auto (default: on doubt, if it is installed), doubt, always or off",
+    )
     add("--layout", metavar="KIND", help="of the outbox: mirrored (default), flat or year-month")
     add(
         "--originals",

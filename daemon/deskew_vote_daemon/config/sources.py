@@ -15,6 +15,7 @@ _INBOX_FLAGS = (
     *("path", "outbox", "settle", "patience", "rescan", "events"),
     *("layout", "originals", "archive", "hold_for_review"),
 )
+_READING_FLAGS = ("enhance", "second_reader")
 _STACK_FLAGS = ("drop_blanks", "split", "first_page_barcode", "duplex", "merge")
 _DAEMON_FLAGS = ("state", "cores", "log_format", "log_level", "broker")
 
@@ -64,6 +65,10 @@ def _override_inbox(inbox: Table, arguments: Namespace) -> None:
     inbox |= _given(arguments, _INBOX_FLAGS)
     if isinstance(stack := inbox.setdefault("stack", {}), dict):
         stack |= _given(arguments, _STACK_FLAGS)
+    if (reading := _given(arguments, _READING_FLAGS)) and isinstance(
+        deskew := inbox.setdefault("deskew", {}), dict
+    ):
+        deskew |= reading
     if arguments.language and isinstance(ocr := inbox.setdefault("ocr", {}), dict):
         ocr.pop("languages", None)
         ocr["language"] = arguments.language

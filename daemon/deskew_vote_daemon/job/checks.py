@@ -33,8 +33,7 @@ def try_options(job: Job) -> Outcome:
     try:
         if problem := options.unknown_option(job.ocr):
             return Outcome(token=job.token, kind="failed", cause=problem)
-        settings_for(job)
-        check_ocr(ocr_for(job))
+        check_ocr(ocr_for(job), settings_for(job))
     except ocrmypdf.MissingDependencyError as error:
         return Outcome(token=job.token, kind="fault", cause=options.explain(error))
     except Exception as error:

@@ -86,9 +86,14 @@ def render_page(
     *,
     colour: bool = False,
     to_be_seen: bool = False,
+    sharp: bool = False,
     with_text: bool = True,
 ) -> Pixels:
-    """What a reader sees of one page, in grey or RGB. `to_be_seen` spends time on its looks."""
+    """What a reader sees of one page, in grey or RGB.
+
+    `to_be_seen` spends time on its looks, and `sharp` only on turning it without blur.
+    """
+    method = cv2.INTER_CUBIC if to_be_seen or sharp else cv2.INTER_LINEAR
     to_view = layout.from_view().inverse() @ Affine(size[0], 0, 0, -size[1], 0, size[1])
     if layout.grid is None or max(size) > WARP_SIDE / 2:
         return _draw(path, number, to_view, size, colour, with_text)
@@ -100,7 +105,7 @@ def render_page(
         decoded = _decode_one_bit(path, number, shrink)
     if decoded:
         pixels, factor = decoded
-        return _warp(pixels, Affine.scale(factor, factor) @ placed, size, cv2.INTER_LINEAR)
+        return _warp(pixels, Affine.scale(factor, factor) @ placed, size, method)
     if is_level(placed):
         return _draw(path, number, to_view, size, colour, with_text)
 
@@ -110,7 +115,6 @@ def render_page(
     left, top = math.floor(x0), math.floor(y0)
     to_level @= Affine.shift(-left, -top)
     level = _draw(path, number, to_level, (round(x1 - left), round(y1 - top)), colour, with_text)
-    method = cv2.INTER_CUBIC if to_be_seen else cv2.INTER_LINEAR
     return _warp(level, to_level.inverse() @ to_view, size, method)
 
 

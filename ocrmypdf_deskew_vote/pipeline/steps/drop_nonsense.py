@@ -10,9 +10,9 @@ import numpy as np
 from pikepdf import Name, Page, Pdf
 
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr, languages_of, ocr_arguments
+from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr.layer.nonsense import is_doubtful, is_refuted
 from ocrmypdf_deskew_vote.ocr.layer.removing import remove_hidden_text, remove_visible_text
-from ocrmypdf_deskew_vote.ocr.readers.hocr import parse_hocr
 from ocrmypdf_deskew_vote.ocr.words import Line
 from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.opening import open_pdf, save_pdf
@@ -20,7 +20,6 @@ from ocrmypdf_deskew_vote.pdf.survey.extracting import extract_text
 from ocrmypdf_deskew_vote.pdf.survey.page import survey
 from ocrmypdf_deskew_vote.pdf.survey.render import render_page, scale_for, size_at
 from ocrmypdf_deskew_vote.pipeline.work import Batch, Work
-from ocrmypdf_deskew_vote.vision.orientation.tesseract import run_tesseract
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 READING_DPI = 300
@@ -47,9 +46,13 @@ def drop_nonsense(work: Work) -> None:
 
 
 def read_lines(grey: Grey, languages: tuple[str, ...]) -> tuple[Line, ...]:
-    """Return what Tesseract reads on an upright page, which is nothing if it fails."""
-    hocr = run_tesseract([grey], "-l", "+".join(languages), "-c", "tessedit_create_hocr=1")
-    return parse_hocr(hocr, "") if hocr else ()
+    """Return what Tesseract reads on an upright page."""
+    # OCRmyPDF takes long to load, and most commands do without it.
+    from ocrmypdf_deskew_vote.ocr.readers.tesseract import Tesseract
+    from ocrmypdf_deskew_vote.ocr.reading import PageReader
+
+    reader = PageReader(Tesseract(languages), Settings(second_reader="off"))
+    return reader.read(grey, READING_DPI).text.lines
 
 
 def _reads_bare_scans_only(ocr: Ocr) -> bool:

@@ -8,6 +8,7 @@ from ocrmypdf_deskew_vote.formats.metadata import kinds_of_extras
 from ocrmypdf_deskew_vote.formats.refusals import SCAN_AGAIN
 from ocrmypdf_deskew_vote.model.errors import ScanError
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr
+from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.pdf.opening import open_pdf
 from ocrmypdf_deskew_vote.pipeline.work import Batch, Work
 
@@ -24,11 +25,11 @@ def ocr(work: Work) -> None:
         )
 
 
-def check_ocr(options: Ocr) -> None:
+def check_ocr(options: Ocr, settings: Settings) -> None:
     """Raise what OCRmyPDF would raise for these options, on any document."""
     from ocrmypdf_deskew_vote.ocr.calling import check_options
 
-    check_options(options)
+    check_options(options, settings)
 
 
 def known_ocr_options(plugins: list[str]) -> set[str]:
@@ -61,7 +62,12 @@ def _read(work: Work, options: Ocr, batch: Batch, page_done: Callable[[], None])
         for index, each in found.items()
     }
     result = work.scratch / f"batch-{min(batch.documents)}-read.pdf"
-    read_pdf(batch.path, batch.unturned, result, pages, options, page_done)
+    files = batch.path, batch.unturned, result
+    for index, reading in read_pdf(
+        *files, pages, options, work.request.settings, page_done
+    ).items():
+        report = found[index].report
+        work.findings[report.page] = found[index]._replace(report=report.with_ocr(reading))
     with open_pdf(result) as pdf:
         if (made := len(pdf.pages)) != len(batch.pages):
             raise ScanError(f"The result has {made} pages, and not {len(batch.pages)}.", SCAN_AGAIN)

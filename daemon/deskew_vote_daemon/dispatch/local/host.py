@@ -91,7 +91,7 @@ class _Host:
             self._end(self._jobs[order.token])
 
     def _start(self, job: Job) -> None:
-        warm_up_for(job.ocr)
+        warm_up_for(job.ocr, job.deskew)
         try:
             ours, theirs = Pipe()
             pid = os.fork()

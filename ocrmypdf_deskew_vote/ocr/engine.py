@@ -1,0 +1,98 @@
+"""The OCR engine that OCRmyPDF is given in place of its own Tesseract."""
+
+import logging
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from ocrmypdf import OcrEngine, OcrOptions
+from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
+from ocrmypdf.models.ocr_element import OcrElement
+from PIL import Image
+from pluggy import PluginManager
+
+from ocrmypdf_deskew_vote.model.report import OcrReport
+from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.ocr.layer.plain_text import plain_text
+from ocrmypdf_deskew_vote.ocr.layer.text_pdf import write_text_pdf
+from ocrmypdf_deskew_vote.ocr.layer.tree import as_tree
+from ocrmypdf_deskew_vote.ocr.readers.tesseract import Tesseract
+from ocrmypdf_deskew_vote.ocr.reading import PageReader
+from ocrmypdf_deskew_vote.ocr.words import PageText
+
+OnRead = Callable[[int, OcrReport], None]
+"""Is told a page's index, and how the page was read."""
+
+LAYOUT_ONLY = (0, 2)
+"""With these page segmentation modes, Tesseract reads no words."""
+SKIPPED = "[skipped page]"
+"""This is what OCRmyPDF writes in the sidecar for a page that took too long."""
+
+log = logging.getLogger("ocrmypdf.deskew_vote")
+
+
+def engine_for(
+    chosen: OcrEngine, options: OcrOptions, settings: Settings, on_read: OnRead
+) -> OcrEngine:
+    """Return our engine if OCRmyPDF has `chosen` its own Tesseract to read words. Any other stands."""
+    if type(chosen) is not TesseractOcrEngine:
+        return chosen
+    if options.tesseract.timeout == 0 or options.tesseract.pagesegmode in LAYOUT_ONLY:
+        return chosen
+    return Engine(settings, on_read)
+
+
+def choose_renderer(manager: PluginManager, options: OcrOptions) -> None:
+    """Let our engine write the text layer, unless the user has named a renderer.
+
+    OCRmyPDF's takes longer than reading a short page, and most viewers cannot search its Hebrew.
+    """
+    engine = manager.hook.get_ocr_engine(options=options)
+    if options.pdf_renderer == "auto" and isinstance(engine, Engine):
+        options.pdf_renderer = "sandwich"
+
+
+def page_reader(options: OcrOptions, settings: Settings) -> PageReader:
+    as_program = options.ocr_engine == "tesseract"
+    limits = options.max_image_mpixels, getattr(options, "max_ocr_image_mpixels", None)
+    pixels = min((1e6 * limit for limit in limits if limit), default=math.inf)
+    tesseract = Tesseract(tuple(options.languages), options.tesseract, as_program)
+    return PageReader(tesseract, settings, pixels)
+
+
+class Engine(TesseractOcrEngine):
+    """It reads with `PageReader`. Languages, orientation and hOCR stay the program's business."""
+
+    def __init__(self, settings: Settings, on_read: OnRead) -> None:
+        self._settings, self._on_read = settings, on_read
+
+    @staticmethod
+    def supports_generate_ocr() -> bool:
+        return True
+
+    def generate_ocr(  # type: ignore[override]
+        self, input_file: Path, options: OcrOptions, page_number: int = 0
+    ) -> tuple[OcrElement, str]:
+        text, dpi, plain = self._read(input_file, options)
+        return as_tree(text, dpi[0], page_number), plain
+
+    def generate_pdf(  # type: ignore[override]
+        self, input_file: Path, output_pdf: Path, output_text: Path, options: OcrOptions
+    ) -> None:
+        text, dpi, plain = self._read(input_file, options)
+        write_text_pdf(text, dpi, output_pdf)
+        output_text.write_text(plain, encoding="utf-8")
+
+    def _read(self, path: Path, options: OcrOptions) -> tuple[PageText, tuple[float, float], str]:
+        """Return a picture's words, its resolution, and its text for the sidecar."""
+        with Image.open(path) as image:
+            page, dpi = np.asarray(image.convert("L")), image.info["dpi"]
+        try:
+            reading = page_reader(options, self._settings).read(page, dpi[0])
+        except TimeoutError:
+            log.warning("[tesseract] took too long to OCR - skipping")
+            return PageText((), (page.shape[1], page.shape[0])), dpi, SKIPPED
+        number = int(path.name.partition("_")[0])  # OCRmyPDF names a page's files by its number.
+        self._on_read(number - 1, OcrReport(readers=reading.readers, confidence=reading.confidence))
+        return reading.text, dpi, plain_text(reading.text)

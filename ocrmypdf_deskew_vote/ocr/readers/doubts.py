@@ -1,0 +1,65 @@
+"""Where Tesseract is in doubt: the words that it is unsure of, and print that it passed over."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+import cv2
+import numpy as np
+
+from ocrmypdf_deskew_vote.model.geometry import Box
+from ocrmypdf_deskew_vote.ocr.picture.enhance import Picture
+from ocrmypdf_deskew_vote.ocr.picture.letter_size import find_letters
+from ocrmypdf_deskew_vote.ocr.words import Line, Word
+from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
+from ocrmypdf_deskew_vote.vision.pixels.scale import reduce
+
+SURE = 0.9
+"""Tesseract is sure of a word from this confidence on. A clean word has 0.96."""
+SEARCH_LETTER, INK = 10, 160
+"""Unread print is looked for at this height of a letter, and below this grey level."""
+LETTER_RANGE = (0.5, 4.0)
+"""The range of its height, against the page's usual letters."""
+FEWEST_LETTERS = 2
+"""It has at least so many letters that are followed by another."""
+
+
+def is_doubtful(word: Word) -> bool:
+    return word.confidence < SURE and any(each.isalnum() for each in word.text)
+
+
+def doubtful_runs(lines: Iterable[Line]) -> list[Line]:
+    """Return each run of doubtful words as a line."""
+    runs = []
+    for line in lines:
+        for doubtful, words in groupby(line.words, is_doubtful):
+            if doubtful:
+                runs.append(Line(tuple(words), line.baseline, line.rotation))
+    return runs
+
+
+def unread_print(picture: Picture, lines: Sequence[Line]) -> list[Box]:
+    """Return a box around each row of letters that no word covers, in the picture's pixels."""
+    step = max(1, min(int(picture.letter / SEARCH_LETTER), *picture.pixels.shape))
+    letter, small = picture.letter / step, reduce(picture.pixels, step)
+    words = (word for line in lines for word in line.words)
+    marks = find_letters((without(small, words, 1 / step) < INK).view(np.uint8))
+    heights = marks[:, 3] / letter
+    marks = marks[(LETTER_RANGE[0] <= heights) & (heights <= LETTER_RANGE[1])]
+    if len(marks) < FEWEST_LETTERS:
+        return []
+    rows = np.zeros_like(small)
+    for x, y, width, height in marks.tolist():
+        rows[y : y + height, x : x + width + 2 * height] = 1  # That takes in the next letter.
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(rows)
+    counts = np.bincount(labels[marks[:, 1], marks[:, 0]], minlength=len(stats))
+    found = step * np.asarray(stats)[counts >= FEWEST_LETTERS, :4]
+    return [Box(x, y, x + width, y + height) for x, y, width, height in found.tolist()]
+
+
+def without(grey: Grey, words: Iterable[Word], scale: float = 1) -> Grey:
+    """Return a copy in which these words are white."""
+    rest = grey.copy()
+    for word in words:
+        left, top, right, bottom = (int(scale * side) for side in word.box)
+        rest[max(0, top - 1) : bottom + 2, max(0, left - 1) : right + 2] = 255
+    return rest

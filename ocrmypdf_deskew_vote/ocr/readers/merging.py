@@ -1,0 +1,130 @@
+"""One reading out of two, so that each word on the page is in the layer once.
+
+Words of the two readings that lie on each other are rivals. Each group of rivals goes to one
+reading as a whole, since the two may cut the same letters into different words.
+"""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ocrmypdf_deskew_vote.model.geometry import Box
+from ocrmypdf_deskew_vote.ocr.words import Line, Word
+
+RIVALS_ACROSS, RIVALS_DOWN = 0.3, 0.5
+"""Rivals share so much of the narrower one's width, and of the lower one's height."""
+UNRIVALLED = {"tesseract": 0.6, "rapidocr": 0.7}
+"""The confidence that a word of the second reading needs where the first has none."""
+LEAD = {"tesseract": 0.03, "rapidocr": -0.05}
+"""By how much the second reading must be surer than the first. RapidOCR is right more often."""
+SHORTEST = 0.6
+"""A reading with less than this share of its rival's letters has left some out."""
+
+
+def merge(first: Sequence[Line], second: Sequence[Line]) -> tuple[Line, ...]:
+    """Return the lines of `first`, with the words of `second` wherever those are better."""
+    old, new = ([word for line in lines for word in line.words] for lines in (first, second))
+    if not new:
+        return tuple(first)
+    lost: set[int] = set()
+    for olds, news in _rivals(old, new):
+        lost.update(map(id, olds if _second_is_better(olds, news) else news))
+    rows = [[word for word in line.words if id(word) not in lost] for line in first]
+    added = []
+    for line in second:
+        if words := tuple(word for word in line.words if id(word) not in lost):
+            line = replace(line, words=words)
+            if (index := _same_line(line, first)) is None:
+                added.append(line)
+            else:
+                row, backwards = [*rows[index], *words], first[index].right_to_left
+                rows[index] = sorted(row, key=lambda word: word.box.centre[0], reverse=backwards)
+    lines = [replace(line, words=tuple(row)) for line, row in zip(first, rows, strict=True) if row]
+    for line in sorted(added, key=lambda line: line.box.y0):
+        _insert(lines, line)
+    return tuple(lines)
+
+
+def _rivals(old: list[Word], new: list[Word]) -> list[tuple[list[Word], list[Word]]]:
+    """Return the groups of words that lie on each other. Each new word is in one."""
+    boxes = np.array([word.box for word in old]).reshape(-1, 4)
+    group = list(range(len(old) + len(new)))
+
+    def root(index: int) -> int:
+        while group[index] != index:
+            index = group[index]
+        return index
+
+    for index, word in enumerate(new, len(old)):
+        box = np.array(word.box)
+        shared = np.minimum(boxes[:, 2:], box[2:]) - np.maximum(boxes[:, :2], box[:2])
+        smaller = np.minimum(boxes[:, 2:] - boxes[:, :2], box[2:] - box[:2])
+        for other in np.flatnonzero((shared > smaller * (RIVALS_ACROSS, RIVALS_DOWN)).all(axis=1)):
+            group[root(other)] = index
+    groups: dict[int, tuple[list[Word], list[Word]]] = defaultdict(lambda: ([], []))
+    for index, word in enumerate(old + new):
+        groups[root(index)][index >= len(old)].append(word)
+    return [each for each in groups.values() if each[1]]
+
+
+def _second_is_better(old: list[Word], new: list[Word]) -> bool:
+    reader, sureness = new[0].reader, _confidence(new)
+    old_text, new_text = ("".join(word.text for word in words) for words in (old, new))
+    if not old:
+        return sureness >= UNRIVALLED[reader] and any(each.isalnum() for each in new_text)
+    if old_text == new_text:
+        return len(new) > len(old)  # Both readers miss a space more often than they add one.
+    if _without_accents(old_text) == _without_accents(new_text):
+        return _accents(new_text) > _accents(old_text)  # Likewise an accent.
+    if len(new_text) < SHORTEST * len(old_text):
+        sureness *= len(new_text) / len(old_text) / SHORTEST
+    return sureness > _confidence(old) + LEAD[reader]
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+
+
+def _accents(text: str) -> int:
+    return len(unicodedata.normalize("NFD", text)) - len(_without_accents(text))
+
+
+def _confidence(words: list[Word]) -> float:
+    return sum(w.confidence * len(w.text) for w in words) / sum(len(w.text) for w in words)
+
+
+def _same_line(line: Line, others: Sequence[Line]) -> int | None:
+    """Return the index of the line among `others` that this one is a part of, or goes on with."""
+    for index, other in enumerate(others):
+        if other.rotation == line.rotation == 0:
+            box = line.box
+            near = min(other.words, key=lambda word: _gap(word.box, box))
+            height = max(word.box.height for word in other.words)
+            level = (near.box & box).height > RIVALS_DOWN * min(near.box.height, box.height)
+            if level and height < 2 * box.height and _gap(near.box, box) < 2 * box.height:
+                return index
+    return None
+
+
+def _gap(one: Box, other: Box) -> float:
+    return -(one & other).width
+
+
+def _insert(lines: list[Line], line: Line) -> None:
+    """Put a line after the nearest one that is read before it: above it, or to its left."""
+    box = line.box
+
+    def distance(other: Box) -> float:
+        return max(0, _gap(other, box)) / 8 + abs(box.centre[1] - other.centre[1])
+
+    boxes = [each.box for each in lines]
+    before = [
+        index
+        for index, other in enumerate(boxes)
+        if other.centre[1] < box.y0 or (other.centre[1] < box.y1 and other.x0 < box.x0)
+    ]
+    at = min(before, key=lambda index: distance(boxes[index]), default=-1)
+    lines.insert(at + 1, replace(line, paragraph=lines[at].paragraph if at >= 0 else -1))
