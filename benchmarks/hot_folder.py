@@ -34,6 +34,7 @@ from tests.daemon.web.site import two_slips
 from tests.measure import recognised, text_of
 from tests.scans import encode
 
+ROUNDS = 3
 LOOP = """
 import sys, pathlib, ocrmypdf
 for source in sorted(pathlib.Path(sys.argv[1]).iterdir()):
@@ -42,7 +43,7 @@ for source in sorted(pathlib.Path(sys.argv[1]).iterdir()):
 """The peer. It is spared PDF/A, which the daemon does not make either."""
 
 
-def tesseract(count: int = 40, page: Path | None = None) -> None:
+def tesseract(count: int = 24, page: Path | None = None) -> None:
     """Crooked pages through the hot folder and the plugin, and straight ones through Tesseract.
 
     All on two cores, from the start of the process to its end. The hot folder gets one file for
@@ -61,37 +62,44 @@ def _beside_tesseract(office: Office, kind: str, count: int, scan: Callable[...,
     straight = [scan(number, 0) for number in range(2)]
     crooked = [scan(number, skew) for number, skew in enumerate(skews(min(count, 8)))]
     pages = [crooked[number % len(crooked)] for number in range(count)]
-    for number, page in enumerate(pages):
+    files = [img2pdf.convert(page) for page in pages]
+    for number in range(count):
         (root / f"{number}.image").write_bytes(straight[number % 2])
-        office.drop(f"{number}.pdf", img2pdf.convert(page))
     (root / "all.pdf").write_bytes(img2pdf.convert(pages))
 
-    def bare() -> None:
+    def bare() -> tuple[Cost, str]:
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(_read_bare, (root / f"{number}.image" for number in range(count))))
+            images = [root / f"{number}.image" for number in range(count)]
+            cost = cost_of(lambda: list(pool.map(_read_bare, images)))
+        return cost, " ".join(text_of(image.with_suffix(".pdf")) for image in images)
 
-    line = [sys.executable, "-m", "ocrmypdf", "-q", "-j2", "--plugin", "ocrmypdf_deskew_vote"]
-    line += ["--output-type", "pdf", root / "all.pdf", root / "plugin.pdf"]
+    def hot_folder(second_reader: str) -> tuple[Cost, str]:
+        with new_office() as own:
+            for number, file in enumerate(files):
+                own.drop(f"{number}.pdf", file)
+            cost = cost_of(lambda: own.launch("--once", "--second-reader", second_reader).wait())
+            return cost, " ".join(text_of(own.outbox / f"{n}.pdf") for n in range(count))
+
+    def plugin() -> tuple[Cost, str]:
+        line = [sys.executable, "-m", "ocrmypdf", "-q", "-j2", "--plugin", "ocrmypdf_deskew_vote"]
+        line += ["--deskew-vote-second-reader", "off", "--output-type", "pdf"]
+        line += [root / "all.pdf", root / "plugin.pdf"]
+        cost = cost_of(lambda: subprocess.run(line, check=True))
+        return cost, " ".join(text_of(root / "plugin.pdf", n + 1) for n in range(count))
+
     runs = {
-        "bare Tesseract": (bare, lambda n: text_of(root / f"{n}.pdf")),
-        "the hot folder": (
-            lambda: office.launch("--once").wait(),
-            lambda n: text_of(office.outbox / f"{n}.pdf"),
-        ),
-        "the plugin": (
-            lambda: subprocess.run(line, check=True),
-            lambda n: text_of(root / "plugin.pdf", n + 1),
-        ),
+        "bare Tesseract": bare,
+        "the hot folder": partial(hot_folder, "off"),
+        "with the second reader": partial(hot_folder, "doubt"),
+        "the plugin": plugin,
     }
-    costs = {name: cost_of(work) for name, (work, _) in runs.items()}
-    # A machine's speed drifts, so the peer runs both first and last.
-    peer = costs["bare Tesseract"] = Cost(
-        *np.mean([costs["bare Tesseract"], cost_of(bare)], axis=0)
-    )
-    found = {name: " ".join(map(text, range(count))) for name, (_, text) in runs.items()}
+    # A machine's speed drifts, so they take turns, and each one's median counts.
+    rounds = [{name: run() for name, run in runs.items()} for _ in range(ROUNDS)]
+    costs = {name: np.median([each[name][0] for each in rounds], axis=0) for name in runs}
+    peer, its_words = costs["bare Tesseract"], rounds[0]["bare Tesseract"][1]
     for name, cost in costs.items():
         wall, cpu = (f"{a / b:.2f}× ({a:.1f} s)" for a, b in zip(cost, peer, strict=True))
-        words = recognised(found[name], found["bare Tesseract"])
+        words = recognised(rounds[0][name][1], its_words)
         print(f"| {kind} | {name} | {wall} | {cpu} | {words:.1%} |", flush=True)
 
 

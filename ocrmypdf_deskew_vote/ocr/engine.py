@@ -5,11 +5,9 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 from ocrmypdf import OcrEngine, OcrOptions
 from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
 from ocrmypdf.models.ocr_element import OcrElement
-from PIL import Image
 from pluggy import PluginManager
 
 from ocrmypdf_deskew_vote.model.report import OcrReport
@@ -17,6 +15,7 @@ from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr.layer.plain_text import plain_text
 from ocrmypdf_deskew_vote.ocr.layer.text_pdf import write_text_pdf
 from ocrmypdf_deskew_vote.ocr.layer.tree import as_tree
+from ocrmypdf_deskew_vote.ocr.rasters import open_picture
 from ocrmypdf_deskew_vote.ocr.readers.tesseract import Tesseract
 from ocrmypdf_deskew_vote.ocr.reading import PageReader
 from ocrmypdf_deskew_vote.ocr.words import PageText
@@ -35,7 +34,7 @@ log = logging.getLogger("ocrmypdf.deskew_vote")
 def engine_for(
     chosen: OcrEngine, options: OcrOptions, settings: Settings, on_read: OnRead
 ) -> OcrEngine:
-    """Return our engine if OCRmyPDF has `chosen` its own Tesseract to read words. Any other stands."""
+    """Return our engine if OCRmyPDF has `chosen` its own Tesseract to read words."""
     if type(chosen) is not TesseractOcrEngine:
         return chosen
     if options.tesseract.timeout == 0 or options.tesseract.pagesegmode in LAYOUT_ONLY:
@@ -62,10 +61,17 @@ def page_reader(options: OcrOptions, settings: Settings) -> PageReader:
 
 
 class Engine(TesseractOcrEngine):
-    """It reads with `PageReader`. Languages, orientation and hOCR stay the program's business."""
+    """It reads with `PageReader`. Orientation and hOCR stay the program's business."""
 
     def __init__(self, settings: Settings, on_read: OnRead) -> None:
         self._settings, self._on_read = settings, on_read
+
+    @staticmethod
+    def languages(options: OcrOptions) -> set[str]:
+        """Return the installed languages, without a run of the program if it has the chosen ones."""
+        if Tesseract(tuple(options.languages)).model:
+            return set(options.languages)
+        return set(TesseractOcrEngine.languages(options))  # type: ignore[no-untyped-call]
 
     @staticmethod
     def supports_generate_ocr() -> bool:
@@ -86,8 +92,7 @@ class Engine(TesseractOcrEngine):
 
     def _read(self, path: Path, options: OcrOptions) -> tuple[PageText, tuple[float, float], str]:
         """Return a picture's words, its resolution, and its text for the sidecar."""
-        with Image.open(path) as image:
-            page, dpi = np.asarray(image.convert("L")), image.info["dpi"]
+        page, dpi = open_picture(path)
         try:
             reading = page_reader(options, self._settings).read(page, dpi[0])
         except TimeoutError:

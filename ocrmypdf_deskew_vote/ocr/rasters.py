@@ -129,9 +129,22 @@ def rasterize(**request: Any) -> Path | None:
     else:
         one_bit &= _is_fine(layout) if note.tilted else _is_black_and_white(pixels)
         write_plain_png(output, pixels, dpi, one_bit=one_bit)
+        _worker.drawn = Path(output).resolve(), pixels
         if not options.keep_temporary_files:
             _remove_last_page(folder, number)
     return Path(output)
+
+
+def open_picture(path: Path) -> tuple[Grey, tuple[float, float]]:
+    """Return the pixels and the resolution of the picture that OCRmyPDF wants read.
+
+    Mostly that is a link to the file that this thread has just drawn, whose pixels are at hand.
+    """
+    drawn, pixels = vars(_worker).pop("drawn", (None, None))
+    with Image.open(path) as image:
+        if drawn != path.resolve():
+            pixels = np.asarray(image.convert("L"))
+        return pixels, image.info["dpi"]
 
 
 def _remove_last_page(folder: Path, number: int) -> None:

@@ -3,15 +3,22 @@
 import logging
 import math
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from ocrmypdf_deskew_vote.model.names import Reader
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr.picture.enhance import LONGEST_SIDE, Picture, as_it_is, enhance
 from ocrmypdf_deskew_vote.ocr.readers import rapidocr, second_reader, tesserocr
-from ocrmypdf_deskew_vote.ocr.readers.doubts import is_doubtful, unread_print, without
+from ocrmypdf_deskew_vote.ocr.readers.doubts import (
+    is_doubtful,
+    unread_print,
+    without,
+    without_specks,
+)
 from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from ocrmypdf_deskew_vote.ocr.readers.merging import merge
 from ocrmypdf_deskew_vote.ocr.readers.processes import EngineError
@@ -74,6 +81,8 @@ class PageReader:
                     log.warning("Tesseract alone reads this page. RapidOCR failed: %s", error)
             if self.settings.enhance and not self.tesseract.options.pagesegmode:
                 lines = self._with_unread_print(picture, stated, lines, deadline)
+        if self.settings.enhance:
+            lines = without_specks(lines, picture.letter)
         placed = tuple(line.through(picture.to_page) for line in lines)
         return Reading(PageText(placed, size), ("tesseract",))
 
@@ -110,7 +119,13 @@ class PageReader:
 def load_engines(languages: tuple[str, ...], settings: Settings) -> None:
     """Load into this process the engines that would read such pages."""
     reader = PageReader(Tesseract(languages), settings)
-    if model := reader.tesseract.model:
-        tesserocr.load(model)
-    if reader.has_second_reader:
-        rapidocr.load()
+    _load(reader.tesseract.model, reader.has_second_reader)
+
+
+@cache
+def _load(model: tesserocr.Model | None, with_second_reader: bool) -> None:
+    with ThreadPoolExecutor(1) as other_core:
+        if model:
+            other_core.submit(tesserocr.load, model)
+        if with_second_reader:
+            rapidocr.load()

@@ -141,7 +141,7 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
     add(
         "--second-reader",
         metavar="WHEN",
-        help="RapidOCR reads too: auto (default: on doubt, if it is installed), doubt, always or off",
+        help="RapidOCR reads too: doubt, always, off, or auto (default: doubt, if installed)",
     )
     add("--layout", metavar="KIND", help="of the outbox: mirrored (default), flat or year-month")
     add(

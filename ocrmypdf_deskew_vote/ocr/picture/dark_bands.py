@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ocrmypdf_deskew_vote.ocr.picture.letter_size import find_letters
+from ocrmypdf_deskew_vote.vision.pixels.components import components
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import reduce, square
 
@@ -21,6 +22,8 @@ MOSTLY_DARK = 0.6
 CONTRAST = 50
 """How many grey levels its letters stand out from a band, at least."""
 FEWEST_LETTERS = 2
+LETTERED = 0.4
+"""The least area of its letters' boxes, against all that is light on it. A photograph has less."""
 
 
 def invert_dark_bands(grey: Grey, letter: float) -> Grey:
@@ -34,8 +37,8 @@ def invert_dark_bands(grey: Grey, letter: float) -> Grey:
     if not solid.any():
         return grey
     result = grey.copy()
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(solid)
-    for label, (x, y, width, height, _) in enumerate(np.asarray(stats)[1:], 1):
+    labels, stats = components(solid)
+    for label, (x, y, width, height, _) in enumerate(stats[1:], 1):
         inside = _with_letters(labels[y : y + height, x : x + width] == label, unit)
         if dark[y : y + height, x : x + width][inside].mean() >= MOSTLY_DARK:
             part = result[y * step : (y + height) * step, x * step : (x + width) * step]
@@ -53,8 +56,9 @@ def _invert(part: Grey, inside: np.ndarray, rim: int) -> None:
     """Invert a band in place, if it has more light letters than dark ones."""
     ground = int(np.median(part[::2, ::2][inside[::2, ::2]]))
     lighter, darker = inside & (part > ground + CONTRAST), inside & (part < ground - CONTRAST // 2)
-    light, dark = (len(find_letters(each.view(np.uint8))) for each in (lighter, darker))
-    if light >= max(FEWEST_LETTERS, dark):
+    light, dark = (find_letters(each.view(np.uint8)) for each in (lighter, darker))
+    lettered = (light[:, 2] * light[:, 3]).sum() >= LETTERED * np.count_nonzero(lighter)
+    if lettered and len(light) >= max(FEWEST_LETTERS, len(dark)):
         levels = np.interp(np.arange(256), (ground, part.max()), (255, 0)).astype(np.uint8)
         inverted = levels[part]
         # The paper that shows at the band's edge would become a black frame.

@@ -16,12 +16,17 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import likely_dpi
 
 LETTER_INCHES = 0.08
 """The usual height of a letter in 10-point type."""
-BEST_LETTER, LEAST_LETTER = 23.0, 12.0
-"""The height in pixels from which letters read no better, and the least left to small print."""
+BEST_LETTER = 23.0
+"""Small letters are enlarged to this height in pixels. Larger ones read no better."""
+REDUCED_LETTER, LEAST_LETTER = 19.0, 12.0
+"""A fine scan's letters are reduced to the first height, to save time, if its small print keeps
+the second."""
 LEAST_DPI = 200
 """No page is reduced below this, for the sake of print that was too scarce to be measured."""
 MOST_ENLARGED, MOST_PIXELS = 4.0, 20e6
 """The limits to enlarging. The second keeps a screened photograph from passing for fine print."""
+NO_CHANGE = 0.1
+"""A picture is not resampled for less than this share of its size."""
 LONGEST_SIDE = 32_000
 """Tesseract refuses a picture with a longer side."""
 SOFT_LETTERS = (10, 18)
@@ -62,8 +67,10 @@ def enhance(
     size = _letter_size(grey, dpi)
     least = max(LEAST_LETTER / size.small, LEAST_DPI / likely_dpi(grey, dpi))
     most = math.sqrt(min(most_pixels, MOST_PIXELS) / grey.size)
-    most = max(1, min(MOST_ENLARGED, most, min(longest_side, LONGEST_SIDE) / max(grey.shape)))
-    scale = min(max(BEST_LETTER / size.usual, min(least, 1)), most)
+    most = min(MOST_ENLARGED, most, min(longest_side, LONGEST_SIDE) / max(grey.shape))
+    scale = max(least, REDUCED_LETTER / size.usual)
+    if scale > 1 - NO_CHANGE:
+        scale = max(1, min(BEST_LETTER / size.usual, most))
 
     # The work is done at the smaller of the two sizes.
     picture = _scaled(Picture(grey, size.usual, Affine.scale(1, 1)), min(scale, 1))
@@ -72,7 +79,9 @@ def enhance(
     picture = _without_margins(Picture(pixels, letter, picture.to_page))
     pixels = blacken_ink(picture.pixels, letter)
     pixels = erase_rules(pixels, letter) if rules else pixels
-    return _scaled(Picture(_joined(pixels, letter), letter, picture.to_page), max(scale, 1))
+    if scale < 1:
+        return Picture(pixels, letter, picture.to_page)  # More blur would cost the decimal points.
+    return _scaled(Picture(_joined(pixels, letter), letter, picture.to_page), scale)
 
 
 def _joined(grey: Grey, letter: float) -> Grey:
@@ -90,7 +99,7 @@ def _letter_size(grey: Grey, dpi: float) -> LetterSize:
 
 
 def _scaled(picture: Picture, scale: float) -> Picture:
-    if abs(scale - 1) < 0.1:
+    if abs(scale - 1) < NO_CHANGE:
         return picture
     height, width = picture.pixels.shape
     size = max(1, int(width * scale)), max(1, int(height * scale))

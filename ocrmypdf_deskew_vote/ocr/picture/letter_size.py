@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.vision.letters import DARKEST_PAPER, GROUND_PIXELS, WORK_PIXELS
+from ocrmypdf_deskew_vote.vision.pixels.components import components
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import reduce, square
 
@@ -69,8 +70,8 @@ def ink_of(grey: Grey) -> Grey:
 
 def find_letters(ink: Grey) -> Marks:
     """Return the marks that are shaped like letters, and have a like one to their right."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(ink)
-    left, top, width, height, area = np.asarray(stats).T
+    labels, stats = components(ink)
+    left, top, width, height, area = stats.T
     shaped = (HEIGHTS[0] <= height) & (height <= HEIGHTS[1]) & (width <= WIDEST * height)
     shaped &= area >= LEAST_INK * width * height
     own = np.flatnonzero(shaped[1:]) + 1
@@ -78,8 +79,8 @@ def find_letters(ink: Grey) -> Marks:
     followed = np.zeros(len(own), bool)
     for gap in GAPS:
         x = np.minimum((left + width)[own] + np.ceil(gap * tall).astype(int), ink.shape[1] - 1)
-        other = np.asarray(labels)[top[own] + tall // 2, x]
+        other = labels[top[own] + tall // 2, x]
         alike = (height[other] < LIKE_HEIGHT * tall) & (tall < LIKE_HEIGHT * height[other])
         level = np.abs(foot[other] - foot[own]) <= SAME_LINE * tall
         followed |= (other > 0) & (other != own) & alike & level
-    return np.asarray(stats[own[followed], :4], np.int32)
+    return stats[own[followed], :4]

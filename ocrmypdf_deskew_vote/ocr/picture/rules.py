@@ -8,55 +8,61 @@ import numpy as np
 
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
-INK = 150
-"""The grey level below which a pixel may be part of a rule."""
+INK = 190
+"""The grey level below which a pixel may be part of a rule. Many rules are grey."""
 ACROSS, DOWN = 4.0, 2.0
 """The shortest piece of a rule that runs across the page, and of one that runs down it."""
 THICKEST = 0.5
 LONG = 8.0
 """Pieces are erased only if they join up to this length, which no headline's letter has."""
+SAMPLES = 24
+"""Ink at so many even steps along the shortest piece makes a row worth a closer look."""
 WOBBLING_LETTER = 12
-"""From letters of so many pixels on, a rule may wobble by a pixel. Smaller ones would run together."""
+"""From letters of so many pixels on, a rule may wobble by a pixel. Smaller ones would merge."""
 
-_Shape = tuple[int, int]
+_ONE_UP_AND_DOWN = np.ones((3, 1), np.uint8)
 
 
 def erase_rules(grey: Grey, letter: float) -> Grey:
-    """Whiten the rules, but keep the letters that touch them or cross them."""
+    """Whiten the rules, but keep the letters that touch them or cross them.
+
+    The rules that run down are found in the transposed picture, where they run across.
+    """
     ink = (grey < INK).view(np.uint8)
-    thick = (max(3, int(THICKEST * letter)) + 2) | 1
-    wobbles = letter >= WOBBLING_LETTER
-    across = _pieces(ink, (1, int(ACROSS * letter) | 1), (thick, 1), wobbles)
-    down = _pieces(ink, (int(DOWN * letter) | 1, 1), (1, thick), wobbles)
-    joined = across | down
+    athwart = np.ones(((max(3, int(THICKEST * letter)) + 2) | 1, 1), np.uint8)
+    rows, across = _pieces(ink, int(ACROSS * letter) | 1, athwart, letter)
+    columns, down = _pieces(ink.T, int(DOWN * letter) | 1, athwart, letter)
+    joined = np.zeros_like(ink)
+    joined[rows] = across
+    joined.T[columns] |= down
     outlines, _ = cv2.findContours(joined, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
     long = [each for each in outlines if max(cv2.boundingRect(each)[2:]) >= LONG * letter]
-    if not long:
-        return grey
     for outline in long:
         cv2.floodFill(joined, None, outline[0, 0].tolist(), 255, flags=8)
-    rules = joined >> 7
-    others = ink & ~rules
-    for pieces, athwart in ((across, (thick, 1)), (down, (1, thick))):
-        crossing = cv2.morphologyEx(others, cv2.MORPH_CLOSE, _kernel(athwart))
-        rules &= ~(pieces & _widened(crossing, athwart))
-    return np.maximum(grey, rules * np.uint8(255))
+    result = grey.copy()
+    for view, own, pieces in ((np.asarray, rows, across), (np.transpose, columns, down)):
+        if long and len(own):
+            rules = view(joined)[own] >> 7
+            crossing = cv2.morphologyEx(view(ink)[own] & ~rules, cv2.MORPH_CLOSE, athwart)
+            rules &= pieces & ~cv2.dilate(crossing, _ONE_UP_AND_DOWN)
+            view(result)[own] |= rules * np.uint8(255)
+    return result
 
 
-def _pieces(ink: Grey, along: _Shape, athwart: _Shape, wobbles: bool) -> Grey:
-    """Return the ink that is as long as `along` and thinner than `athwart`, with its soft edge."""
-    pieces = cv2.erode(_widened(ink, athwart) if wobbles else ink, _kernel(along))
-    if not cv2.countNonZero(pieces):
-        return np.asarray(pieces, np.uint8)
-    pieces = cv2.dilate(pieces, _kernel(along))
-    pieces = pieces if wobbles else _widened(pieces, athwart)
-    return np.asarray(cv2.morphologyEx(pieces, cv2.MORPH_TOPHAT, _kernel(athwart)), np.uint8)
+def _pieces(ink: Grey, length: int, athwart: Grey, letter: float) -> tuple[np.ndarray, Grey]:
+    """Return the rows near ink that is so long and thin, and in them that ink with its soft edge.
 
-
-def _widened(mask: np.ndarray, athwart: _Shape) -> Grey:
-    """Return the mask with one more pixel on both sides, in the direction of `athwart`."""
-    return np.asarray(cv2.dilate(mask, _kernel(athwart)[:3, :3]), np.uint8)
-
-
-def _kernel(shape: _Shape) -> Grey:
-    return np.ones(shape, np.uint8)
+    Few rows have any, and a look at every few pixels finds them. Only those are worked on.
+    """
+    step = max(1, length // SAMPLES)
+    samples = cv2.dilate(np.ascontiguousarray(ink[:, ::step]), _ONE_UP_AND_DOWN)
+    likely = cv2.erode(samples, np.ones((1, length // step), np.uint8), borderValue=0).max(axis=1)
+    rows = np.flatnonzero(cv2.dilate(likely[:, None], np.vstack([athwart, athwart])))
+    part, along = ink[rows], np.ones((1, length), np.uint8)
+    if not len(rows):
+        return rows, part
+    if letter >= WOBBLING_LETTER:
+        pieces = cv2.morphologyEx(cv2.dilate(part, _ONE_UP_AND_DOWN), cv2.MORPH_OPEN, along)
+    else:
+        pieces = cv2.dilate(cv2.morphologyEx(part, cv2.MORPH_OPEN, along), _ONE_UP_AND_DOWN)
+    return rows, np.asarray(cv2.morphologyEx(pieces, cv2.MORPH_TOPHAT, athwart), np.uint8)

@@ -1,20 +1,23 @@
 """Where Tesseract is in doubt: the words that it is unsure of, and print that it passed over."""
 
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import groupby, pairwise
 
-import cv2
 import numpy as np
 
 from ocrmypdf_deskew_vote.model.geometry import Box
 from ocrmypdf_deskew_vote.ocr.picture.enhance import Picture
 from ocrmypdf_deskew_vote.ocr.picture.letter_size import find_letters
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
+from ocrmypdf_deskew_vote.vision.pixels.components import components
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import reduce
 
 SURE = 0.9
 """Tesseract is sure of a word from this confidence on. A clean word has 0.96."""
+SPECK_CONFIDENCE, SPECK_LETTERS, APART = 0.5, 5, 2.0
+"""Noise is less sure than this, is no longer than this, and stands so many letters apart."""
 SEARCH_LETTER, INK = 10, 160
 """Unread print is looked for at this height of a letter, and below this grey level."""
 LETTER_RANGE = (0.5, 4.0)
@@ -25,6 +28,27 @@ FEWEST_LETTERS = 2
 
 def is_doubtful(word: Word) -> bool:
     return word.confidence < SURE and any(each.isalnum() for each in word.text)
+
+
+def without_specks(lines: Iterable[Line], letter: float) -> tuple[Line, ...]:
+    """Drop what Tesseract has read into a photograph or dirt: a few unsure letters, on their own."""
+    kept = []
+    for line in lines:
+        gaps = (-(one.box & other.box).width for one, other in pairwise(line.words))
+        cuts = [index for index, gap in enumerate(gaps, 1) if gap > APART * letter]
+        groups = (line.words[start:end] for start, end in pairwise([0, *cuts, len(line.words)]))
+        if words := tuple(word for group in groups if not _is_speck(group) for word in group):
+            kept.append(replace(line, words=words))
+    return tuple(kept)
+
+
+def _is_speck(words: Sequence[Word]) -> bool:
+    return all(
+        word.confidence < SPECK_CONFIDENCE
+        and len(word.text) <= SPECK_LETTERS
+        and not any(each.isdigit() for each in word.text)
+        for word in words
+    )
 
 
 def doubtful_runs(lines: Iterable[Line]) -> list[Line]:
@@ -50,9 +74,9 @@ def unread_print(picture: Picture, lines: Sequence[Line]) -> list[Box]:
     rows = np.zeros_like(small)
     for x, y, width, height in marks.tolist():
         rows[y : y + height, x : x + width + 2 * height] = 1  # That takes in the next letter.
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(rows)
+    labels, stats = components(rows)
     counts = np.bincount(labels[marks[:, 1], marks[:, 0]], minlength=len(stats))
-    found = step * np.asarray(stats)[counts >= FEWEST_LETTERS, :4]
+    found = step * stats[counts >= FEWEST_LETTERS, :4]
     return [Box(x, y, x + width, y + height) for x, y, width, height in found.tolist()]
 
 

@@ -63,7 +63,7 @@ def _rivals(old: list[Word], new: list[Word]) -> list[tuple[list[Word], list[Wor
         shared = np.minimum(boxes[:, 2:], box[2:]) - np.maximum(boxes[:, :2], box[:2])
         smaller = np.minimum(boxes[:, 2:] - boxes[:, :2], box[2:] - box[:2])
         for other in np.flatnonzero((shared > smaller * (RIVALS_ACROSS, RIVALS_DOWN)).all(axis=1)):
-            group[root(other)] = index
+            group[root(int(other))] = index
     groups: dict[int, tuple[list[Word], list[Word]]] = defaultdict(lambda: ([], []))
     for index, word in enumerate(old + new):
         groups[root(index)][index >= len(old)].append(word)

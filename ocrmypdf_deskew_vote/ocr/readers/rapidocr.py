@@ -7,7 +7,7 @@ download models, they cannot be shared by threads, and they cannot be kept to on
 
 import math
 import os
-import unicodedata
+import re
 from functools import cache
 from importlib import import_module
 from itertools import groupby
@@ -29,6 +29,8 @@ CORE, SURE_CORE, GROWTH = 0.3, 0.5, 1.6
 mean of a core, and how much a core has grown to hold its line, as the network was trained."""
 LINE_HEIGHT, LONGEST_LINE = 48, 4800
 """A line is read at this height, and squeezed to at most this width."""
+_WIDE = re.compile("[\u2e80-\U0010ffff]")
+"""Chinese and Japanese characters, their punctuation and pictographs lie in this range."""
 
 
 class Strip(NamedTuple):
@@ -108,8 +110,7 @@ def _alphabet(with_han: bool) -> tuple[NDArray[np.intp], list[str]]:
     """Return the indices of the network's outputs that may be chosen, and their characters."""
     listed = _network(1).get_modelmeta().custom_metadata_map["character"].splitlines()
     characters = ["", *listed, " "]
-    narrow = [all(unicodedata.east_asian_width(c) not in "WFH" for c in e) for e in characters]
-    indices = np.flatnonzero(np.array(narrow) | with_han)
+    indices = np.flatnonzero([with_han or not _WIDE.match(each) for each in characters])
     return indices, [characters[index] for index in indices]
 
 

@@ -27,6 +27,8 @@ from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 AUTOMATIC = 3
 """Tesseract's default, both for its page segmentation mode and for its engine mode."""
 LISTING_SECONDS = 60
+SHORTCUTS = {"textord_tabfind_find_tables": 0, "textord_all_prop": 1}
+"""Looking for tables and for letters of fixed pitch takes a tenth of the time, and finds no word."""
 _REAL_SPACES = "preserve_interword_spaces"
 
 log = logging.getLogger("ocrmypdf.deskew_vote")
@@ -49,6 +51,7 @@ class Tesseract:
                 "tessedit_pageseg_mode": mode,
                 "thresholding_method": int(self.options.thresholding),
                 _REAL_SPACES: 1,
+                **SHORTCUTS,
             }
             arguments = grey.tobytes(), grey.shape[1], dpi, variables, deadline - time.monotonic()
             try:

@@ -12,7 +12,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from ocrmypdf_deskew_vote.vision.canvas.content import Mask, components
+from ocrmypdf_deskew_vote.vision.canvas.content import Mask
+from ocrmypdf_deskew_vote.vision.pixels.components import components
 
 Grey = NDArray[np.uint8]
 

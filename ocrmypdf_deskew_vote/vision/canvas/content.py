@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.model.geometry import Points
+from ocrmypdf_deskew_vote.vision.pixels.components import components
 
 Mask = NDArray[np.bool_]
 
@@ -80,11 +81,6 @@ def _content(smooth: NDArray[np.uint8]) -> Mask:
     detail = _without_bars((contrast > level) & ink & surround[labels])
     labels, stats = components(detail)
     return np.asarray(marks | (detail & (stats[:, cv2.CC_STAT_AREA] > SPECK_AREA)[labels]))
-
-
-def components(mask: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
-    return np.asarray(labels, np.int32), np.asarray(stats, np.int32)
 
 
 def _without_bars(detail: Mask) -> Mask:

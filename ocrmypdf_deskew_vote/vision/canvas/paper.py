@@ -18,7 +18,8 @@ from ocrmypdf_deskew_vote.vision.canvas.bed import (
     eroded,
     square,
 )
-from ocrmypdf_deskew_vote.vision.canvas.content import Mask, components
+from ocrmypdf_deskew_vote.vision.canvas.content import Mask
+from ocrmypdf_deskew_vote.vision.pixels.components import components
 
 WIDE_STROKE = 2 * STROKE + 1
 """The widest stroke of a heading, in work pixels: 5 mm on A4."""

@@ -16,23 +16,25 @@ def check_inboxes(runner: LocalRunner, inboxes: Iterable[Inbox], *, remote: bool
     """With `remote` workers, programs and languages are needed there and not here."""
     tried: dict[str, Outcome] = {}
     for inbox in inboxes:
+        # Whether the second reader is installed matters only where the pages are read.
+        deskew = {"second_reader": "off" if remote else inbox.deskew.second_reader}
         try:
-            key = json.dumps(inbox.ocr, sort_keys=True)
+            key = json.dumps([inbox.ocr, deskew], sort_keys=True)
         except TypeError:
             raise StartupError(
                 f"inbox {inbox.path}: put the date in [inbox.ocr] in quotes"
             ) from None
-        outcome = tried[key] = tried.get(key) or runner.run(_trial(inbox.ocr))
+        outcome = tried[key] = tried.get(key) or runner.run(_trial(inbox.ocr, deskew))
         if outcome.kind != "made" and not (remote and outcome.kind == "fault"):
             raise StartupError(f"inbox {inbox.path}: {outcome.cause}")
 
 
 def check_worker(runner: LocalRunner, plugins: list[str]) -> None:
     """Which languages the watcher will ask for is not known yet."""
-    outcome = runner.run(_trial({"plugins": plugins}))
+    outcome = runner.run(_trial({"plugins": plugins}, {}))
     if outcome.kind != "made" and NO_LANGUAGE not in outcome.cause:
         raise StartupError(outcome.cause)
 
 
-def _trial(ocr: dict[str, Any]) -> Job:
-    return Job(token=new_token(), source=None, folder=Path(), ocr=ocr)
+def _trial(ocr: dict[str, Any], deskew: dict[str, Any]) -> Job:
+    return Job(token=new_token(), source=None, folder=Path(), ocr=ocr, deskew=deskew)
