@@ -68,7 +68,7 @@ class Engine(TesseractOcrEngine):
 
     @staticmethod
     def languages(options: OcrOptions) -> set[str]:
-        """Return the installed languages, without a run of the program if it has the chosen ones."""
+        """Return the installed languages, or just the chosen ones if their files are there."""
         if Tesseract(tuple(options.languages)).model:
             return set(options.languages)
         return set(TesseractOcrEngine.languages(options))  # type: ignore[no-untyped-call]

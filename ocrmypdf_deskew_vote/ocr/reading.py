@@ -11,14 +11,10 @@ from typing import NamedTuple
 
 from ocrmypdf_deskew_vote.model.names import Reader
 from ocrmypdf_deskew_vote.model.settings import Settings
-from ocrmypdf_deskew_vote.ocr.picture.enhance import LONGEST_SIDE, Picture, as_it_is, enhance
+from ocrmypdf_deskew_vote.ocr.picture.enhance import LONGEST_SIDE, as_it_is, enhance
+from ocrmypdf_deskew_vote.ocr.picture.sizing import Picture
 from ocrmypdf_deskew_vote.ocr.readers import rapidocr, second_reader, tesserocr
-from ocrmypdf_deskew_vote.ocr.readers.doubts import (
-    is_doubtful,
-    unread_print,
-    without,
-    without_specks,
-)
+from ocrmypdf_deskew_vote.ocr.readers.doubts import doubtful_part, unread_print, without_specks
 from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from ocrmypdf_deskew_vote.ocr.readers.merging import merge
 from ocrmypdf_deskew_vote.ocr.readers.processes import EngineError
@@ -83,7 +79,7 @@ class PageReader:
                 lines = self._with_unread_print(picture, stated, lines, deadline)
         if self.settings.enhance:
             lines = without_specks(lines, picture.letter)
-        placed = tuple(line.through(picture.to_page) for line in lines)
+        placed = tuple(map(picture.line_on_page, lines))
         return Reading(PageText(placed, size), ("tesseract",))
 
     def _picture(self, page: Grey, dpi: float) -> Picture:
@@ -109,11 +105,11 @@ class PageReader:
         self, picture: Picture, dpi: int, lines: tuple[Line, ...], deadline: float
     ) -> tuple[Line, ...]:
         """Let Tesseract try again without its layout analysis, if that has passed over print."""
-        if not unread_print(picture, lines):
+        if not (unread := unread_print(picture, lines)):
             return lines
-        sure = (word for line in lines for word in line.words if not is_doubtful(word))
-        rest = without(picture.pixels, sure)
-        return merge(lines, self.tesseract.read(rest, dpi, deadline, ONE_BLOCK))
+        part = doubtful_part(picture, lines, unread)
+        again = self.tesseract.read(part.pixels, dpi, deadline, ONE_BLOCK)
+        return merge(lines, [part.line_on_page(line) for line in again])
 
 
 def load_engines(languages: tuple[str, ...], settings: Settings) -> None:

@@ -1,11 +1,11 @@
 """What was read on a page. All places are in the picture's pixels, from its top left corner."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from operator import or_
 
-from ocrmypdf_deskew_vote.model.geometry import Affine, Box
+from ocrmypdf_deskew_vote.model.geometry import Box
 from ocrmypdf_deskew_vote.model.names import Reader
 
 
@@ -39,19 +39,6 @@ class Line:
     @property
     def text(self) -> str:
         return "".join(word.text + " " * (not word.joins_next) for word in self.words).rstrip()
-
-    def through(self, matrix: Affine) -> "Line":
-        """Return the line in another picture, which `matrix` scales and shifts this one to."""
-        a, _, _, d, e, f = matrix
-        words = tuple(
-            replace(word, box=Box(a * x0 + e, d * y0 + f, a * x1 + e, d * y1 + f))
-            for word in self.words
-            for x0, y0, x1, y1 in [word.box]
-        )
-        if self.baseline is None:
-            return replace(self, words=words)
-        slope = self.baseline[0] * d / a
-        return replace(self, words=words, baseline=(slope, d * self.baseline[1] + f - slope * e))
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ case "$*" in *hocr*|*pdf*)
 esac
 exec "{tesseract}" "$@"
 """
+_NO_LIBRARY = 'import sys; sys.modules["tesserocr"] = sys.modules["rapidocr"] = None'
 
 
 class Gate:
@@ -25,6 +26,10 @@ class Gate:
         script.write_text(_SCRIPT.format(folder=self._folder, tesseract=shutil.which("tesseract")))
         script.chmod(0o755)
         office.env["PATH"] = f"{self._folder}{os.pathsep}{office.env['PATH']}"
+        # Without the library, as where it has no wheel, the program reads each page.
+        (self._folder / "sitecustomize.py").write_text(_NO_LIBRARY)
+        paths = [str(self._folder), *filter(None, [office.env.get("PYTHONPATH")])]
+        office.env["PYTHONPATH"] = os.pathsep.join(paths)
         self.shut()
 
     def shut(self):

@@ -37,7 +37,7 @@ def invert_dark_bands(grey: Grey, letter: float) -> Grey:
     if not solid.any():
         return grey
     result = grey.copy()
-    labels, stats = components(solid)
+    labels, stats = components(solid > 0)
     for label, (x, y, width, height, _) in enumerate(stats[1:], 1):
         inside = _with_letters(labels[y : y + height, x : x + width] == label, unit)
         if dark[y : y + height, x : x + width][inside].mean() >= MOSTLY_DARK:

@@ -44,7 +44,7 @@ def erase_rules(grey: Grey, letter: float) -> Grey:
         if long and len(own):
             rules = view(joined)[own] >> 7
             crossing = cv2.morphologyEx(view(ink)[own] & ~rules, cv2.MORPH_CLOSE, athwart)
-            rules &= pieces & ~cv2.dilate(crossing, _ONE_UP_AND_DOWN)
+            rules &= pieces & ~np.asarray(cv2.dilate(crossing, _ONE_UP_AND_DOWN), np.uint8)
             view(result)[own] |= rules * np.uint8(255)
     return result
 

@@ -7,8 +7,8 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from ocrmypdf_deskew_vote.model.geometry import Box
-from ocrmypdf_deskew_vote.ocr.picture.enhance import Picture
 from ocrmypdf_deskew_vote.ocr.picture.letter_size import find_letters
+from ocrmypdf_deskew_vote.ocr.picture.sizing import Picture
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
 from ocrmypdf_deskew_vote.vision.pixels.components import components
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
@@ -18,7 +18,7 @@ SURE = 0.9
 """Tesseract is sure of a word from this confidence on. A clean word has 0.96."""
 SPECK_CONFIDENCE, SPECK_LETTERS, APART = 0.5, 5, 2.0
 """Noise is less sure than this, is no longer than this, and stands so many letters apart."""
-SEARCH_LETTER, INK = 10, 160
+SEARCH_LETTER, INK = 8, 160
 """Unread print is looked for at this height of a letter, and below this grey level."""
 LETTER_RANGE = (0.5, 4.0)
 """The range of its height, against the page's usual letters."""
@@ -31,7 +31,7 @@ def is_doubtful(word: Word) -> bool:
 
 
 def without_specks(lines: Iterable[Line], letter: float) -> tuple[Line, ...]:
-    """Drop what Tesseract has read into a photograph or dirt: a few unsure letters, on their own."""
+    """Drop what Tesseract has read into a picture or dirt: a few unsure letters by themselves."""
     kept = []
     for line in lines:
         gaps = (-(one.box & other.box).width for one, other in pairwise(line.words))
@@ -66,7 +66,7 @@ def unread_print(picture: Picture, lines: Sequence[Line]) -> list[Box]:
     step = max(1, min(int(picture.letter / SEARCH_LETTER), *picture.pixels.shape))
     letter, small = picture.letter / step, reduce(picture.pixels, step)
     words = (word for line in lines for word in line.words)
-    marks = find_letters((without(small, words, 1 / step) < INK).view(np.uint8))
+    marks = find_letters((_without(small, words, 1 / step) < INK).view(np.uint8))
     heights = marks[:, 3] / letter
     marks = marks[(LETTER_RANGE[0] <= heights) & (heights <= LETTER_RANGE[1])]
     if len(marks) < FEWEST_LETTERS:
@@ -80,7 +80,18 @@ def unread_print(picture: Picture, lines: Sequence[Line]) -> list[Box]:
     return [Box(x, y, x + width, y + height) for x, y, width, height in found.tolist()]
 
 
-def without(grey: Grey, words: Iterable[Word], scale: float = 1) -> Grey:
+def doubtful_part(picture: Picture, lines: Sequence[Line], unread: Iterable[Box]) -> Picture:
+    """Return the rows that hold unread print or doubtful words, without the other words."""
+    words = [word for line in lines for word in line.words]
+    wanted = np.zeros(len(picture.pixels), bool)
+    for box in (*unread, *(word.box for word in words if is_doubtful(word))):
+        wanted[max(0, int(box.y0 - picture.letter)) : int(box.y1 + picture.letter)] = True
+    rest = _without(picture.pixels, (word for word in words if not is_doubtful(word)))
+    rest[~wanted] = 255
+    return Picture(rest, picture.letter).without_gaps()
+
+
+def _without(grey: Grey, words: Iterable[Word], scale: float = 1) -> Grey:
     """Return a copy in which these words are white."""
     rest = grey.copy()
     for word in words:

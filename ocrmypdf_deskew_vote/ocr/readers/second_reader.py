@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from ocrmypdf_deskew_vote.model.geometry import Box
-from ocrmypdf_deskew_vote.ocr.picture.enhance import Picture
+from ocrmypdf_deskew_vote.ocr.picture.sizing import Picture
 from ocrmypdf_deskew_vote.ocr.readers import rapidocr
 from ocrmypdf_deskew_vote.ocr.readers.doubts import doubtful_runs, is_doubtful, unread_print
 from ocrmypdf_deskew_vote.ocr.readers.merging import merge
@@ -50,10 +50,10 @@ def read_again(
     `lines` were read in `picture`. The second reader does better on the `page` as it is, and the
     result is in its pixels.
     """
-    unread = [box.through(picture.to_page) for box in unread_print(picture, lines)]
-    lines = [line.through(picture.to_page) for line in lines]
+    unread = [picture.box_on_page(box) for box in unread_print(picture, lines)]
+    lines = [picture.line_on_page(line) for line in lines]
     words = [word for line in lines for word in line.words]
-    letter, letters = picture.letter * picture.to_page.a, sum(len(word.text) for word in words)
+    letter, letters = picture.letter * picture.matrix.a, sum(len(word.text) for word in words)
     doubtful = sum(len(word.text) for word in words if is_doubtful(word))
     whole = always or doubtful > POOR_PAGE * letters or len(unread) >= UNREAD_ROWS
     if whole:

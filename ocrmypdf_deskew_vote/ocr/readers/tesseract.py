@@ -28,7 +28,7 @@ AUTOMATIC = 3
 """Tesseract's default, both for its page segmentation mode and for its engine mode."""
 LISTING_SECONDS = 60
 SHORTCUTS = {"textord_tabfind_find_tables": 0, "textord_all_prop": 1}
-"""Looking for tables and for letters of fixed pitch takes a tenth of the time, and finds no word."""
+"""Looking for tables and for fixed pitch takes a tenth of the time, and finds no more words."""
 _REAL_SPACES = "preserve_interword_spaces"
 
 log = logging.getLogger("ocrmypdf.deskew_vote")

@@ -1,4 +1,4 @@
-"""The process that jobs are forked from. Its arguments are the cores and a scratch folder.
+"""The process that jobs are forked from. Its first order names the cores and a scratch folder.
 
 It loads OCRmyPDF and OpenCV once, so that neither the daemon nor each job has to. It takes orders
 and gives news over standard input, a socket, shares the cores among its jobs, and ends a
@@ -7,6 +7,7 @@ has gone, it ends every job and removes their files. It has one thread, which ma
 """
 
 import gc
+import json
 import os
 import shutil
 import signal
@@ -51,11 +52,11 @@ class _Running:
 
 
 class _Host:
-    def __init__(self, cores: int, scratch: Path) -> None:
+    def __init__(self, daemon: Connection, cores: int, scratch: Path) -> None:
         self._cores = cores
         self._scratch = scratch
         self._jobs: dict[str, _Running] = {}
-        self._daemon = Connection(os.dup(0))
+        self._daemon = daemon
 
     def serve(self) -> None:
         try:
@@ -169,7 +170,12 @@ def _crashed(running: _Running, code: int) -> Outcome:
     return Outcome(token=running.job.token, kind="crashed", cause=f"its process died ({how}{hint})")
 
 
-def _main(cores: str, parent: str) -> int:
+def _main() -> int:
+    daemon = Connection(os.dup(0))
+    try:
+        cores, parent = json.loads(daemon.recv_bytes())
+    except (EOFError, ConnectionError):
+        return 0
     try:
         # The lock is never released: the kernel does that, once the last job has gone too.
         scratch, _lock = claim_scratch(Path(parent))
@@ -177,7 +183,7 @@ def _main(cores: str, parent: str) -> int:
         print(f"cannot make a scratch folder: {describe(error)}", file=sys.stderr)
         return 1
     try:
-        host = _Host(int(cores), scratch)
+        host = _Host(daemon, cores, scratch)
         warm_up()
         gc.freeze()  # A child's collector would touch, and so copy, every page of all this.
         with suppress(EOFError, ConnectionError):
@@ -188,4 +194,4 @@ def _main(cores: str, parent: str) -> int:
 
 
 if __name__ == "__main__":
-    os._exit(_main(*sys.argv[1:]))  # Unloading the libraries would only delay a stop.
+    os._exit(_main())  # Unloading the libraries would only delay a stop.

@@ -1,59 +1,30 @@
 """Running jobs on this machine, by way of the host process."""
 
+import json
 import os
 import socket
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from multiprocessing import Pipe
 from pathlib import Path
 from queue import SimpleQueue
 
+from deskew_vote_daemon.dispatch.local.launching import launch
 from deskew_vote_daemon.dispatch.runner import Capacity
 from deskew_vote_daemon.job.messages import NEWS, Cancel, Job, News, Outcome, as_json
 from deskew_vote_daemon.system.errors import describe
 
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_THREAD_LIMIT", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1"
-)
-"""A page gets one core, so no library may start threads of its own."""
 _CLOSING_SECONDS = 10
-
-
-def _searchable_path() -> str:
-    """Without folders that are closed to this user, as `su` may leave them in.
-
-    With one of those, an optional program that is absent is "denied", and OCRmyPDF gives up.
-    """
-    folders = []
-    for folder in os.get_exec_path():
-        try:
-            os.stat(os.path.join(folder, "."))
-        except OSError as error:
-            if isinstance(error, PermissionError):
-                continue
-        folders.append(folder)
-    return os.pathsep.join(folders)
 
 
 class _HostProcess:
     """One life of the host. If it dies, its jobs are reported as a fault."""
 
     def __init__(self, cores: int, scratch: Path, report: Callable[[News], None]) -> None:
-        inherited = {k: v for k, v in os.environ.items() if not k.startswith("DESKEW_VOTE_")}
-        self._line, theirs = Pipe()
-        self._process = subprocess.Popen(
-            # -P: the current folder may be an inbox, where anyone could drop a module.
-            [sys.executable, "-P", "-m", f"{__package__}.host", str(cores), scratch],
-            stdin=theirs.fileno(),
-            stdout=subprocess.DEVNULL,
-            env=inherited | _ONE_THREAD | {"PATH": _searchable_path()},
-            start_new_session=True,  # Ctrl-C is for the daemon, which decides what jobs do.
-        )
-        theirs.close()
+        self._process, self._line = launch()
+        with suppress(OSError):  # The reader is about to find it dead.
+            self._line.send_bytes(json.dumps([cores, str(scratch)]).encode())
         self._report = report
         self._lock = threading.Lock()
         self._tokens: set[str] = set()
