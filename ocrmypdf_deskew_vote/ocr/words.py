@@ -31,6 +31,8 @@ class Line:
     right_to_left: bool = False
     paragraph: int = 0
     """Neighbouring lines with the same number are one paragraph."""
+    size: float | None = None
+    """The height from the descenders to the ascenders, if the reader has measured it."""
 
     @property
     def box(self) -> Box:

@@ -12,7 +12,6 @@ font sizes.
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
 
 from ocrmypdf_deskew_vote.model.geometry import Affine, Box
 from ocrmypdf_deskew_vote.ocr.layer.font import ASCENT, DESCENT, EM
@@ -24,11 +23,11 @@ OVERLAP = 0.3
 
 _TALL_LETTER = 0.75
 """The height of capitals and ascenders above the baseline, in common print."""
-_LOW_LETTER, _LOW_LETTERS = 0.52, frozenset("acegmnopqrsuvwxyz.,-")
-"""The height of letters without an ascender. Poppler parts lines whose font sizes differ."""
-_SIZE = 0.8
-"""The layer's font size against the print's. Poppler takes lines within 1.5 sizes for one block,
-and with a larger font it mixes more columns."""
+_LIKE_SIZE = 1.6
+"""The size that the reader has measured is believed within this ratio to that of the boxes."""
+_FINE_PRINT = 4
+"""Larger sizes are rounded to whole points, as in Tesseract's own layer. Poppler goes by the sizes
+when it gathers lines in blocks, and with these it mixes the fewest columns."""
 _NARROWEST = 0.15
 """The least width of a glyph. Below 0.1, Poppler takes a doubled letter for one printed twice."""
 _SPACE = 0.25
@@ -41,8 +40,6 @@ _STRETCH = 0.5
 """The most that a run grows on one side to narrow a gap. More finds no more phrases on forms."""
 _LEVELLING = 0.2
 """The most that a run moves up or down to share a baseline with the rest of a sloping line."""
-_OTHER_SIZE, _LIKE_SIZE = 1.07, 1.25
-"""The ratio of two font sizes that Poppler tells apart, and the most that a line's may change."""
 _SMALLEST = 1.0
 """The least font size in points, for boxes without height."""
 
@@ -58,40 +55,12 @@ class Placed:
     gap_right: float = 0.0
 
 
-class Measured(NamedTuple):
-    """A line's runs in the order of reading, with the font size and baselines that suit them."""
-
-    runs: list[Run]
-    size: float
-    baselines: list[float]
-
-
-def measure(line: Line, to_frame: Affine) -> Measured:
-    runs = runs_of(line, to_frame)
-    return Measured(runs, *(_size_and_baselines(line, runs, to_frame) if runs else (_SMALLEST, [])))
-
-
-def in_one_size(paragraph: list[Measured], before: float) -> tuple[float, list[Measured]]:
-    """Return a paragraph's font size, and its lines in that size where theirs is near it.
-
-    Poppler keeps lines of one size together, and mixes two columns if anything joins them. So the
-    size differs from that of the paragraph `before`.
-    """
-    size = median(line.size for line in paragraph)
-    if before / _OTHER_SIZE < size < before * _OTHER_SIZE:
-        size = before * _OTHER_SIZE if size > before else before / _OTHER_SIZE
-    near = (1 / _LIKE_SIZE < line.size / size < _LIKE_SIZE for line in paragraph)
-    return size, [
-        line._replace(size=size) if is_near else line
-        for line, is_near in zip(paragraph, near, strict=True)
-    ]
-
-
-def place(line: Measured, page: Box) -> tuple[float, list[Placed]]:
+def place(line: Line, to_frame: Affine, page: Box) -> tuple[float, list[Placed]]:
     """Return the line's font size, and its runs in the order of reading."""
-    runs, size, baselines = line
+    runs = runs_of(line, to_frame)
     if not runs:
         return _SMALLEST, []
+    size, baselines = _size_and_baselines(line, runs, to_frame)
     placed = [Placed(r, r.box.x0, r.box.x1, y) for r, y in zip(runs, baselines, strict=True)]
     row = _from_left_to_right(placed)
     gaps = _least_gaps(placed, row)
@@ -124,12 +93,11 @@ def _size_and_baselines(line: Line, runs: list[Run], to_frame: Affine) -> tuple[
         y if run.box.y1 - 1.25 * reach <= y <= run.box.y0 + reach * 0.75 else fallback
         for run, y, fallback in zip(runs, given, own, strict=True)
     ]
-    sizes = [
-        max(run.box.y1 - y, run.box.height / 2)
-        / (_LOW_LETTER if set(run.text) <= _LOW_LETTERS else _TALL_LETTER)
-        for run, y in zip(runs, baselines, strict=True)
-    ]
-    return _SIZE * _tall(sizes), baselines
+    heights = [max(r.box.y1 - y, r.box.height / 2) for r, y in zip(runs, baselines, strict=True)]
+    size = _tall(heights) / _TALL_LETTER
+    measured = (line.size or 0) * abs(to_frame.d)
+    size = measured if size / _LIKE_SIZE < measured < size * _LIKE_SIZE else size
+    return (round(size) if size > _FINE_PRINT else size), baselines
 
 
 def _tall(heights: list[float]) -> float:

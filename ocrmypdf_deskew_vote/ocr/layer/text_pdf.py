@@ -10,16 +10,15 @@ the left, and each glyph overlaps the next, so that there is never more than one
 """
 
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 
 from pikepdf import Dictionary, Pdf
 
 from ocrmypdf_deskew_vote.model.geometry import Affine, Box
 from ocrmypdf_deskew_vote.ocr.layer.font import ADVANCE, EM, Font, takes_room
-from ocrmypdf_deskew_vote.ocr.layer.placing import OVERLAP, Placed, in_one_size, measure, place
+from ocrmypdf_deskew_vote.ocr.layer.placing import OVERLAP, Placed, place
 from ocrmypdf_deskew_vote.ocr.layer.spelling import as_typed
-from ocrmypdf_deskew_vote.ocr.words import PageText
+from ocrmypdf_deskew_vote.ocr.words import Line, PageText
 
 _FONT = "/f-0-0"
 """The name under which OCRmyPDF looks for the layer's one font."""
@@ -49,7 +48,7 @@ def write_text_pdf(text: PageText, dpi: tuple[float, float], path: Path) -> None
     page = Box(0, 0, text.size[0] * x_scale, text.size[1] * y_scale)
     to_page = Affine(x_scale, 0, 0, -y_scale, 0, page.height)
     font = Font("".join(as_typed(word.text) for word in text.words))
-    content = "\n".join(_content(text, to_page, page, font))
+    content = "\n".join(row for line in text.lines for row in _line(line, to_page, page, font))
     with Pdf.new() as pdf:
         # The size is set afterwards, because pikepdf refuses to make a tiny or a huge page.
         sheet = pdf.add_blank_page()
@@ -59,17 +58,9 @@ def write_text_pdf(text: PageText, dpi: tuple[float, float], path: Path) -> None
         pdf.save(path)
 
 
-def _content(text: PageText, to_page: Affine, page: Box, font: Font) -> Iterator[str]:
-    size = 0.0
-    for (_, rotation), lines in groupby(text.lines, lambda line: (line.paragraph, line.rotation)):
-        turn = Affine(*Affine.turn(rotation).rounded())
-        to_frame, frame = to_page @ turn.inverse(), page.through(turn.inverse())
-        size, paragraph = in_one_size([measure(line, to_frame) for line in lines], size)
-        for line in paragraph:
-            yield from _line(*place(line, frame), turn, font)
-
-
-def _line(size: float, placed: list[Placed], turn: Affine, font: Font) -> Iterator[str]:
+def _line(line: Line, to_page: Affine, page: Box, font: Font) -> Iterator[str]:
+    turn = Affine(*Affine.turn(line.rotation).rounded())
+    size, placed = place(line, to_page @ turn.inverse(), page.through(turn.inverse()))
     if not placed:
         return
     if any(each.run.backwards for each in placed):

@@ -24,7 +24,7 @@ MOST_ENLARGED, MOST_PIXELS = 4.0, 20e6
 """The limits to enlarging. The second keeps a screened photograph from passing for fine print."""
 LONGEST_SIDE = 32_000
 """Tesseract refuses a picture with a longer side."""
-SOFT_LETTERS = (10, 18)
+SOFT_LETTERS = (7, 18)
 """Over this range of a letter's height in pixels, blurring goes from none to all of it."""
 SOFTEN, DARKEN = 0.04, 1.6
 """The blur in heights of a letter, and the gamma. Together they join the dots of a till's print."""

@@ -79,7 +79,8 @@ class Picture:
             return replace(line, words=words)
         a, _, _, d, e, f = self._to_page(line.words[0].box)
         slope = line.baseline[0] * d / a
-        return replace(line, words=words, baseline=(slope, d * line.baseline[1] + f - slope * e))
+        baseline = slope, d * line.baseline[1] + f - slope * e
+        return replace(line, words=words, baseline=baseline, size=line.size and d * line.size)
 
     def _to_page(self, box: Box) -> Affine:
         row = int(box.centre[1] / len(self.pixels) * len(self.cut_out))

@@ -18,6 +18,8 @@ SURE = 0.9
 """Tesseract is sure of a word from this confidence on. A clean word has 0.96."""
 SPECK_CONFIDENCE, SPECK_LETTERS, APART = 0.5, 5, 2.0
 """Noise is less sure than this, is no longer than this, and stands so many letters apart."""
+NONSENSE = 0.3
+"""Below this confidence, longer words that stand apart are noise too."""
 SEARCH_LETTER, INK = 8, 160
 """Unread print is looked for at this height of a letter, and below this grey level."""
 LETTER_RANGE = (0.5, 4.0)
@@ -43,12 +45,10 @@ def without_specks(lines: Iterable[Line], letter: float) -> tuple[Line, ...]:
 
 
 def _is_speck(words: Sequence[Word]) -> bool:
-    return all(
-        word.confidence < SPECK_CONFIDENCE
-        and len(word.text) <= SPECK_LETTERS
-        and not any(each.isdigit() for each in word.text)
-        for word in words
-    )
+    if any(each.isdigit() for word in words for each in word.text):
+        return False
+    short = max(len(word.text) for word in words) <= SPECK_LETTERS
+    return max(word.confidence for word in words) < (SPECK_CONFIDENCE if short else NONSENSE)
 
 
 def doubtful_runs(lines: Iterable[Line]) -> list[Line]:

@@ -56,7 +56,8 @@ def _line(element: Element) -> Line | None:
     slope, offset = facts.get("baseline", (math.inf, 0))
     if abs(slope) <= 1 and math.isfinite(offset):
         left, _, _, bottom = facts["bbox"]
-        return Line(words, (slope, bottom + offset - slope * left))
+        size = facts.get("x_size", [0.0])[0] or None
+        return Line(words, (slope, bottom + offset - slope * left), size=size)
     # A line that runs down the page has no angle in hOCR, and a steep baseline or none.
     return Line(words, rotation=270 if box.height > box.width else 0)
 
@@ -78,7 +79,7 @@ def _bare(text: str) -> str:
 
 def _facts(element: Element) -> dict[str, list[float]]:
     parts = (part.split() for part in element.get("title", "").split(";"))
-    known = ("bbox", "baseline", "textangle", "x_wconf")
+    known = ("bbox", "baseline", "textangle", "x_size", "x_wconf")
     return {part[0]: list(map(float, part[1:])) for part in parts if part and part[0] in known}
 
 
