@@ -12,7 +12,9 @@ RUN apt-get update \
 COPY pyproject.toml README.md LICENSE /src/
 COPY ocrmypdf_deskew_vote /src/ocrmypdf_deskew_vote
 COPY daemon/deskew_vote_daemon /src/daemon/deskew_vote_daemon
-RUN pip install --no-cache-dir "/src[cluster]"
+# "cluster,rapidocr" adds the second reader.
+ARG EXTRAS="cluster"
+RUN pip install --no-cache-dir "/src[$EXTRAS]"
 
 # /state is open to any user, so that --user can name the owner of the scans.
 RUN useradd --uid 1000 --create-home deskew-vote \

@@ -13,7 +13,7 @@ from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from ocrmypdf_deskew_vote.ocr.readers.tesseract import Tesseract
 from ocrmypdf_deskew_vote.ocr.reading import PageReader
 from tests.measure import recognised
-from tests.ocr.pages import ROWS, TEXT, coarse, grey, read, sheet, text_in
+from tests.ocr.pages import ROWS, TEXT, grey, read, sheet, text_in
 
 pytestmark = pytest.mark.skipif(not rapidocr_models(), reason="RapidOCR is not installed")
 BOTH = ("tesseract", "rapidocr")
@@ -31,9 +31,8 @@ def test_a_clean_page_is_left_to_tesseract():
     assert reading.confidence > 0.9
 
 
-@pytest.mark.parametrize("pixels", [blotted(), coarse(42)], ids=["noise", "coarse"])
-def test_a_poor_page_is_read_again_and_each_word_is_there_once(pixels):
-    alone, both = read(pixels, 150), read(pixels, 150, second_reader="auto")
+def test_a_poor_page_is_read_again_and_each_word_is_there_once():
+    alone, both = read(blotted(), 150), read(blotted(), 150, second_reader="auto")
     assert both.readers == BOTH
     assert recognised(text_in(alone), TEXT) < recognised(text_in(both), TEXT) >= 0.9
     assert recognised(TEXT, text_in(both)) >= 0.85

@@ -15,7 +15,7 @@ from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from tests.measure import ink_under_words, recognised, text_of
 from tests.ocr import pages
 from tests.plugin.run import command, ocr
-from tests.scans import TEXT, image_streams, scan, write_scans
+from tests.scans import TEXT, draw, image_streams, open_scans, paragraph, save, scan, write_scans
 
 needs_library = pytest.mark.skipif(not find_spec("tesserocr"), reason="tesserocr has no wheel here")
 needs_rapidocr = pytest.mark.skipif(not rapidocr_models(), reason="RapidOCR is not installed")
@@ -130,8 +130,10 @@ def test_without_rapidocr_asking_for_it_is_refused_and_the_default_works(source)
 
 @needs_rapidocr
 def test_the_report_names_the_readers_also_with_worker_processes(tmp_path):
-    source = write_scans(tmp_path / "in.pdf", scan(2), scan(0), scan(0))
-    flags = ["--no-use-threads", "-j2", "--pages", "1,3", "--deskew-vote-second-reader", "always"]
+    pdf = open_scans(scan(2), scan(0), scan(0))
+    draw(pdf, paragraph(mode=3), page=1)
+    source = save(pdf, tmp_path / "in.pdf")
+    flags = ["--no-use-threads", "-j2", "--skip-text", "--deskew-vote-second-reader", "always"]
     flags += ["--deskew-vote-report", tmp_path / "report.json", "--output-type", "pdf"]
     command(*flags, source, tmp_path / "out.pdf", check=True)
     first, second, third = json.loads((tmp_path / "report.json").read_text())["pages"]

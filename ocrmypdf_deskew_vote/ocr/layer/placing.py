@@ -26,7 +26,7 @@ _TALL_LETTER = 0.75
 _LIKE_SIZE = 1.6
 """The size that the reader has measured is believed within this ratio to that of the boxes."""
 _FINE_PRINT = 4
-"""Larger sizes are rounded to whole points, as in Tesseract's own layer. Poppler goes by the sizes
+"""A larger one is rounded to whole points, as in Tesseract's own layer. Poppler goes by the sizes
 when it gathers lines in blocks, and with these it mixes the fewest columns."""
 _NARROWEST = 0.15
 """The least width of a glyph. Below 0.1, Poppler takes a doubled letter for one printed twice."""
@@ -96,8 +96,9 @@ def _size_and_baselines(line: Line, runs: list[Run], to_frame: Affine) -> tuple[
     heights = [max(r.box.y1 - y, r.box.height / 2) for r, y in zip(runs, baselines, strict=True)]
     size = _tall(heights) / _TALL_LETTER
     measured = (line.size or 0) * abs(to_frame.d)
-    size = measured if size / _LIKE_SIZE < measured < size * _LIKE_SIZE else size
-    return (round(size) if size > _FINE_PRINT else size), baselines
+    if size / _LIKE_SIZE < measured < size * _LIKE_SIZE:
+        size = round(measured) if measured > _FINE_PRINT else measured
+    return size, baselines
 
 
 def _tall(heights: list[float]) -> float:

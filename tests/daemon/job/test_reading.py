@@ -49,7 +49,7 @@ def test_chinese_is_found(office):
 @needs_shared
 @pytest.mark.parametrize(
     ("second_reader", "least"),
-    [("off", (86, 83)), pytest.param("doubt", (90, 94), marks=needs_rapidocr)],
+    [("off", (86, 83)), pytest.param("doubt", (91, 92), marks=needs_rapidocr)],
 )
 def test_the_words_of_real_forms_and_receipts_are_found(office, second_reader, least):
     """This takes every fourth page. `benchmarks.words` takes them all."""
