@@ -8,7 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ocrmypdf_deskew_vote.ocr.rasterizer import rasterize_pdf_page  # noqa: F401
-from ocrmypdf_deskew_vote.plugin.hooks import add_options, check_options, initialize  # noqa: F401
+from ocrmypdf_deskew_vote.plugin.hooks import (  # noqa: F401
+    add_options,
+    check_options,
+    get_ocr_engine,
+    initialize,
+    optimize_pdf,
+)
 
 if TYPE_CHECKING:
     from ocrmypdf_deskew_vote.model.errors import DeskewError

@@ -14,7 +14,12 @@ from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr.picture.enhance import LONGEST_SIDE, as_it_is, enhance
 from ocrmypdf_deskew_vote.ocr.picture.sizing import Picture
 from ocrmypdf_deskew_vote.ocr.readers import rapidocr, second_reader, tesserocr
-from ocrmypdf_deskew_vote.ocr.readers.doubts import doubtful_part, unread_print, without_specks
+from ocrmypdf_deskew_vote.ocr.readers.doubts import (
+    HEADLINE,
+    doubtful_part,
+    unread_print,
+    without_specks,
+)
 from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from ocrmypdf_deskew_vote.ocr.readers.merging import merge
 from ocrmypdf_deskew_vote.ocr.readers.processes import EngineError
@@ -105,11 +110,12 @@ class PageReader:
         self, picture: Picture, dpi: int, lines: tuple[Line, ...], deadline: float
     ) -> tuple[Line, ...]:
         """Let Tesseract try again without its layout analysis, if that has passed over print."""
-        if not (unread := unread_print(picture, lines)):
-            return lines
-        part = doubtful_part(picture, lines, unread)
-        again = self.tesseract.read(part.pixels, dpi, deadline, ONE_BLOCK)
-        return merge(lines, [part.line_on_page(line) for line in again])
+        for unread, scale in zip(unread_print(picture, lines), (1, 1 / HEADLINE), strict=True):
+            if unread:
+                part = doubtful_part(picture, lines, unread).scaled(scale)
+                again = self.tesseract.read(part.pixels, dpi, deadline, ONE_BLOCK)
+                lines = merge(lines, [part.line_on_page(line) for line in again])
+        return lines
 
 
 def load_engines(languages: tuple[str, ...], settings: Settings) -> None:

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 hookimpl = HookimplMarker("ocrmypdf")
 
 
-class _Hooks:
-    """The hooks for a file's pages. `validate` needs the plugin manager but is not handed it."""
+class _Validator:
+    """Holds the `validate` hook, which needs the plugin manager but is not handed it."""
 
     def __init__(self, manager: PluginManager) -> None:
         self._manager = manager
@@ -34,30 +34,11 @@ class _Hooks:
 
         straighten_work_copy(pdfinfo, options, self._manager)
 
-    @hookimpl(wrapper=True)
-    def get_ocr_engine(self, options: OcrOptions | None) -> Generator[None, OcrEngine, OcrEngine]:
-        from ocrmypdf_deskew_vote.ocr.engine import engine_for
-        from ocrmypdf_deskew_vote.plugin.options import settings_of
-        from ocrmypdf_deskew_vote.plugin.report import note_reading
-
-        chosen = yield
-        if options is None:
-            return chosen
-        return engine_for(chosen, options, settings_of(options), partial(note_reading, options))
-
-    # This is the first hook after the last page has been read.
-    @hookimpl(wrapper=True)
-    def optimize_pdf(self, context: PdfContext) -> Generator[None, object, object]:
-        from ocrmypdf_deskew_vote.plugin.report import finish_report
-
-        finish_report(context.options)
-        return (yield)
-
 
 @hookimpl
 def initialize(plugin_manager: PluginManager) -> None:
     if not plugin_manager.has_plugin(__name__):
-        plugin_manager.register(_Hooks(plugin_manager), __name__)
+        plugin_manager.register(_Validator(plugin_manager), __name__)
 
 
 @hookimpl
@@ -73,3 +54,25 @@ def check_options(options: OcrOptions) -> None:
 
     check_settings(options)
     take_over(options)
+
+
+# A worker process calls this too, and there `initialize` has not run.
+@hookimpl(wrapper=True)
+def get_ocr_engine(options: OcrOptions | None) -> Generator[None, OcrEngine, OcrEngine]:
+    from ocrmypdf_deskew_vote.ocr.engine import engine_for
+    from ocrmypdf_deskew_vote.plugin.options import settings_of
+    from ocrmypdf_deskew_vote.plugin.report import note_reading
+
+    chosen = yield
+    if options is None:
+        return chosen
+    return engine_for(chosen, options, settings_of(options), partial(note_reading, options))
+
+
+# This is the first hook after the last page has been read.
+@hookimpl(wrapper=True)
+def optimize_pdf(context: PdfContext) -> Generator[None, object, object]:
+    from ocrmypdf_deskew_vote.plugin.report import finish_report
+
+    finish_report(context.options)
+    return (yield)

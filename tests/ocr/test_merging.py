@@ -41,6 +41,21 @@ def test_the_better_of_two_rivals_stays(first, sure, second, surer, expected):
     assert texts(merge([line(first, sure)], [line(second, surer, "rapidocr")])) == [expected]
 
 
+@pytest.mark.parametrize("shift", [-12, -7, 7, 12])
+@pytest.mark.parametrize("sure", [0.6, 0.99])
+def test_chinese_is_not_doubled_where_tesseracts_boxes_are_off(shift, sure):
+    def characters(text, confidences, reader, x):
+        boxes = (Box(x + 20 * at, 0, x + 20 * at + 8 + 12 * (x == 20), 20) for at in range(9))
+        parts = zip(text, boxes, confidences, strict=False)
+        return [Line(tuple(Word(*each, reader, joins_next=True) for each in parts))]
+
+    first = characters(
+        "感谢您的支特", [sure, 0.99, sure, 0.99, sure, sure], "tesseract", 20 + shift
+    )
+    second = characters("感谢您的支持", [0.9] * 6, "rapidocr", 20)
+    assert texts(merge(first, second)) == ["感谢您的支持" if sure < 0.9 else "感谢您的支特"]
+
+
 def test_print_that_was_passed_over_takes_its_place_in_the_order_of_reading():
     first = [line("Dear", 0.9), line("Yours", 0.9, y=60)]
     second = [

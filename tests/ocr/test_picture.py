@@ -66,6 +66,16 @@ def test_a_headline_is_no_rule_and_a_photograph_no_band():
     assert np.array_equal(invert_dark_bands(pixels, LETTER), pixels)
 
 
+@pytest.mark.parametrize("body", [0, 5])
+def test_huge_headlines_are_read_beside_small_print(body):
+    paper, heads = sheet(rows=pages.ROWS[:body], height=170), ["WINTER", "MARKET", "FREE ENTRY"]
+    for row, head in enumerate(heads):
+        paper.text(8, 80 + 24 * row, head, 41, "DejaVuSans-Bold")
+    paper.text(10, 160, "printed by the archive service", 7)
+    text = text_in(read(grey(paper)))
+    assert all(words in text for words in [*heads, "archive service", *pages.ROWS[:body]])
+
+
 def test_limits_keep_a_picture_from_growing():
     pixels = grey(sheet(90))
     assert enhance(pixels, 90).matrix.a < 0.4

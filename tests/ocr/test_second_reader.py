@@ -39,6 +39,16 @@ def test_a_poor_page_is_read_again_and_each_word_is_there_once():
     assert both.confidence > alone.confidence
 
 
+@pytest.mark.parametrize("pitch", [4.2, 6.5])
+def test_a_column_of_digits_is_no_number(monkeypatch, pitch):
+    paper, digits = sheet(rows=ROWS[:1]), "372948"
+    for row, digit in enumerate(digits):
+        paper.text(70, 35 + pitch * row, digit)
+    monkeypatch.setattr(Tesseract, "read", lambda *_: ())
+    words = text_in(read(grey(paper), second_reader="always")).split()
+    assert [word for word in words if word.isdigit()] == list(digits)
+
+
 def test_always_asks_about_a_clean_page_too_and_doubles_nothing():
     reading = read(grey(sheet()), second_reader="always")
     assert (text_in(reading), reading.readers) == (TEXT, BOTH)

@@ -22,6 +22,8 @@ MOSTLY_DARK = 0.6
 CONTRAST = 50
 """How many grey levels its letters stand out from a band, at least."""
 FEWEST_LETTERS = 2
+OPEN = 0.5
+"""The most paper that reaches into a band, against its letters. Into a bold headline more does."""
 LETTERED = 0.4
 """The least area of its letters' boxes, against all that is light on it. A photograph has less."""
 
@@ -53,16 +55,19 @@ def _with_letters(band: np.ndarray, unit: float) -> np.ndarray:
 
 
 def _invert(part: Grey, inside: np.ndarray, rim: int) -> None:
-    """Invert a band in place, if it has more light letters than dark ones."""
+    """Invert a band in place, if it encloses more light letters than it has dark ones."""
     ground = int(np.median(part[::2, ::2][inside[::2, ::2]]))
-    lighter, darker = inside & (part > ground + CONTRAST), inside & (part < ground - CONTRAST // 2)
-    light, dark = (find_letters(each.view(np.uint8)) for each in (lighter, darker))
-    lettered = (light[:, 2] * light[:, 3]).sum() >= LETTERED * np.count_nonzero(lighter)
-    if lettered and len(light) >= max(FEWEST_LETTERS, len(dark)):
+    lighter, darker = part > ground + CONTRAST, inside & (part < ground - CONTRAST // 2)
+    padded = np.pad(lighter | ~inside, 1, constant_values=True)
+    _, labels = cv2.connectedComponents(padded.view(np.uint8), connectivity=4)
+    paper = (labels == labels[0, 0])[1:-1, 1:-1]
+    enclosed = lighter & ~paper
+    light, dark = find_letters(enclosed.view(np.uint8)), find_letters(darker.view(np.uint8))
+    core = cv2.erode(inside.view(np.uint8), square(4 * rim), borderValue=0) > 0
+    lettered = (light[:, 2] * light[:, 3]).sum() >= LETTERED * np.count_nonzero(enclosed)
+    solid = np.count_nonzero(paper & core) <= OPEN * np.count_nonzero(enclosed)
+    if lettered and solid and len(light) >= max(FEWEST_LETTERS, len(dark)):
         levels = np.interp(np.arange(256), (ground, part.max()), (255, 0)).astype(np.uint8)
-        inverted = levels[part]
         # The paper that shows at the band's edge would become a black frame.
-        padded = np.pad(np.where(inside, inverted < 128, True), 1, constant_values=True)
-        _, labels = cv2.connectedComponents(padded.view(np.uint8), connectivity=4)
-        frame = cv2.dilate((labels == labels[0, 0]).view(np.uint8), square(rim))[1:-1, 1:-1]
-        part[inside] = np.where(frame, 255, inverted)[inside]
+        frame = cv2.dilate(paper.view(np.uint8), square(rim))
+        part[inside] = np.where(frame, 255, levels[part])[inside]

@@ -7,8 +7,8 @@ import numpy as np
 
 from ocrmypdf_deskew_vote.ocr.picture.dark_bands import invert_dark_bands
 from ocrmypdf_deskew_vote.ocr.picture.letter_size import LetterSize, measure_letters
-from ocrmypdf_deskew_vote.ocr.picture.paper import blacken_ink, whiten_paper
 from ocrmypdf_deskew_vote.ocr.picture.rules import erase_rules
+from ocrmypdf_deskew_vote.ocr.picture.shading import blacken_ink, whiten_paper
 from ocrmypdf_deskew_vote.ocr.picture.sizing import LETTER_INCHES, NO_CHANGE, Picture
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import likely_dpi

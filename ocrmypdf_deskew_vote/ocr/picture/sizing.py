@@ -18,6 +18,8 @@ NO_CHANGE = 0.1
 """A picture is not resampled for less than this share of its size."""
 FAINT, MARGIN = 200, 1.5
 """Paper is kept around all that is darker than this level, to so many heights of a letter."""
+WIDEST_MARGIN = 4
+"""A headline keeps more, up to so many times that, or it would run into the next line."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,14 @@ class Picture:
         The picture must be on white paper, and must not have been cut before.
         """
         margin = math.ceil(MARGIN * self.letter)
-        inked = (self.pixels.min(axis=1, keepdims=True) < FAINT).view(np.uint8)
-        rows = np.flatnonzero(cv2.dilate(inked, np.ones((2 * margin + 1, 1), np.uint8)))
+        inked = self.pixels.min(axis=1) < FAINT
+        kept = inked.copy()
+        for top, bottom in np.flatnonzero(np.diff(inked, prepend=False, append=False)).reshape(
+            -1, 2
+        ):
+            room = min(max(margin, (bottom - top) // 2), WIDEST_MARGIN * margin)
+            kept[max(0, top - room) : bottom + room] = True
+        rows = np.flatnonzero(kept)
         columns = np.flatnonzero(self.pixels.min(axis=0) < FAINT)
         if not len(rows):
             rows, columns = np.arange(min(margin, len(inked))), np.zeros(1, np.intp)

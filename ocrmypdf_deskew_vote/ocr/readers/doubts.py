@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 
 from ocrmypdf_deskew_vote.model.geometry import Box
 from ocrmypdf_deskew_vote.ocr.picture.letter_size import find_letters
 from ocrmypdf_deskew_vote.ocr.picture.sizing import Picture
+from ocrmypdf_deskew_vote.ocr.readers.units import parted_at_gaps, units_of
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
 from ocrmypdf_deskew_vote.vision.pixels.components import components
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
@@ -16,14 +17,16 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import reduce
 
 SURE = 0.9
 """Tesseract is sure of a word from this confidence on. A clean word has 0.96."""
-SPECK_CONFIDENCE, SPECK_LETTERS, APART = 0.5, 5, 2.0
-"""Noise is less sure than this, is no longer than this, and stands so many letters apart."""
+SPECK_CONFIDENCE, SPECK_LETTERS = 0.5, 5
+"""Noise is less sure than this, is no longer than this, and stands apart."""
 NONSENSE = 0.3
 """Below this confidence, longer words that stand apart are noise too."""
 SEARCH_LETTER, INK = 8, 160
 """Unread print is looked for at this height of a letter, and below this grey level."""
 LETTER_RANGE = (0.5, 4.0)
 """The range of its height, against the page's usual letters."""
+HEADLINE = 6
+"""It is also looked for at so many times that size, which Tesseract takes for a picture."""
 FEWEST_LETTERS = 2
 """It has at least so many letters that are followed by another."""
 
@@ -36,9 +39,7 @@ def without_specks(lines: Iterable[Line], letter: float) -> tuple[Line, ...]:
     """Drop what Tesseract has read into a picture or dirt: a few unsure letters by themselves."""
     kept = []
     for line in lines:
-        gaps = (-(one.box & other.box).width for one, other in pairwise(line.words))
-        cuts = [index for index, gap in enumerate(gaps, 1) if gap > APART * letter]
-        groups = (line.words[start:end] for start, end in pairwise([0, *cuts, len(line.words)]))
+        groups = (part.words for part in parted_at_gaps(line, letter))
         if words := tuple(word for group in groups if not _is_speck(group) for word in group):
             kept.append(replace(line, words=words))
     return tuple(kept)
@@ -55,18 +56,29 @@ def doubtful_runs(lines: Iterable[Line]) -> list[Line]:
     """Return each run of doubtful words as a line."""
     runs = []
     for line in lines:
-        for doubtful, words in groupby(line.words, is_doubtful):
+        for doubtful, units in groupby(units_of([line]), _has_doubt):
             if doubtful:
-                runs.append(Line(tuple(words), line.baseline, line.rotation))
+                runs.append(replace(line, words=tuple(w for unit in units for w in unit.words)))
     return runs
 
 
-def unread_print(picture: Picture, lines: Sequence[Line]) -> list[Box]:
-    """Return a box around each row of letters that no word covers, in the picture's pixels."""
+def _has_doubt(unit: Line) -> bool:
+    return any(map(is_doubtful, unit.words))
+
+
+def unread_print(picture: Picture, lines: Sequence[Line]) -> tuple[list[Box], list[Box]]:
+    """Return a box around each row of letters that no word covers, in the picture's pixels.
+
+    The first list has those of about the usual size, and the second the headlines.
+    """
     step = max(1, min(int(picture.letter / SEARCH_LETTER), *picture.pixels.shape))
-    letter, small = picture.letter / step, reduce(picture.pixels, step)
-    words = (word for line in lines for word in line.words)
-    marks = find_letters((_without(small, words, 1 / step) < INK).view(np.uint8))
+    rest = _without(reduce(picture.pixels, step), units_of(lines), 1 / step)
+    letter, coarser = picture.letter / step, min(HEADLINE, *rest.shape)
+    return _rows(rest, letter, step), _rows(reduce(rest, coarser), letter, step * coarser)
+
+
+def _rows(small: Grey, letter: float, step: int) -> list[Box]:
+    marks = find_letters((small < INK).view(np.uint8))
     heights = marks[:, 3] / letter
     marks = marks[(LETTER_RANGE[0] <= heights) & (heights <= LETTER_RANGE[1])]
     if len(marks) < FEWEST_LETTERS:
@@ -82,19 +94,18 @@ def unread_print(picture: Picture, lines: Sequence[Line]) -> list[Box]:
 
 def doubtful_part(picture: Picture, lines: Sequence[Line], unread: Iterable[Box]) -> Picture:
     """Return the rows that hold unread print or doubtful words, without the other words."""
-    words = [word for line in lines for word in line.words]
-    wanted = np.zeros(len(picture.pixels), bool)
-    for box in (*unread, *(word.box for word in words if is_doubtful(word))):
+    units, wanted = units_of(lines), np.zeros(len(picture.pixels), bool)
+    for box in (*unread, *(unit.box for unit in units if _has_doubt(unit))):
         wanted[max(0, int(box.y0 - picture.letter)) : int(box.y1 + picture.letter)] = True
-    rest = _without(picture.pixels, (word for word in words if not is_doubtful(word)))
+    rest = _without(picture.pixels, (unit for unit in units if not _has_doubt(unit)))
     rest[~wanted] = 255
     return Picture(rest, picture.letter).without_gaps()
 
 
-def _without(grey: Grey, words: Iterable[Word], scale: float = 1) -> Grey:
+def _without(grey: Grey, units: Iterable[Line], scale: float = 1) -> Grey:
     """Return a copy in which these words are white."""
     rest = grey.copy()
-    for word in words:
-        left, top, right, bottom = (int(scale * side) for side in word.box)
+    for unit in units:
+        left, top, right, bottom = (int(scale * side) for side in unit.box)
         rest[max(0, top - 1) : bottom + 2, max(0, left - 1) : right + 2] = 255
     return rest

@@ -4,14 +4,17 @@ Words of the two readings that lie on each other are rivals. Each group of rival
 reading as a whole, since the two may cut the same letters into different words.
 """
 
+import heapq
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import median
 
 import numpy as np
 
 from ocrmypdf_deskew_vote.model.geometry import Box
+from ocrmypdf_deskew_vote.ocr.readers.units import lacks_spaces, units_of
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
 
 RIVALS_ACROSS, RIVALS_DOWN = 0.3, 0.5
@@ -26,11 +29,10 @@ SHORTEST = 0.6
 
 def merge(first: Sequence[Line], second: Sequence[Line]) -> tuple[Line, ...]:
     """Return the lines of `first`, with the words of `second` wherever those are better."""
-    old, new = ([word for line in lines for word in line.words] for lines in (first, second))
-    if not new:
+    if not second:
         return tuple(first)
     lost: set[int] = set()
-    for olds, news in _rivals(old, new):
+    for olds, news in _rivals(units_of(first), units_of(second)):
         lost.update(map(id, olds if _second_is_better(olds, news) else news))
     rows = [[word for word in line.words if id(word) not in lost] for line in first]
     added = []
@@ -40,17 +42,22 @@ def merge(first: Sequence[Line], second: Sequence[Line]) -> tuple[Line, ...]:
             if (index := _same_line(line, first)) is None:
                 added.append(line)
             else:
-                row, backwards = [*rows[index], *words], first[index].right_to_left
-                rows[index] = sorted(row, key=lambda word: word.box.centre[0], reverse=backwards)
+                rows[index] = _with(rows[index], words, first[index].right_to_left)
     lines = [replace(line, words=tuple(row)) for line, row in zip(first, rows, strict=True) if row]
     for line in sorted(added, key=lambda line: line.box.y0):
         _insert(lines, line)
     return tuple(lines)
 
 
-def _rivals(old: list[Word], new: list[Word]) -> list[tuple[list[Word], list[Word]]]:
+def _with(row: list[Word], words: Sequence[Word], right_to_left: bool) -> list[Word]:
+    """Put words into a row by their places. The row's own order is surer than its boxes."""
+    way = -1 if right_to_left else 1
+    return list(heapq.merge(row, words[::way], key=lambda word: way * word.box.centre[0]))
+
+
+def _rivals(old: list[Line], new: list[Line]) -> list[tuple[list[Word], list[Word]]]:
     """Return the groups of words that lie on each other. Each new word is in one."""
-    boxes = np.array([word.box for word in old]).reshape(-1, 4)
+    boxes = np.array([unit.box for unit in old]).reshape(-1, 4)
     group = list(range(len(old) + len(new)))
 
     def root(index: int) -> int:
@@ -58,15 +65,15 @@ def _rivals(old: list[Word], new: list[Word]) -> list[tuple[list[Word], list[Wor
             index = group[index]
         return index
 
-    for index, word in enumerate(new, len(old)):
-        box = np.array(word.box)
+    for index, unit in enumerate(new, len(old)):
+        box = np.array(unit.box)
         shared = np.minimum(boxes[:, 2:], box[2:]) - np.maximum(boxes[:, :2], box[:2])
         smaller = np.minimum(boxes[:, 2:] - boxes[:, :2], box[2:] - box[:2])
         for other in np.flatnonzero((shared > smaller * (RIVALS_ACROSS, RIVALS_DOWN)).all(axis=1)):
             group[root(int(other))] = index
     groups: dict[int, tuple[list[Word], list[Word]]] = defaultdict(lambda: ([], []))
-    for index, word in enumerate(old + new):
-        groups[root(index)][index >= len(old)].append(word)
+    for index, unit in enumerate(old + new):
+        groups[root(index)][index >= len(old)].extend(unit.words)
     return [each for each in groups.values() if each[1]]
 
 
@@ -76,7 +83,8 @@ def _second_is_better(old: list[Word], new: list[Word]) -> bool:
     if not old:
         return sureness >= UNRIVALLED[reader] and any(each.isalnum() for each in new_text)
     if old_text == new_text:
-        return len(new) > len(old)  # Both readers miss a space more often than they add one.
+        # Both readers miss a space more often than they add one.
+        return len(new) > len(old) and not lacks_spaces(old_text)
     if _without_accents(old_text) == _without_accents(new_text):
         return _accents(new_text) > _accents(old_text)  # Likewise an accent.
     if len(new_text) < SHORTEST * len(old_text):
@@ -102,7 +110,7 @@ def _same_line(line: Line, others: Sequence[Line]) -> int | None:
         if other.rotation == line.rotation == 0:
             box = line.box
             near = min(other.words, key=lambda word: _gap(word.box, box))
-            height = max(word.box.height for word in other.words)
+            height = median(word.box.height for word in other.words)
             level = (near.box & box).height > RIVALS_DOWN * min(near.box.height, box.height)
             if level and height < 2 * box.height and _gap(near.box, box) < 2 * box.height:
                 return index

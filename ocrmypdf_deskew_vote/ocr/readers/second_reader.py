@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from ocrmypdf_deskew_vote.model.geometry import Box
 from ocrmypdf_deskew_vote.ocr.picture.sizing import Picture
 from ocrmypdf_deskew_vote.ocr.readers import rapidocr
-from ocrmypdf_deskew_vote.ocr.readers.doubts import doubtful_runs, is_doubtful, unread_print
+from ocrmypdf_deskew_vote.ocr.readers.doubts import (
+    doubtful_runs,
+    is_doubtful,
+    unread_print,
+    without_specks,
+)
 from ocrmypdf_deskew_vote.ocr.readers.merging import merge
 from ocrmypdf_deskew_vote.ocr.readers.processes import call
 from ocrmypdf_deskew_vote.ocr.readers.strips import box_of, read_strips, strip_around
+from ocrmypdf_deskew_vote.ocr.readers.units import lacks_spaces
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
@@ -50,7 +57,7 @@ def read_again(
     `lines` were read in `picture`. The second reader does better on the `page` as it is, and the
     result is in its pixels.
     """
-    unread = [picture.box_on_page(box) for box in unread_print(picture, lines)]
+    unread = [picture.box_on_page(box) for box in chain(*unread_print(picture, lines))]
     lines = [picture.line_on_page(line) for line in lines]
     words = [word for line in lines for word in line.words]
     letter, letters = picture.letter * picture.matrix.a, sum(len(word.text) for word in words)
@@ -62,10 +69,10 @@ def read_again(
         strips = [each for each in strips if always or not _is_settled(box_of(each), words)]
     else:
         boxes = unread + _least_sure(lines, CLEAN_PAGE_SHARE * letters + CLEAN_PAGE_LETTERS)
-        strips = [strip_around(box, letter) for box in boxes]
+        strips = [strip_around(box, letter) for box in _united(boxes)]
     with_han = not HAN.isdisjoint(_plain_names(languages))
     read = partial(call, partial(rapidocr.read_line, with_han=with_han), deadline=deadline)
-    return merge(lines, read_strips(page, strips, read)), whole
+    return without_specks(merge(lines, read_strips(page, strips, read)), letter), whole
 
 
 def _plain_names(languages: Sequence[str]) -> set[str]:
@@ -82,10 +89,23 @@ def _least_sure(lines: Sequence[Line], letters: float) -> list[Box]:
     return boxes
 
 
+def _united(boxes: Sequence[Box]) -> list[Box]:
+    """Join the boxes that overlap on one line, so that nothing is read twice."""
+    united: list[Box] = []
+    for box in boxes:
+        for other in list(united):
+            shared = box & other
+            if shared.width > 0 and shared.height > min(box.height, other.height) / 2:
+                united.remove(other)
+                box |= other
+        united.append(box)
+    return united
+
+
 def _is_settled(box: Box, words: Sequence[Word]) -> bool:
     """Whether Tesseract is sure of the whole line in this box."""
     inside = [w for w in words if box.y0 < w.box.centre[1] < box.y1 and (w.box & box).width > 0]
-    if not inside or any(map(is_doubtful, inside)):
+    if not inside or any(is_doubtful(word) or lacks_spaces(word.text) for word in inside):
         return False
     reach = sum((word.box & box).width + box.height for word in inside)
     return reach >= COVERED * box.width

@@ -15,6 +15,11 @@ from ocrmypdf_deskew_vote.vision.pixels.scale import cut_out
 
 UPRIGHT = 1.8
 """A strip that is so many times as high as it is long runs up or down the page."""
+ALIKE, TALL, WIDE_GAP = 1.35, 1.1, 0.6
+"""Marks in such a strip are rows of a table if their heights differ by less than the first factor,
+and either they or their gaps are so high, against their width."""
+RULE = 0.9
+"""Ink along this share of the strip is a rule."""
 MARGIN = 0.25
 """The paper that the second reader likes around a line, as a share of the line's height."""
 PRINT = 0.6
@@ -39,12 +44,42 @@ def read_strips(
 ) -> list[Line]:
     """Return a line for each strip that holds text. An upright strip is tried both ways."""
     lines = []
-    for each in strips:
+    for each in (part for strip in strips for part in _rows_of(page, strip)):
         tried = [(read(_picture(page, way)), way) for way in _ways(each)]
         letters, strip = max(tried, key=lambda pair: sum(one.confidence**4 for one in pair[0]))
         if words := tuple(_words(letters, strip)):
             lines.append(Line(words, rotation=90 * round(-strip.angle / (math.pi / 2)) % 360))
     return lines
+
+
+def _rows_of(page: Grey, strip: Strip) -> list[Strip]:
+    """Part a table's column of single digits, which would be read as one number."""
+    if strip.height < UPRIGHT * strip.length:
+        return [strip]
+    picture = _picture(page, strip)
+    ink = picture < (int(picture.min()) + np.median(picture)) / 2
+    ink &= ink.mean(axis=0) < RULE
+    edges = np.flatnonzero(np.diff(ink.any(axis=1), prepend=False, append=False)).reshape(-1, 2)
+    heights = edges[:, 1] - edges[:, 0]
+    if len(edges) < 2:
+        return [strip]
+    edges = edges[heights > heights.max() / 3]  # The rest are rules and specks.
+    heights, gaps = edges[:, 1] - edges[:, 0], edges[1:, 0] - edges[:-1, 1]
+    width = np.median([ink[top:bottom].any(axis=0).sum() for top, bottom in edges])
+    if len(edges) < 2 or heights.max() > ALIKE * heights.min():
+        return [strip]
+    if heights.min() < TALL * width and gaps.min() < WIDE_GAP * width:
+        return [strip]
+    rows, unit = [], strip.height / len(picture)
+    for top, bottom in edges.tolist():
+        down = (top + bottom - len(picture)) * unit / 2
+        x, y = (
+            strip.centre[0] - down * math.sin(strip.angle),
+            strip.centre[1] + down * math.cos(strip.angle),
+        )
+        height = (bottom - top) * unit / PRINT
+        rows.append(Strip((x, y), strip.angle, max(strip.length, height * PRINT), height))
+    return rows
 
 
 def _ways(strip: Strip) -> list[Strip]:

@@ -1,5 +1,6 @@
 """The words that can be found in the hot folder's results."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -43,7 +44,9 @@ def test_asking_for_an_absent_second_reader_stops_the_start(office):
 def test_chinese_is_found(office):
     office.drop("a.pdf", (SHARED / "failing/chinese/scan.pdf").read_bytes())
     office.once("--language", "chi_sim")
-    assert "感谢您的支持" in scans.text(office.outbox / "a.pdf")
+    text = scans.text(office.outbox / "a.pdf")
+    assert "感谢您的支持" in text and "您的申请材料" in text
+    assert not re.search(r"(\w)\1", text)
 
 
 @needs_shared
