@@ -7,6 +7,7 @@ from importlib.util import find_spec
 
 import numpy as np
 import ocrmypdf
+import pikepdf
 import psutil
 import pytest
 from PIL import Image
@@ -14,6 +15,7 @@ from PIL import Image
 from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from tests.measure import ink_under_words, recognised, text_of
 from tests.ocr import pages
+from tests.pipeline.run import through_pipeline
 from tests.plugin.run import command, ocr
 from tests.scans import TEXT, draw, image_streams, open_scans, paragraph, save, scan, write_scans
 
@@ -55,6 +57,15 @@ def test_words_lie_on_their_ink_whatever_the_size_of_the_picture(tmp_path, dpi, 
     assert ink_under_words(output) > 0.9
     assert image_streams(output) == image_streams(source)
     assert page.ocr.readers[0] == "tesseract" and page.ocr.confidence > 0.85
+
+
+@pytest.mark.parametrize(
+    ("renderer", "ours"), [("auto", True), ("sandwich", True), ("fpdf2", False)]
+)
+def test_our_engine_writes_the_layer_unless_a_renderer_is_named(source, renderer, ours):
+    for run in (ocr, through_pipeline):
+        with pikepdf.open(run(source, pdf_renderer=renderer)[0]) as pdf:
+            assert ("fpdf2" not in str(pdf.docinfo.Creator)) is ours
 
 
 def test_the_flag_hands_over_the_page_as_it_is(tmp_path):

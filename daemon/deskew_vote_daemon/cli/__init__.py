@@ -5,11 +5,10 @@ import signal
 import sqlite3
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import ExitStack
 from importlib import import_module
 
 from deskew_vote_daemon.cli.parser import build_parser
-from deskew_vote_daemon.dispatch.local.launching import host_ahead
 from deskew_vote_daemon.system.errors import StartupError, describe
 from deskew_vote_daemon.system.logs import redact
 from deskew_vote_daemon.system.text import printable
@@ -29,7 +28,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments = build_parser().parse_args(argv)
         if sys.platform != "linux" and arguments.command not in _PORTABLE_COMMANDS:
             raise StartupError(_NEEDS_LINUX)
-        with host_ahead() if arguments.command == "watch" else nullcontext():
+        with ExitStack() as running:
+            if arguments.command == "watch":
+                from deskew_vote_daemon.dispatch.local.launching import host_ahead
+
+                running.enter_context(host_ahead())
             code: int = import_module(f"{__name__}.{arguments.command}").run(arguments)
         sys.stdout.flush()
     except StartupError as error:

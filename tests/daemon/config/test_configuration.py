@@ -11,7 +11,6 @@ from ocrmypdf.builtin_plugins.ghostscript import GhostscriptOptions
 
 from deskew_vote_daemon.job.options import not_for_workers, unknown_option
 from deskew_vote_daemon.system.errors import StartupError
-from ocrmypdf_deskew_vote.model.ocr_options import ocr_arguments
 from tests.daemon import scans
 from tests.daemon.office import files
 
@@ -153,17 +152,3 @@ def test_a_worker_takes_numbers_and_known_texts_but_nothing_that_may_be_a_file()
 def test_pages_are_turned_upright_unless_a_switch_is_off(load, tables, orients):
     (inbox,) = load(INBOX + tables).inbox
     assert inbox.orients is inbox.deskew.orient is orients
-
-
-@pytest.mark.parametrize(
-    ("ocr", "renderer"),
-    [
-        ({"language": ["eng", "deu"], "plugins": []}, "sandwich"),
-        ({"language": ["eng", "heb"]}, None),
-        ({"ocr_engine": "none"}, None),
-        ({"plugins": ["another_engine"]}, None),
-        ({"pdf_renderer": "fpdf2"}, "fpdf2"),
-    ],
-)
-def test_tesseract_writes_the_text_layer_where_it_can(ocr, renderer):
-    assert ocr_arguments(ocr, cores=1, megapixels=1).get("pdf_renderer") == renderer
