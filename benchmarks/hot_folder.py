@@ -34,7 +34,6 @@ from tests.daemon.web.site import two_slips
 from tests.measure import recognised, text_of
 from tests.scans import encode
 
-ROUNDS = 3
 LOOP = """
 import sys, pathlib, ocrmypdf
 for source in sorted(pathlib.Path(sys.argv[1]).iterdir()):
@@ -43,7 +42,7 @@ for source in sorted(pathlib.Path(sys.argv[1]).iterdir()):
 """The peer. It is spared PDF/A, which the daemon does not make either."""
 
 
-def tesseract(count: int = 24, page: Path | None = None) -> None:
+def tesseract(count: int = 24, page: Path | None = None, rounds: int = 3) -> None:
     """Crooked pages through the hot folder and the plugin, and straight ones through Tesseract.
 
     All on two cores, from the start of the process to its end. The hot folder gets one file for
@@ -54,10 +53,12 @@ def tesseract(count: int = 24, page: Path | None = None) -> None:
     for kind in ("colour", "1-bit"):
         with new_office() as office:
             scan = partial(office_page, colour=kind == "colour", page=page)
-            _beside_tesseract(office, kind, count, scan)
+            _beside_tesseract(office, kind, count, rounds, scan)
 
 
-def _beside_tesseract(office: Office, kind: str, count: int, scan: Callable[..., bytes]) -> None:
+def _beside_tesseract(
+    office: Office, kind: str, count: int, turns: int, scan: Callable[..., bytes]
+) -> None:
     root = office.root
     straight = [scan(number, 0) for number in range(2)]
     crooked = [scan(number, skew) for number, skew in enumerate(skews(min(count, 8)))]
@@ -94,7 +95,7 @@ def _beside_tesseract(office: Office, kind: str, count: int, scan: Callable[...,
         "the plugin": plugin,
     }
     # A machine's speed drifts, so they take turns, and each one's median counts.
-    rounds = [{name: run() for name, run in runs.items()} for _ in range(ROUNDS)]
+    rounds = [{name: run() for name, run in runs.items()} for _ in range(turns)]
     costs = {name: np.median([each[name][0] for each in rounds], axis=0) for name in runs}
     peer, its_words = costs["bare Tesseract"], rounds[0]["bare Tesseract"][1]
     for name, cost in costs.items():
@@ -177,7 +178,8 @@ if __name__ == "__main__":
     parser.add_argument("parts", nargs="*", default=PARTS, help=", ".join(PARTS))
     parser.add_argument("--count", type=int, help="of documents, in place of each part's own")
     parser.add_argument("--page", type=Path, help="for `tesseract`: a straight image at 300 dpi")
+    parser.add_argument("--rounds", type=int, default=3, help="for `tesseract`: runs of each")
     args = parser.parse_args()
-    PARTS["tesseract"] = partial(tesseract, page=args.page)
+    PARTS["tesseract"] = partial(tesseract, page=args.page, rounds=args.rounds)
     for name in args.parts:
         PARTS[name](*[args.count] if args.count else [])

@@ -45,7 +45,7 @@ def engine_for(
 def choose_renderer(manager: PluginManager, options: OcrOptions) -> None:
     """Let our engine write the text layer, unless the user has named a renderer.
 
-    OCRmyPDF's takes longer than reading a short page, and most viewers cannot search its Hebrew.
+    OCRmyPDF's is slow to load, and not all viewers can search its Hebrew and Arabic.
     """
     engine = manager.hook.get_ocr_engine(options=options)
     if options.pdf_renderer == "auto" and isinstance(engine, Engine):
