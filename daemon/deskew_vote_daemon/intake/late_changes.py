@@ -33,13 +33,18 @@ class LateChanges:
         self._ledger = hot_folder.ledger
         self._inbox = hot_folder.inbox.path
         self._patience = patience
-        self._checked_at = 0.0
+        self._looked_at: set[tuple[int, float]] = set()
+        """The documents that the latest check has seen past their deadlines, with those deadlines.
+
+        The time of that check would not do: a row's deadline may be over before it is committed.
+        """
         self._warned: set[int] = set()
 
     @property
     def deletes_soon(self) -> bool:
         return any(
-            self._checked_at < self._deadline(record) <= time.time() + _ONCE_SECONDS
+            (record.id, self._deadline(record)) not in self._looked_at
+            and self._deadline(record) <= time.time() + _ONCE_SECONDS
             for record in self._ledger.documents.watched(self._hot_folder.id)
             if record.state in AT_REST and any(each.hidden for each in record.originals)
         )
@@ -62,7 +67,8 @@ class LateChanges:
                     self._stop_watching(record)
             except OSError as error:
                 self._warn(record, error)
-        self._checked_at = began
+        deadlines = ((each.id, self._deadline(each)) for each in watched if each.state in AT_REST)
+        self._looked_at = {each for each in deadlines if began >= each[1]}
         return returned
 
     def _deadline(self, record: Record) -> float:
