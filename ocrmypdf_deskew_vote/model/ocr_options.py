@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 NO_LANGUAGE = "is not installed; `tesseract --list-langs` shows those that are"
+LAYOUT_ONLY = (0, 2)
+"""With these page segmentation modes, Tesseract reads no words."""
 _MODES = ("mode", "force_ocr", "redo_ocr", "skip_text")
 _PAGE_SECONDS = 3600
 """OCRmyPDF would give up on a page after 3 minutes and deliver it without text. The hot folder's
@@ -30,9 +32,8 @@ class Ocr:
     def rebuilds_file(self) -> bool:
         """Whether OCRmyPDF may do more than add text, such as flatten pages or use Ghostscript."""
         chosen = ocr_arguments(self.options, cores=self.cores, megapixels=self.megapixels)
-        skips = chosen.get("mode") == "skip" or chosen.get("skip_text")
         flattens = any(chosen.get(key) for key in ("clean_final", "remove_background"))
-        return not skips or flattens or chosen["output_type"] != "pdf"
+        return not skips_text(chosen) or flattens or chosen["output_type"] != "pdf"
 
 
 def ocr_arguments(ocr: Mapping[str, Any], *, cores: int, megapixels: float) -> dict[str, Any]:
@@ -49,6 +50,11 @@ def ocr_arguments(ocr: Mapping[str, Any], *, cores: int, megapixels: float) -> d
     done = ("image_dpi", "deskew", "rotate_pages", "plugins")
     given = {key: value for key, value in ocr.items() if key not in done}
     return defaults | given | {"jobs": cores, "use_threads": True, "progress_bar": False}
+
+
+def skips_text(arguments: Mapping[str, Any]) -> bool:
+    """Whether OCRmyPDF, with these arguments, leaves a page alone that has text."""
+    return bool(arguments.get("mode") == "skip" or arguments.get("skip_text"))
 
 
 def plugins_of(ocr: Mapping[str, Any]) -> list[str]:

@@ -10,6 +10,7 @@ from ocrmypdf.builtin_plugins.tesseract_ocr import TesseractOcrEngine
 from ocrmypdf.models.ocr_element import OcrElement
 from pluggy import PluginManager
 
+from ocrmypdf_deskew_vote.model.ocr_options import LAYOUT_ONLY
 from ocrmypdf_deskew_vote.model.report import OcrReport
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr.layer.plain_text import plain_text
@@ -23,8 +24,6 @@ from ocrmypdf_deskew_vote.ocr.words import PageText
 OnRead = Callable[[int, OcrReport], None]
 """Is told a page's index, and how the page was read."""
 
-LAYOUT_ONLY = (0, 2)
-"""With these page segmentation modes, Tesseract reads no words."""
 SKIPPED = "[skipped page]"
 """This is what OCRmyPDF writes in the sidecar for a page that took too long."""
 

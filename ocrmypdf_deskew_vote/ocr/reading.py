@@ -24,7 +24,7 @@ from ocrmypdf_deskew_vote.ocr.readers.installed import rapidocr_models
 from ocrmypdf_deskew_vote.ocr.readers.merging import merge
 from ocrmypdf_deskew_vote.ocr.readers.processes import EngineError
 from ocrmypdf_deskew_vote.ocr.readers.tesseract import Tesseract
-from ocrmypdf_deskew_vote.ocr.words import Line, PageText
+from ocrmypdf_deskew_vote.ocr.words import Line, PageText, mean_confidence
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 
 ONE_BLOCK = 6
@@ -46,10 +46,7 @@ class Reading(NamedTuple):
 
     @property
     def confidence(self) -> float:
-        """The mean confidence of the words, by their lengths. It is 0 for a page without any."""
-        words = list(self.text.words)
-        letters = sum(len(word.text) for word in words)
-        return round(sum(word.confidence * len(word.text) for word in words) / max(1, letters), 3)
+        return round(mean_confidence(list(self.text.words)), 3)
 
 
 @dataclass(frozen=True)

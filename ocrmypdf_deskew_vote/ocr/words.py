@@ -1,6 +1,6 @@
 """What was read on a page. All places are in the picture's pixels, from its top left corner."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
@@ -53,3 +53,9 @@ class PageText:
     @property
     def words(self) -> Iterator[Word]:
         return (word for line in self.lines for word in line.words)
+
+
+def mean_confidence(words: Sequence[Word]) -> float:
+    """Return the words' mean confidence, by their lengths. Without any words it is 0."""
+    letters = sum(len(word.text) for word in words)
+    return sum(word.confidence * len(word.text) for word in words) / max(1, letters)

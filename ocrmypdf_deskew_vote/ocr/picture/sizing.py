@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ocrmypdf_deskew_vote.model.geometry import Affine, Box
 from ocrmypdf_deskew_vote.ocr.words import Line
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
+from ocrmypdf_deskew_vote.vision.pixels.stretches import stretches
 
 LETTER_INCHES = 0.08
 """The usual height of a letter in 10-point type."""
@@ -60,9 +61,7 @@ class Picture:
         margin = math.ceil(MARGIN * self.letter)
         inked = self.pixels.min(axis=1) < FAINT
         kept = inked.copy()
-        for top, bottom in np.flatnonzero(np.diff(inked, prepend=False, append=False)).reshape(
-            -1, 2
-        ):
+        for top, bottom in stretches(inked):
             room = min(max(margin, (bottom - top) // 2), WIDEST_MARGIN * margin)
             kept[max(0, top - room) : bottom + room] = True
         rows = np.flatnonzero(kept)

@@ -15,7 +15,7 @@ import numpy as np
 
 from ocrmypdf_deskew_vote.model.geometry import Box
 from ocrmypdf_deskew_vote.ocr.readers.units import lacks_spaces, units_of
-from ocrmypdf_deskew_vote.ocr.words import Line, Word
+from ocrmypdf_deskew_vote.ocr.words import Line, Word, mean_confidence
 
 RIVALS_ACROSS, RIVALS_DOWN = 0.3, 0.5
 """Rivals share so much of the narrower one's width, and of the lower one's height."""
@@ -78,7 +78,7 @@ def _rivals(old: list[Line], new: list[Line]) -> list[tuple[list[Word], list[Wor
 
 
 def _second_is_better(old: list[Word], new: list[Word]) -> bool:
-    reader, sureness = new[0].reader, _confidence(new)
+    reader, sureness = new[0].reader, mean_confidence(new)
     old_text, new_text = ("".join(word.text for word in words) for words in (old, new))
     if not old:
         return sureness >= UNRIVALLED[reader] and any(each.isalnum() for each in new_text)
@@ -89,7 +89,7 @@ def _second_is_better(old: list[Word], new: list[Word]) -> bool:
         return _accents(new_text) > _accents(old_text)  # Likewise an accent.
     if len(new_text) < SHORTEST * len(old_text):
         sureness *= len(new_text) / len(old_text) / SHORTEST
-    return sureness > _confidence(old) + LEAD[reader]
+    return sureness > mean_confidence(old) + LEAD[reader]
 
 
 def _without_accents(text: str) -> str:
@@ -98,10 +98,6 @@ def _without_accents(text: str) -> str:
 
 def _accents(text: str) -> int:
     return len(unicodedata.normalize("NFD", text)) - len(_without_accents(text))
-
-
-def _confidence(words: list[Word]) -> float:
-    return sum(w.confidence * len(w.text) for w in words) / sum(len(w.text) for w in words)
 
 
 def _same_line(line: Line, others: Sequence[Line]) -> int | None:

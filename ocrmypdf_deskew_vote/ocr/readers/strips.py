@@ -12,6 +12,7 @@ from ocrmypdf_deskew_vote.ocr.readers.rapidocr import LINE_HEIGHT, LONGEST_LINE,
 from ocrmypdf_deskew_vote.ocr.words import Line, Word
 from ocrmypdf_deskew_vote.vision.pixels.grey import Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import cut_out
+from ocrmypdf_deskew_vote.vision.pixels.stretches import stretches
 
 UPRIGHT = 1.8
 """A strip that is so many times as high as it is long runs up or down the page."""
@@ -59,7 +60,7 @@ def _rows_of(page: Grey, strip: Strip) -> list[Strip]:
     picture = _picture(page, strip)
     ink = picture < (int(picture.min()) + np.median(picture)) / 2
     ink &= ink.mean(axis=0) < RULE
-    edges = np.flatnonzero(np.diff(ink.any(axis=1), prepend=False, append=False)).reshape(-1, 2)
+    edges = stretches(np.asarray(ink.any(axis=1)))
     heights = edges[:, 1] - edges[:, 0]
     if len(edges) < 2:
         return [strip]

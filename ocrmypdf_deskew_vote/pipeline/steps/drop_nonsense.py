@@ -9,7 +9,13 @@ from pathlib import Path
 import numpy as np
 from pikepdf import Name, Page, Pdf
 
-from ocrmypdf_deskew_vote.model.ocr_options import Ocr, languages_of, ocr_arguments
+from ocrmypdf_deskew_vote.model.ocr_options import (
+    LAYOUT_ONLY,
+    Ocr,
+    languages_of,
+    ocr_arguments,
+    skips_text,
+)
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.ocr.layer.nonsense import is_doubtful, is_refuted
 from ocrmypdf_deskew_vote.ocr.layer.removing import remove_hidden_text, remove_visible_text
@@ -58,13 +64,12 @@ def read_lines(grey: Grey, languages: tuple[str, ...]) -> tuple[Line, ...]:
 def _reads_bare_scans_only(ocr: Ocr) -> bool:
     """Whether OCR will keep the layers that it finds, and give words to a scan that has none."""
     chosen = ocr_arguments(ocr.options, cores=ocr.cores, megapixels=ocr.megapixels)
-    skips = chosen.get("mode") == "skip" or chosen.get("skip_text")
     wordless = (
         chosen.get("ocr_engine") == "none"
         or chosen["tesseract_timeout"] == 0
-        or chosen.get("tesseract_pagesegmode") in (0, 2)  # These modes find only the layout.
+        or chosen.get("tesseract_pagesegmode") in LAYOUT_ONLY
     )
-    return bool(skips) and not wordless
+    return skips_text(chosen) and not wordless
 
 
 def _clear(work: Work, ocr: Ocr, batch: Batch) -> list[int]:

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.vision.pixels.grey import Floats
 from ocrmypdf_deskew_vote.vision.pixels.prepare import Page
+from ocrmypdf_deskew_vote.vision.pixels.stretches import stretches
 from ocrmypdf_deskew_vote.vision.skew.measuring.projections import tally
 
 WIDTH = 32
@@ -138,7 +139,7 @@ def _strip_numbers(along: NDArray[np.intp], weight: Floats) -> NDArray[np.intp]:
     ink = np.bincount(along, weight)
     level = np.convolve(ink, np.ones(GUTTER) / GUTTER)[GUTTER // 2 :][: len(ink)]
     filled = level > GUTTER_SHARE * np.sort(level)[3 * len(level) // 4]
-    starts, ends = np.flatnonzero(np.diff(filled, prepend=False, append=False)).reshape(-1, 2).T
+    starts, ends = stretches(filled).T
     wide = np.flatnonzero(ends - starts >= COLUMN)
     places = np.arange(len(ink))
     cuts = (ends[wide[:-1]] + starts[wide[:-1] + 1]) // 2
