@@ -78,7 +78,9 @@ def _row(page: PageReport) -> str:
     skew = f"{page.angle:+z.2f}°" if measured else "-"
     confidence = "given" if page.manual else f"{page.confidence:.2f}" if measured else "-"
     reason = f" ({printable(page.reason)})" if page.reason else ""
-    return f"{page.page:4}  {skew:>7}  {confidence:>10}  {page.action}{reason}{_rotation(page)}"
+    done = f"{page.action}{reason}{_rotation(page)}"
+    neighbours = f"; {page.neighbours}" if page.neighbours else ""
+    return f"{page.page:4}  {skew:>7}  {confidence:>10}  {done}{neighbours}"
 
 
 def _rotation(page: PageReport) -> str:

@@ -50,11 +50,21 @@ class PageReport(BaseModel):
     """Why the page may be the wrong way round though it is left alone, in words for a person."""
     rotation_guess: Rotation = 0
     """The likeliest rotation, where there is a `rotation_doubt`."""
+    skew_doubt: str = Field(default="", exclude_if=operator.not_)
+    """Why a person should check the page's angle. It is empty if no change would be seen."""
+    skew_guess: float = Field(default=0.0, exclude_if=operator.not_)
+    """The likeliest skew, where there is a `skew_doubt`."""
+    neighbours: str = Field(default="", exclude_if=operator.not_)
+    """What the other pages of the scan decided for this one, and which pages those are."""
     ocr: OcrReport | None = Field(default=None, exclude_if=operator.not_)
     """How the page was read, if it was read by our engine."""
 
     def with_ocr(self, ocr: OcrReport) -> "PageReport":
         return self.model_copy(update={"ocr": ocr})
+
+    def with_neighbours(self, decision: str) -> "PageReport":
+        both = "; ".join(filter(None, (self.neighbours, decision)))
+        return self.model_copy(update={"neighbours": both})
 
     def __str__(self) -> str:
         source = "given" if self.manual else f"confidence {self.confidence:.2f}"
@@ -63,10 +73,10 @@ class PageReport(BaseModel):
         if self.action != "turned" and not self.rotation and self.matrix != IDENTITY:
             text += ", cropped to the sheet"
         if self.rotation:
-            return f"{text}; rotation {self.rotation}° clockwise"
-        if self.rotation_doubt:
-            return f"{text}; not rotated ({self.rotation_doubt})"
-        return text
+            text += f"; rotation {self.rotation}° clockwise"
+        elif self.rotation_doubt:
+            text += f"; not rotated ({self.rotation_doubt})"
+        return f"{text}; {self.neighbours}" if self.neighbours else text
 
 
 def _as_unicode(text: object) -> str:

@@ -97,7 +97,9 @@ def _explained(finding: Finding, dropped: bool) -> PageReport:
     """Return the page's report, with the reason why a page that may be blank was kept."""
     page, facts = finding.report, finding.facts
     if dropped:
-        return PageReport(page=page.page, action="blank", reason="dropped")
+        return PageReport(
+            page=page.page, action="blank", reason="dropped", neighbours=page.neighbours
+        )
     if facts.blank == "content":
         return page
     why = facts.reason if facts.blank == "doubtful" else "all pages are blank"

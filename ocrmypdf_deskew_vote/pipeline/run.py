@@ -12,6 +12,7 @@ from ocrmypdf_deskew_vote.pipeline.steps.read import read
 from ocrmypdf_deskew_vote.pipeline.steps.reuse import reuse
 from ocrmypdf_deskew_vote.pipeline.steps.select import select
 from ocrmypdf_deskew_vote.pipeline.steps.turn import turn
+from ocrmypdf_deskew_vote.pipeline.steps.weigh import weigh
 from ocrmypdf_deskew_vote.pipeline.work import Work
 
 Step = Callable[[Work], None]
@@ -21,6 +22,7 @@ DECIDING: tuple[Step, ...] = (
     collate,  # Fronts and backs are put in order.
     reuse,  # Pages that an earlier result holds need no further work.
     look,  # Each page is looked at once, for its skew, its rotation, blankness and codes.
+    weigh,  # The pages settle one another's doubts.
     cut,  # The findings become a plan: which pages are dropped, and where documents begin.
 )
 TURNING: tuple[Step, ...] = (

@@ -87,10 +87,8 @@ class Work(ExitStack):
     def report(self) -> Report:
         """What becomes of each page that was looked at."""
         dropped = {page.page: page for page in self.plan.pages if page.dropped}
-        pages = (
-            _left_out(dropped[number]) if number in dropped else self.findings[number].report
-            for number in sorted(self.findings)
-        )
+        seen = (self.findings[number].report for number in sorted(self.findings))
+        pages = (_left_out(dropped[p.page], p) if p.page in dropped else p for p in seen)
         return Report(pages=tuple(pages), notes=tuple(dict.fromkeys(self.notes)))
 
     def first_pages(self) -> list[int]:
@@ -132,9 +130,10 @@ class Work(ExitStack):
             path.unlink(missing_ok=True)
 
 
-def _left_out(page: PlannedPage) -> PageReport:
+def _left_out(page: PlannedPage, seen: PageReport) -> PageReport:
     return PageReport(
         page=page.page,
         action="skipped" if page.dropped == "separator" else "blank",
         reason=f"left out: {page.dropped}",
+        neighbours=seen.neighbours,
     )

@@ -135,10 +135,11 @@ def _cut(
 def _doubts(
     known: Mapping[int, Facts], rules: Rules, duplex: Duplex | None, dropped: Mapping[int, Dropped]
 ) -> list[Doubt]:
+    can_drop = rules.drop_blanks and len(known) - len(dropped) > 1  # One page is always kept.
     doubts = [
         Doubt(page=number, kind="blank", reason=facts.reason or "it may be blank")
         for number, facts in known.items()
-        if rules.drop_blanks and facts.blank == "doubtful"
+        if can_drop and facts.blank == "doubtful"
         if number not in dropped and not facts.barcodes and not facts.patch_code
     ]
     if duplex and duplex.fronts != duplex.backs:

@@ -24,6 +24,8 @@ class PlannedPage(_Frozen):
     skew: float | None = None
     rotation: int | None = None
     """`skew` and `rotation` are a person's answers. None leaves the question to the vote."""
+    by_neighbours: tuple[int, str] | None = None
+    """The rotation that the page's neighbours settled, and the report's words for that."""
     barcode: str = ""
     """The first-page barcode on this page. It is users' text."""
     attachments_of: tuple[int, int] | None = None

@@ -13,15 +13,15 @@ from ocrmypdf_deskew_vote.model.report import (
 from ocrmypdf_deskew_vote.model.settings import Settings
 from ocrmypdf_deskew_vote.model.verdict import Verdict
 from ocrmypdf_deskew_vote.vision.blank.blankness import Blankness, judge_blank
-from ocrmypdf_deskew_vote.vision.orientation.vote import RotationElection
+from ocrmypdf_deskew_vote.vision.orientation.vote import Leaning, RotationElection
 from ocrmypdf_deskew_vote.vision.pixels.grey import Source, to_grey
 from ocrmypdf_deskew_vote.vision.pixels.prepare import Page, prepare
-from ocrmypdf_deskew_vote.vision.skew.doubts.not_print import BLANK
+from ocrmypdf_deskew_vote.vision.skew.doubts.not_print import BLANK, TOO_LITTLE
 from ocrmypdf_deskew_vote.vision.skew.election import Election
+from ocrmypdf_deskew_vote.vision.skew_doubt import with_skew_doubt
 
 PAGE_OF_TEXT = 150
 """A page with this many marks, in lines that give a skew, has more than dirt on it."""
-TOO_LITTLE = "there is too little on the page to measure its skew"
 
 
 def detect_skew(image: Source, settings: Settings | None = None) -> Verdict:
@@ -49,6 +49,9 @@ class Detection:
         self._settings = settings
         self._languages = tuple(languages)
         self._dpi = dpi
+        self._election: RotationElection | None = None
+        self.leaning: Leaning | None = None
+        """Which way up the page seems to be, once that has been voted on."""
 
     @cached_property
     def _page(self) -> Page:
@@ -79,13 +82,20 @@ class Detection:
         """Return the verdict on the skew with the rotation added, if `orient` is set."""
         if not self._settings.orient or verdict.blank:
             return verdict
-        found = self.rotation_election(verdict).decide()
+        self._election = self.rotation_election(verdict)
+        found = self._election.decide()
+        self.leaning = found.leaning
         return replace(
             verdict, rotation=found.rotation, rotation_doubt=found.doubt, rotation_guess=found.guess
         )
 
     def rotation_election(self, verdict: Verdict) -> RotationElection:
         return RotationElection(self.grey, self._page, verdict, self._languages)
+
+    def with_skew_doubt(self, report: PageReport, verdict: Verdict) -> PageReport:
+        """Return the page's report with the question about its angle, if it is worth one."""
+        election = self._election or self.rotation_election(verdict)
+        return with_skew_doubt(report, self._settings.threshold, election.text_skew)
 
     def report(
         self, number: int, skew: float | None = None, rotation: int | None = None
@@ -97,5 +107,5 @@ class Detection:
         else:
             verdict = replace(verdict, rotation=rotation)
         if skew is None:
-            return page_from_verdict(number, verdict, self._settings)
+            return self.with_skew_doubt(page_from_verdict(number, verdict, self._settings), verdict)
         return with_rotation_of(verdict, page_from_answer(number, skew))

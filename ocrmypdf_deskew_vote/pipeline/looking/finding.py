@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+from ocrmypdf_deskew_vote.image.rotation import rotation_matrix
 from ocrmypdf_deskew_vote.image.warp import Warp
+from ocrmypdf_deskew_vote.model.geometry import Affine
 from ocrmypdf_deskew_vote.model.report import PageReport
 from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.pipeline.looking.clues import Clues
 from ocrmypdf_deskew_vote.stack.documents import Facts
 from ocrmypdf_deskew_vote.stack.rules import Rules
 from ocrmypdf_deskew_vote.vision.canvas.placement import Placement
@@ -20,7 +23,7 @@ class Task(NamedTuple):
 
 
 class Finding(NamedTuple):
-    """All that later steps need to know of one page. It holds no pixels."""
+    """All that later steps need to know of one page. It holds no picture of it."""
 
     report: PageReport
     facts: Facts = Facts()
@@ -34,6 +37,29 @@ class Finding(NamedTuple):
     """Whether the page is a scan whose OCR layer is invisible or under its image, and not white."""
     has_text: bool = False
     """Whether the page has real text, such as a stamp or a footer."""
+    size: tuple[int, int] | None = None
+    """The size of an image file's page after its `warp`, in pixels."""
+    clues: Clues | None = None
+    """What the page is weighed by. It is dropped once that is done."""
+    neighbours_rotation: bool = False
+    """Whether the report's rotation, which may be 0, was settled by the page's neighbours."""
+
+    def by_neighbours(self, why: str, facts: Facts) -> "Finding":
+        """Return the finding with the facts that the page's neighbours have settled."""
+        return self._replace(report=self.report.with_neighbours(why), facts=facts)
+
+    def rotated_by_neighbours(self, rotation: int, why: str) -> "Finding":
+        """Return the finding with the rotation that the page's neighbours have settled."""
+        update: dict[str, object] = {
+            "rotation": rotation,
+            "rotation_doubt": "",
+            "rotation_guess": 0,
+        }
+        if self.size:
+            warp = self.warp.matrix if self.warp else Affine()
+            update["matrix"] = (warp @ rotation_matrix(self.size, rotation)).rounded()
+        report = self.report.model_copy(update=update).with_neighbours(why)
+        return self._replace(report=report, neighbours_rotation=True)
 
     @property
     def changes_page(self) -> bool:

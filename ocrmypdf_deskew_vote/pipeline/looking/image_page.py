@@ -13,6 +13,7 @@ from ocrmypdf_deskew_vote.image.turning import warp_for
 from ocrmypdf_deskew_vote.model.answers import Answers
 from ocrmypdf_deskew_vote.model.geometry import Affine
 from ocrmypdf_deskew_vote.model.report import page_from_error
+from ocrmypdf_deskew_vote.pipeline.looking.clues import clues_of
 from ocrmypdf_deskew_vote.pipeline.looking.facts import find_facts
 from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding, Task
 from ocrmypdf_deskew_vote.stack.documents import Facts
@@ -43,4 +44,5 @@ def examine_pixels(pixels: Pixels, number: int, answers: Answers, task: Task) ->
     warp = warp_for(size, detection.grey, skew, task.settings)
     matrix, size = warp or (Affine(), size)
     matrix @= rotation_matrix(size, report.rotation)
-    return Finding(report.model_copy(update={"matrix": matrix.rounded()}), facts, warp=warp)
+    report = report.model_copy(update={"matrix": matrix.rounded()})
+    return Finding(report, facts, warp=warp, size=size, clues=clues_of(detection, dpi, task.rules))

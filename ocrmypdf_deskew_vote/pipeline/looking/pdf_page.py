@@ -21,6 +21,7 @@ from ocrmypdf_deskew_vote.pdf import objects
 from ocrmypdf_deskew_vote.pdf.survey.page import Survey, survey
 from ocrmypdf_deskew_vote.pdf.survey.render import render_page, scale_for, size_at
 from ocrmypdf_deskew_vote.pdf.turn.annotations import annotated_corners
+from ocrmypdf_deskew_vote.pipeline.looking.clues import clues_of
 from ocrmypdf_deskew_vote.pipeline.looking.facts import find_facts
 from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding, Task
 from ocrmypdf_deskew_vote.stack.documents import Facts
@@ -125,8 +126,8 @@ def _examine(question: Question, task: Task) -> Finding:
     elif found.kind == "scan":
         verdict = detection.skew(blank_first=task.rules is not None)
     facts = Facts()
+    marked = question.carries_more or found.letters > 0  # Not blank, whatever it shows.
     if task.rules:
-        marked = question.carries_more or found.letters > 0  # Not blank, whatever it shows.
         blankness = Blankness("content") if marked else detection.blankness
         angle = verdict.angle if verdict else 0.0
         facts = find_facts(grey, question.dpi, angle, blankness, task.rules, task.languages)
@@ -143,7 +144,7 @@ def _examine(question: Question, task: Task) -> Finding:
     elif not (task.rules and facts.will_be_dropped(task.rules)):
         verdict = detection.with_rotation(verdict)
 
-    report = _report(question, verdict, settings)
+    report = detection.with_skew_doubt(_report(question, verdict, settings), verdict)
     skew = report.angle if report.action == "turned" else 0.0
     placement = place_scan(
         grey, layout.box, skew, settings.canvas, layout.from_view(), question.annotated
@@ -158,6 +159,7 @@ def _examine(question: Question, task: Task) -> Finding:
         lacks_ocr=unread_or_hidden and not found.has_ocr_layer,
         has_hidden_layer=unread_or_hidden and found.has_ocr_layer,
         has_text=found.letters > 0,
+        clues=clues_of(detection, question.dpi, task.rules, marked),
     )
 
 

@@ -17,6 +17,17 @@ def cut(work: Work) -> None:
         ]
         work.plan, work.doubts = plan_documents(facts, work.request.rules, work.duplex)
         _place_attachments(work)
+        _keep_rotations(work)
+
+
+def _keep_rotations(work: Work) -> None:
+    """Note in the plan the rotations that came from neighbours, so that an edit keeps them."""
+    reports = {n: each.report for n, each in work.findings.items() if each.neighbours_rotation}
+    work.plan = work.plan.with_pages(
+        page.model_copy(update={"by_neighbours": (report.rotation, report.neighbours)})
+        for page in work.plan.pages
+        if (report := reports.get(page.page))
+    )
 
 
 def _place_attachments(work: Work) -> None:

@@ -17,8 +17,22 @@ import numpy as np
 from ocrmypdf_deskew_vote.vision.blank import dirt
 from ocrmypdf_deskew_vote.vision.blank.marks import Ink, Mark, find_ink, find_marks
 from ocrmypdf_deskew_vote.vision.blank.paper import DARK, Paper, find_paper
-from ocrmypdf_deskew_vote.vision.blank.shading import solid_holes, strongest_shading
-from ocrmypdf_deskew_vote.vision.blank.straight_lines import Line, erase_lines, meets_edge
+from ocrmypdf_deskew_vote.vision.blank.shading import find_shading, solid_holes, uneven_bed
+from ocrmypdf_deskew_vote.vision.blank.straight_lines import Line, erase_lines
+from ocrmypdf_deskew_vote.vision.blank.strokes import (
+    CLEAR,
+    PRINT_DARKNESS,
+    SLENDER,
+    VISIBLE,
+    WRITING,
+    Strokes,
+)
+from ocrmypdf_deskew_vote.vision.blank.unexplained import (
+    Spot,
+    Suspect,
+    shape_of,
+    spots_of,
+)
 from ocrmypdf_deskew_vote.vision.pixels.grey import Floats, Grey
 from ocrmypdf_deskew_vote.vision.pixels.scale import MM_PER_INCH, likely_dpi, reduce, square
 
@@ -33,28 +47,6 @@ BORDER = 1.5
 
 SMALLEST_LETTER = 1.3
 """The least size of a letter: that of a small letter of eight points."""
-SLENDER = 6.5
-"""The least `Mark.slenderness` of a pale mark. A stouter one is a smudge."""
-PRINT_DARKNESS = 100
-PRINT_LENGTH = 1.75
-PRINT_SLENDER = 4.45
-"""The least slenderness of a dark mark as long as an 8-point digit. A stouter one is a blot."""
-VISIBLE = 12
-CLEAR = 60
-"""The darkness from which a mark or shading is clear. No show-through is so dark."""
-WRITING = 12.0
-"""The length of stroke that counts as writing: that of three small letters, or one initial."""
-FAINT_LINE = 35
-MAX_DARK_LINES = 10
-"""The most dark lines on a blank page: four edges, folds and a few streaks. More are a grid."""
-SOFT_ALONE = 22
-SHOW_THROUGH_MARKS = 25
-SHOW_THROUGH_SPREAD = 70.0
-"""How far show-through spreads, at least. Blurred marks in one place may be a worn stamp."""
-BROKEN_DARKNESS = 45
-BROKEN_GAP = 0.7
-BROKEN_STROKE = 9.0
-"""The total stroke from which pieces within `BROKEN_GAP` are writing that a threshold broke up."""
 LIGHT_INK = 35
 
 
@@ -63,9 +55,12 @@ class Blankness:
     kind: Literal["blank", "doubtful", "content"]
     reason: str = ""
     """Why the page is doubtful, in words for a person."""
+    spots: tuple[Spot, ...] = ()
+    """All that keeps the page from being blank, if other pages could explain it."""
 
 
 _CONTENT = Blankness("content")
+_SHADING = "it has shading that may be a faint picture or highlighter"
 
 
 def judge_blank(grey: Grey, dpi: float | None = None) -> Blankness:
@@ -74,7 +69,7 @@ def judge_blank(grey: Grey, dpi: float | None = None) -> Blankness:
     if dpi < COARSEST_DPI or min(grey.shape) < COARSEST_DPI:
         even = int(grey.max()) - int(grey.min()) < VISIBLE and grey.min() > DARK
         return Blankness("blank") if even else _doubt("it has too few pixels to tell")
-    if _has_many_letters(grey, dpi):
+    if _has_many_dark_letters(grey, dpi):
         return _CONTENT
     factor = math.ceil(dpi / FINEST_DPI)
     grey, mm = np.ascontiguousarray(reduce(grey, factor)), dpi / factor / MM_PER_INCH
@@ -82,22 +77,37 @@ def judge_blank(grey: Grey, dpi: float | None = None) -> Blankness:
     holes = solid_holes(paper)
     ink = find_ink(grey, mm)
     marks, lines = without_lines_and_holes(ink, paper, holes)
-    findings = [_judge_strokes(marks, lines, ink, paper)]
-    if findings[0] != _CONTENT:
-        findings += [_judge_shading(paper, holes, lines), _judge_light_strokes(grey, paper)]
-    if paper.level <= DARK:
-        findings.append(_doubt("it is dark all over"))
-    if _CONTENT in findings:
+    strokes = Strokes(marks, lines, ink, paper)
+    if strokes.has_dark_writing():
         return _CONTENT
-    return next((finding for finding in findings if finding), Blankness("blank"))
+    suspects = strokes.all_as_suspects() if strokes.has_much_writing() else strokes.suspects()
+    found = blankness_with(spots_of([*suspects, *_shading(paper, holes, lines)], paper))
+    if any(spot.shape == "other" and not spot.doubt for spot in found.spots):
+        return found  # The gaps in dense show-through would pass for light strokes.
+    beyond = _judge_bed(paper) or _judge_light_strokes(grey, paper)
+    if paper.level <= DARK:
+        beyond = beyond or _doubt("it is dark all over")
+    if beyond and found.kind == "content":
+        return _CONTENT
+    return beyond or found  # What lies beyond the spots, no other page explains.
+
+
+def blankness_with(spots: tuple[Spot, ...]) -> Blankness:
+    """Return the verdict on a page that has these spots, and nothing else but dirt."""
+    if not all(spot.doubt for spot in spots):
+        return Blankness("content", spots=spots)
+    return Blankness("doubtful", spots[0].doubt, spots) if spots else Blankness("blank")
 
 
 def _doubt(reason: str) -> Blankness:
     return Blankness("doubtful", reason)
 
 
-def _has_many_letters(grey: Grey, dpi: float) -> bool:
-    """Whether a page has many letters at a low resolution. Its first third mostly settles that."""
+def _has_many_dark_letters(grey: Grey, dpi: float) -> bool:
+    """Whether a page has many letters at a low resolution. Its first third mostly settles that.
+
+    Pale letters do not count, since they may be the other side's, seen through thin paper.
+    """
     factor = max(1, int(dpi / GLANCE_DPI))
     mm, letters = dpi / factor / MM_PER_INCH, 0
     for part in np.array_split(grey, 3):
@@ -111,7 +121,9 @@ def _has_many_letters(grey: Grey, dpi: float) -> bool:
         )
         letters += int((sized & (area < 0.8 * width * height)).sum())  # A blot fills its box.
         if letters >= MANY_LETTERS:
-            return True
+            y, x = np.nonzero(dark)
+            ink = np.percentile(part[y * factor + factor // 2, x * factor + factor // 2], 10)
+            return bool(np.percentile(part[::16, ::16], 75) - ink >= PRINT_DARKNESS)
     return False
 
 
@@ -131,95 +143,22 @@ def without_lines_and_holes(
     return marks, lines
 
 
-def _judge_strokes(
-    marks: list[Mark], lines: list[Line], ink: Ink, paper: Paper
-) -> Blankness | None:
-    marks = [mark for mark in marks if mark.darkness >= max(VISIBLE, 1.5 * ink.floor)]
-    staples = {id(mark) for mark in dirt.staples(marks, paper)}
-    marks = [
-        mark
-        for mark in marks
-        if mark.slenderness > (PRINT_SLENDER if _may_be_print(mark) else SLENDER)
-        and id(mark) not in staples
-        and not dirt.is_at_edge(mark, paper)
-    ]
-    soft = [mark for mark in marks if dirt.is_soft(mark)]
-    sharp = [mark for mark in marks if not dirt.is_soft(mark)]
-    bent = [mark for mark in sharp if not dirt.is_straight(mark)]
-    if sum(mark.stroke for mark in bent if mark.darkness >= FAINT_LINE) >= WRITING:
-        return _CONTENT
-    if any(_may_be_letter(mark) for mark in bent):
-        return _doubt("it has a small or faint mark that may be writing")
-    if any(_may_be_pen_stroke(mark) for mark in sharp if dirt.is_straight(mark)):
-        return _doubt("it has a stroke that may be a 1, a dash or a scratch")
-    if _has_drawn_line(lines, paper):
-        return _doubt("it has a line that may be printed or drawn")
-    if _is_worn_stamp(soft):
-        return _doubt("it has blurred marks that may be a stamp, or show through from the back")
-    if _has_broken_writing(ink, paper):
-        return _doubt("it has specks close together that may be faint writing")
-    return None
-
-
 def _erase_border(ink: Ink, paper: Paper) -> None:
     clear = (paper.to_edge > BORDER).view(np.uint8)
     pixels = cv2.resize(clear, ink.mask.shape[::-1], interpolation=cv2.INTER_NEAREST)
     np.multiply(ink.mask, pixels, out=ink.mask)
 
 
-def _may_be_print(mark: Mark) -> bool:
-    curled = mark.stroke >= 2.1 and mark.slenderness > 5.5  # The larger part of a broken digit.
-    return mark.darkness >= PRINT_DARKNESS and (mark.length >= PRINT_LENGTH or curled)
+def _shading(paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]) -> list[Suspect]:
+    return [
+        Suspect(outline, _SHADING, shape_of(outline, paper), depth >= CLEAR)
+        for outline, depth in find_shading(paper, holes, lines)
+    ]
 
 
-def _may_be_letter(mark: Mark) -> bool:
-    """Whether a mark may be print (small, dark) or pencil (large, pale). A fibre is small, pale."""
-    shortest = np.interp(mark.darkness, (VISIBLE, SOFT_ALONE, CLEAR), (10.0, 4.0, 2.4))
-    return _may_be_print(mark) or bool(mark.stroke >= shortest)
-
-
-def _may_be_pen_stroke(mark: Mark) -> bool:
-    long_enough = _may_be_print(mark) or mark.length >= 4.0
-    return long_enough and mark.darkness >= FAINT_LINE and not dirt.is_in_streak(mark)
-
-
-def _has_drawn_line(lines: list[Line], paper: Paper) -> bool:
-    if sum(line.darkness >= PRINT_DARKNESS for line in lines) > MAX_DARK_LINES:
-        return True
-    return any(line.darkness >= FAINT_LINE and not meets_edge(line, paper) for line in lines)
-
-
-def _is_worn_stamp(soft: list[Mark]) -> bool:
-    """Whether some blurred marks are alone on the page, or stand out from its show-through."""
-    shapes = [mark for mark in soft if mark.darkness >= SOFT_ALONE and not dirt.is_straight(mark)]
-    if len(soft) >= SHOW_THROUGH_MARKS:
-        spread = np.ptp(np.percentile([mark.centre for mark in soft], (5, 95), axis=0), axis=0)
-        if spread.max() >= SHOW_THROUGH_SPREAD:
-            usual = np.percentile([mark.darkness for mark in soft], 75)
-            shapes = [mark for mark in shapes if mark.darkness > 1.5 * usual]
-    return sum(mark.stroke for mark in shapes) >= WRITING
-
-
-def _has_broken_writing(ink: Ink, paper: Paper) -> bool:
-    """Whether specks lie close together, as pencil and faint print do in a 1-bit scan."""
-    pieces = ink.mask & (ink.contrast >= BROKEN_DARKNESS)
-    joined = np.asarray(cv2.dilate(pieces, square(BROKEN_GAP * ink.mm)), np.uint8)
-    grown = Ink(ink.smooth, ink.contrast, ink.floor, joined, ink.mm)
-    return any(
-        group.stroke >= BROKEN_STROKE
-        and group.breadth > 1.3 + BROKEN_GAP + 0.04 * group.length
-        and paper.from_edge(group.centre[None])[0] > dirt.EDGE_DIRT
-        for group in find_marks(grown, 3.0)
-    )
-
-
-def _judge_shading(
-    paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]
-) -> Blankness | None:
-    depth = strongest_shading(paper, holes, lines)
-    if depth >= CLEAR:
-        return _CONTENT
-    return _doubt("it has shading that may be a faint picture or highlighter") if depth else None
+def _judge_bed(paper: Paper) -> Blankness | None:
+    depth = uneven_bed(paper)
+    return _CONTENT if depth >= CLEAR else _doubt(_SHADING) if depth else None
 
 
 def _judge_light_strokes(grey: Grey, paper: Paper) -> Blankness | None:

@@ -87,6 +87,15 @@ class Mark:
         return float(np.percentile(self.ink.contrast[window][own > 0], 90))
 
     @property
+    def evenness(self) -> float:
+        """The darkness of the paler stretches of its strokes, as a share of the darkest."""
+        window, own = self._pixels
+        contrast = self.ink.contrast[window]
+        crests = [contrast == cv2.dilate(contrast, np.ones(size)) for size in ((3, 1), (1, 3))]
+        middle = contrast[(own > 0) & (crests[0] | crests[1])]
+        return float(np.percentile(middle, 25) / middle.max()) if middle.size else 1.0
+
+    @property
     def against_surroundings(self) -> float:
         """Its darkness against most of what is around it. A gap between two specks has none."""
         window, own = self._pixels

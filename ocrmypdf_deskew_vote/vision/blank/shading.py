@@ -50,8 +50,10 @@ def solid_holes(paper: Paper) -> list[tuple[Floats, float]]:
     return holes + [each for each in further_in if has_like(*each, holes)]
 
 
-def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]) -> float:
-    """By how many grey levels the clearest picture or patch differs from the paper, or 0."""
+def find_shading(
+    paper: Paper, holes: list[tuple[Floats, float]], lines: list[Line]
+) -> list[tuple[Floats, float]]:
+    """Return each picture's and patch's outline, and by how many grey levels it stands out."""
     per_mm = paper.mm / paper.cell
     inside = (paper.sheet & (paper.to_edge > MARGIN)).astype(np.uint8)
     for centre, radius in holes:
@@ -66,18 +68,18 @@ def strongest_shading(paper: Paper, holes: list[tuple[Floats, float]], lines: li
             cv2.drawContours(inside, [outline], 0, (0,), cv2.FILLED)
             cv2.drawContours(inside, [outline], 0, (0,), round(LINE_WIDTH * per_mm))
     shade = _without_streaks(paper) * inside
-    found = [_uneven_bed(paper)]
+    found = []
 
     rise = cv2.morphologyEx(paper.tone, cv2.MORPH_GRADIENT, square(3))
     wide = cv2.morphologyEx(np.abs(shade), cv2.MORPH_OPEN, square(3))
     for outline, depth in _regions(np.asarray(wide), PATCH_LEVELS, PATCH_AREA, paper):
         x, y = outline.T
         if np.percentile(rise[y, x], 60) * per_mm / 2 * PATCH_BLUR > depth:
-            found.append(depth)
+            found.append((outline, depth))
 
     broad = np.abs(cv2.blur(shade, square(PICTURE_SMOOTHING * per_mm).shape))
-    found += [depth for _, depth in _regions(broad, PICTURE_LEVELS, PICTURE_AREA, paper)]
-    return max(found)
+    found += _regions(broad, PICTURE_LEVELS, PICTURE_AREA, paper)
+    return [((outline / per_mm).astype(np.float32), depth) for outline, depth in found]
 
 
 def _without_streaks(paper: Paper) -> Floats:
@@ -113,7 +115,8 @@ def _is_band(outline: NDArray[np.int32], paper: Paper) -> bool:
     return bool(paper.from_edge(np.asarray(cv2.boxPoints(box), np.float32)).max() < 2 * MARGIN)
 
 
-def _uneven_bed(paper: Paper) -> float:
+def uneven_bed(paper: Paper) -> float:
+    """Return by how many grey levels the bed varies, if that is too much for a bed, and else 0."""
     bed = paper.tone[~paper.sheet & (paper.to_edge > MARGIN)]
     if bed.size < PICTURE_AREA * (paper.mm / paper.cell) ** 2:
         return 0.0

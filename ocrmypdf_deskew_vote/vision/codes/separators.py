@@ -20,7 +20,6 @@ import numpy as np
 
 from ocrmypdf_deskew_vote.vision.blank import dirt
 from ocrmypdf_deskew_vote.vision.blank.blankness import (
-    FAINT_LINE,
     FINEST_DPI,
     judge_blank,
     without_lines_and_holes,
@@ -29,6 +28,7 @@ from ocrmypdf_deskew_vote.vision.blank.marks import Mark, find_ink
 from ocrmypdf_deskew_vote.vision.blank.paper import OTHER_TONE, Paper, find_paper
 from ocrmypdf_deskew_vote.vision.blank.shading import solid_holes
 from ocrmypdf_deskew_vote.vision.blank.straight_lines import meets_edge
+from ocrmypdf_deskew_vote.vision.blank.strokes import FAINT_LINE
 from ocrmypdf_deskew_vote.vision.codes import erasing
 from ocrmypdf_deskew_vote.vision.codes.barcodes import Code
 from ocrmypdf_deskew_vote.vision.codes.patch_codes import PatchCode

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ocrmypdf_deskew_vote.vision.pixels.grey import Floats, Grey
-from ocrmypdf_deskew_vote.vision.pixels.prepare import Page
+from ocrmypdf_deskew_vote.vision.pixels.prepare import Marks, Page
 
 Numbers = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -28,6 +28,8 @@ HEIGHTS = (5.0, 130.0)
 """The range of a line's height, in pixels at the working size: from 4 pt print to a headline."""
 LONGEST_MARK = 12.0
 """The longest mark, in its own heights. Joined-up words are shorter, and rules are longer."""
+FRAME_SIDE, FRAME_FILL = 30.0, 0.1
+"""A mark whose sides are longer, and that fills less of its box, is a frame around other text."""
 REACH = 0.7
 """How far a bar reaches to each side, in its mark's heights. It bridges the space between words."""
 LEAST_REACH = 4.0
@@ -86,8 +88,16 @@ class Lines:
         x, y, mark = self.page.x, self.page.y, self.page.mark
         across = _spans(x * cos - y * sin, x * cos - y * sin, mark) + _HALF_PIXEL
         down = _spans(x * sin + y * cos, x * sin + y * cos, mark) + _HALF_PIXEL
-        darkness = self.page.marks.darkness
-        return _tighter(_find(across, down, darkness, False), _find(down, across, darkness, True))
+        marks = self.page.marks
+        return _tighter(_find(across, down, marks, False), _find(down, across, marks, True))
+
+    def level(self, x: Floats, y: Floats) -> Numbers:
+        """Return where places on the prepared page lie in the level frame, as rows x and y."""
+        return np.asarray(_turn(-self.skew) @ np.stack([x, y]))
+
+    def on_page(self, x: Numbers, y: Numbers) -> Numbers:
+        """Return where places of the level frame lie on the prepared page, as rows x and y."""
+        return _turn(self.skew) @ np.stack([x, y])
 
     def cut(self, x: float, y: float, vertical: bool, step: float, size: tuple[int, int]) -> Grey:
         """Cut out a level picture about a place, dark on light, at `step` working pixels a pixel.
@@ -151,9 +161,10 @@ class _Found:
     piece_of_mark: Indices
 
 
-def _find(along: Numbers, across: Numbers, darkness: Floats, vertical: bool) -> _Found:
+def _find(along: Numbers, across: Numbers, every: Marks, vertical: bool) -> _Found:
     width, height = along[1] - along[0], across[1] - across[0]
-    marks = np.flatnonzero((height < HEIGHTS[1]) & (width < LONGEST_MARK * height))
+    framing = (np.minimum(width, height) > FRAME_SIDE) & (every.area < FRAME_FILL * width * height)
+    marks = np.flatnonzero((height < HEIGHTS[1]) & (width < LONGEST_MARK * height) & ~framing)
     if not len(marks):
         return _Found(_NO_PIECES, np.zeros(0), marks, marks)
     along, across, width, height = along[:, marks], across[:, marks], width[marks], height[marks]
@@ -171,7 +182,7 @@ def _find(along: Numbers, across: Numbers, darkness: Floats, vertical: bool) -> 
     members = np.bincount(piece)
     sound &= length > np.where(members > 1, SHORTEST_PIECE, SHORTEST_WORD) * thickness
     x, y = (sides.mean(0), ends.mean(0)) if vertical else (ends.mean(0), sides.mean(0))
-    dark = np.bincount(piece, darkness[marks] * width) / np.bincount(piece, width)
+    dark = np.bincount(piece, every.darkness[marks] * width) / np.bincount(piece, width)
     ways = np.full(len(x), vertical)
     pieces = Pieces(x, y, length, thickness, dark, ways, 2 * line[first] + vertical)
     # A lone mark fills its piece whichever way it is taken, and so says nothing of the direction.

@@ -75,6 +75,23 @@ def test_pencil_that_a_threshold_broke_up_is_kept():
     assert judge_blank(page, DPI).kind != "blank"
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_mottled_smudge_is_dirt_but_a_digit_as_small_and_pale_is_not(seed):
+    rng = np.random.default_rng(seed)
+    grains = drawn.blur((rng.random((44, 30)) < 0.012).astype(np.float32), 3)
+    smudge = put(white(200), 200, 0.2 * grains / grains.max() + 0.04, 90, 120)
+    assert judge_blank(smudge, 200).kind == "blank"
+    digit = put(white(200), 200, printed("2358"[seed], 11) * 0.25, 90, 120)
+    assert judge_blank(digit, 200).reason.endswith("in the middle")
+
+
+def test_a_digit_that_runs_together_with_a_word_of_show_through_is_kept():
+    words = drawn.blur(printed("\n\n".join(["remembering  " * 4] * 12), 12), 4) * 0.2
+    page = put(white(DPI), DPI, words, 20, 30)
+    assert judge_blank(page, DPI).kind == "blank"
+    assert judge_blank(put(page, DPI, printed("7", 9) * 0.7, 30, 30.9), DPI).kind != "blank"
+
+
 def test_a_black_page_is_doubtful():
     assert judge_blank(~white(DPI), DPI).reason == "it is dark all over"
 

@@ -18,6 +18,7 @@ from ocrmypdf_deskew_vote.evaluation.traps import TRAPS
 from ocrmypdf_deskew_vote.vision.detection import Detection
 from ocrmypdf_deskew_vote.vision.orientation.voters import osd, reading, shapes
 from tests.scans import SKEWSET, needs_skewset
+from tests.vision.orientation import two_directions
 
 ORIENT = Settings(orient=True)
 DEJAVU = Path(matplotlib.get_data_path(), "fonts/ttf/DejaVuSans.ttf")
@@ -103,14 +104,67 @@ def test_a_date_alone_is_enough_and_is_not_blank():
     assert (verdict.rotation, verdict.blank) == (180, False)
 
 
-@pytest.mark.parametrize("turns", [1, 3])
-def test_a_landscape_table_under_an_upright_header_is_left_for_review(turns):
+@pytest.mark.parametrize("rotation", [0, 90, 180, 270])
+def test_the_body_decides_under_a_fax_header(rotation):
+    body = drawn.note(rng()) if rotation % 180 == 0 else drawn.table(rng())[:1600]
+    assert outcome(two_directions.faxed(rng(), needing(rotation, body))) == (rotation, "")
+
+
+@pytest.mark.parametrize(("seed", "rows", "tables"), [(4, 1, 1), (1, 4, 1), (2, 20, 1), (3, 4, 2)])
+def test_the_rows_decide_however_many_words_the_column_heads_have(seed, rows, tables):
+    page = two_directions.column_heads(rng(seed), rows, tables)
+    found = [outcome(needing(rotation, page)) for rotation in (0, 90, 270)]
+    assert found == [(0, ""), (90, ""), (270, "")]
+
+
+def test_a_table_too_small_to_tell_is_never_left_sideways_in_silence():
+    page = two_directions.column_heads(rng(0), rows=1, tables=1)
+    rotation, doubt = outcome(needing(270, page))
+    assert rotation == 270 or "two directions" in doubt
+
+
+def sideways_words(lines, width):
+    """A block of lines that read from the bottom to the top."""
+    block = Sheet(rng(), 200, (width, 10 * lines))
+    for line in range(lines):
+        block.text(1, 10 * line + 2, block.words(width // 16), "sans", 10)
+    return np.rot90(block.pixels)
+
+
+@pytest.mark.parametrize(
+    ("lines", "width", "place"),
+    [(1, 150, (4, 70)), (3, 70, (150, 110)), (14, 40, (40, 170))],
+    ids=["a credit in the margin", "a stamp", "the labels of a chart"],
+)
+def test_an_upright_title_is_not_turned_for_a_little_sideways_text(lines, width, place):
     sheet = Sheet(rng(), 200)
-    sheet.paste(25, 50, np.rot90(drawn.columns(rng())[150:1400], turns))
-    sheet.text(25, 18, "Annual Report 2031", "serif", 10)
-    verdict = detect_skew(sheet.pixels, ORIENT)
-    assert (verdict.rotation, verdict.rotation_guess) == (0, 90 * turns)
+    sheet.text(70, 50, "Sales by region", "sans", 14)
+    sheet.paste(*place, sideways_words(lines, width))
+    assert outcome(sheet.pixels)[0] == 0
+
+
+def test_two_parts_of_equal_right_are_left_for_review():
+    text = drawn.columns(rng())[200:1300, 200:1300]
+    verdict = detect_skew(
+        np.pad(np.vstack([text[:700], needing(90, text)]), 200, "maximum"), ORIENT
+    )
+    assert (verdict.rotation, verdict.rotation_guess) == (0, 90)
     assert "two directions" in verdict.rotation_doubt
+
+
+def test_words_in_a_frame_are_read():
+    sheet = Sheet(rng(), 200)
+    sheet.box(80, 200, 190, 213)
+    sheet.text(83, 202, "Signed for the tenant on Friday", "sans", 9)
+    sheet.text(83, 206, "Reference 2041 of the contract", "sans", 9)
+    assert outcome(needing(180, sheet.pixels)) == (180, "")
+
+
+def test_print_that_has_broken_into_dots_gets_a_second_look():
+    sheet = Sheet(rng(), 200)
+    sheet.text(30, 40, "END OF REPORT   Friday 12 January", "mono", 12)
+    dots = (rng().random(sheet.pixels.shape) < 0.32) & (sheet.pixels < 128)
+    assert outcome(needing(90, np.where(dots, 0, 255).astype(np.uint8))) == (90, "")
 
 
 @pytest.mark.parametrize("rotation", [90, 180, 270])

@@ -6,6 +6,7 @@ their sum, and count only as far as the page's other pieces do not contradict th
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -30,8 +31,6 @@ EVIDENCE = 4.0
 """The factor from the log of the lead to evidence. Five clear pieces can then turn a page alone."""
 LEAST_TEXT = 0.3
 """The support below which a page has no text: a photograph, say."""
-MUCH_TEXT = 2.0
-"""The support that counts as much text: a line or so, which is more than mistakes add up to."""
 FULL_LENGTH = 4.0
 """The length, in its own heights, below which a piece has few letters and is less likely text."""
 
@@ -47,6 +46,11 @@ class Sample:
     def support(self) -> Numbers:
         """How much each piece supports each number of quarter turns, from 0 to 1."""
         return np.asarray(((self.odds - DOUBTFUL) / (CERTAIN - DOUBTFUL)).clip(0, 1))
+
+    def without(self, rotations: Iterable[int]) -> "Sample":
+        """Return the sample without the pieces that support one of these rotations."""
+        kept = np.flatnonzero(self.support[:, [each // 90 for each in rotations]].sum(1) == 0)
+        return Sample(self.pieces[kept], self.odds[kept])
 
 
 def glance(lines: Lines) -> Sample:
@@ -75,12 +79,6 @@ def vote(sample: Sample) -> RotationVote:
 
 def sees_text(sample: Sample) -> bool:
     return bool(sample.support.sum(0).max() >= LEAST_TEXT)
-
-
-def is_divided(sample: Sample) -> bool:
-    """Whether there is much text both ways, as on a form with a stub that is folded over."""
-    support = sample.support.sum(0)
-    return bool(_against(support)[support >= MUCH_TEXT].max(initial=0) > support.max())
 
 
 def text_of(sample: Sample) -> Pieces:

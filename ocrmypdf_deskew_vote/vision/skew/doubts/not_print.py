@@ -22,6 +22,7 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.words import lines_of_letters
 
 BLANK = "the sheet is blank"
 NO_LINES = "too little on the page lies in lines"
+TOO_LITTLE = "there is too little on the page to measure its skew"
 PICTURE = "it looks like a photograph, not like print on paper"
 
 SIGNIFICANT_IN_SCENE = 6.5

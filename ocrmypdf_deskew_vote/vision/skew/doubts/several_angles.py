@@ -35,6 +35,8 @@ from ocrmypdf_deskew_vote.vision.skew.measuring.support import (
 )
 from ocrmypdf_deskew_vote.vision.skew.measuring.words import run_along
 
+DIFFERENT_ANGLES = "parts of the page lie at different angles"
+
 LEAST_GAP = 1.2
 """The least gap between two angles, in degrees. Facing pages or pasted-up columns may have less."""
 TOLERATED_SHARE, TOLERATED_GAP = 1 / 3, 4.0
@@ -70,7 +72,7 @@ def several_angles(page: Page, winner: Support) -> Doubt | None:
         rival = measure_support(page, fit.strips, fit.direction)
         own = rival.follows & (rival.match > CLEARLY * winner.match)
         angles = f"{fold(winner.direction):+z.1f}° and {fold(fit.direction):+z.1f}°"
-        reason = f"parts of the page lie at different angles, {angles}"
+        reason = f"{DIFFERENT_ANGLES}, {angles}"
         if _is_equal_part(page, winner, rival, own):
             return Doubt(reason)
         if _is_stamp_on(winner, rival, own):

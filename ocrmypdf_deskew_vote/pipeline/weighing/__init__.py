@@ -1,0 +1,1 @@
+"""Weighing the pages of a scan together. Findings go in, and findings come out."""
