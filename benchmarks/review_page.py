@@ -15,6 +15,7 @@ import img2pdf
 
 from benchmarks.rig import new_office, office_page
 from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.ranks import Rank
 from tests.daemon.web.site import Site, chromium, two_slips
 from tests.scans import encode
 
@@ -67,9 +68,9 @@ def multiply(state: Path, documents: int) -> None:
             if n % 10 == 0:
                 ledger.run(
                     "INSERT INTO reviews (document_id, page, inbox_id, confidence, report, "
-                    "applied) SELECT ?, page, inbox_id, ?, report, 0 FROM reviews "
-                    "WHERE document_id = 1",
-                    *(n, chance.random() / 2),
+                    "applied, rank, stand_in) SELECT ?, page, inbox_id, ?, report, 0, ?, page "
+                    "FROM reviews WHERE document_id = 1",
+                    *(n, chance.random() / 2, int(chance.choice(list(Rank)))),
                 )
 
 

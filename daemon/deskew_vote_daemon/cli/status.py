@@ -96,8 +96,8 @@ def _show(queries: Queries, limit: int) -> None:
         (
             p.document_id,
             p.name,
-            p.page,
-            f"{p.angle:+z.2f}°",
+            f"{p.page} and {len(p.same_doubt):,} more" if p.same_doubt else p.page,
+            f"{p.suggestion.skew:+z.2f}°",
             f"{p.confidence:.2f}",
             p.action,
             "; ".join(each.reason for each in p.doubts),

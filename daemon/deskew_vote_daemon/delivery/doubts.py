@@ -16,7 +16,7 @@ _BLANK_FRONTS = "most fronts are blank while their backs are not, so the two may
 def doubts_of(hot_folder: HotFolder, record: Record, outcome: Outcome) -> tuple[Doubt, ...]:
     if outcome.report is None:
         return outcome.doubts
-    voted = doubts_in(outcome.report, hot_folder.inbox.deskew.threshold)
+    voted = doubts_in(outcome.report, outcome.has_skew_doubts)
     reasons = [record.group_doubt, _BLANK_FRONTS if _has_blank_fronts(record, outcome) else ""]
     first = outcome.plan.delivered[0].kept[0].page if outcome.plan else 1
     paired = (Doubt(page=first, kind="collation", reason=each) for each in reasons if each)

@@ -141,6 +141,8 @@ class Outcome(_Message):
     plan: Plan | None = None
     doubts: tuple[Doubt, ...] = ()
     """Those that the report does not show."""
+    has_skew_doubts: bool = False
+    """Whether the report says which angles are worth a question. Earlier releases' do not."""
     page_digests: tuple[str, ...] = ()
     """Of each original."""
 
@@ -163,12 +165,12 @@ class Outcome(_Message):
                 d.model_copy(update=as_known) if d.kind == "separator" else d for d in self.doubts
             )
             earlier = self.model_copy(update={"doubts": tuple(doubts)})
-            return earlier.model_dump_json(exclude={"page_digests"}).encode()
+            return earlier.model_dump_json(exclude={"page_digests", "has_skew_doubts"}).encode()
         return as_json(self)
 
     def in_version_1(self) -> bytes:
         first = {"sha256": next(iter(self.read), (None,))[0], "made_sha256": self.made.get(1)}
-        later = {"originals", "results", "plan", "doubts", "page_digests"}
+        later = {"originals", "results", "plan", "doubts", "page_digests", "has_skew_doubts"}
         return self.model_copy(update=first).model_dump_json(exclude=later).encode()
 
 

@@ -34,7 +34,7 @@ def work_on(job: Job, scratch: Path, cores: int, learn: Learn) -> Outcome:
     note = "; ".join(report.notes)
     if work.untouchable:
         return _hand_over(job, work.documents, note=note)
-    found = {"plan": work.plan, "doubts": work.doubts, "report": report}
+    found = {"plan": work.plan, "doubts": work.doubts, "report": report, "has_skew_doubts": True}
     return _hand_over(job, work.documents, note=note, **found)
 
 

@@ -33,3 +33,7 @@ class Ledger(Database):
         self.names = Names(self)
         self.barcodes = Barcodes(self)
         self.slips = Slips(self)
+
+    def _migrate(self) -> None:
+        super()._migrate()
+        Reviews(self).arrange_unranked()

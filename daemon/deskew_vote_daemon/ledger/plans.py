@@ -39,6 +39,7 @@ class Plans:
                 *(document_id, _text(plan), _text(applied) if applied else None),
             )
             self._count_change(document_id)
+            self._reviews.arrange(document_id)
 
     def propose(self, document_id: int, plan: Plan) -> None:
         """A job's own plan, unless there is one already."""

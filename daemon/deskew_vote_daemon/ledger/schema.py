@@ -271,5 +271,29 @@ INSERT INTO mounts SELECT id, outbox, outbox_mount FROM inboxes WHERE outbox_mou
 UPDATE inboxes SET outbox_mount = NULL
 """
 
-MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3)
+# The open pages of an older ledger get no rank here. `Reviews.arrange_unranked` finds them by that.
+_VERSION_4 = """
+-- The place in the queue, from ranks.py.
+ALTER TABLE reviews ADD COLUMN rank INTEGER;
+-- The page that stands for this one in the queue, which may be itself. It is NULL once decided.
+ALTER TABLE reviews ADD COLUMN stand_in INTEGER;
+-- The pages of a scan that took one answer together have the same number here.
+ALTER TABLE reviews ADD COLUMN answer INTEGER;
+DROP INDEX undecided;
+CREATE INDEX queue ON reviews (rank, confidence, document_id, page, inbox_id, stand_in)
+    WHERE stand_in = page;
+CREATE TRIGGER question_added AFTER INSERT ON reviews WHEN NEW.stand_in IS NEW.page BEGIN
+    INSERT INTO tally VALUES (NEW.inbox_id, 'questions', 1);
+END;
+CREATE TRIGGER question_changed AFTER UPDATE OF stand_in ON reviews BEGIN
+    INSERT INTO tally
+    VALUES (NEW.inbox_id, 'questions', (NEW.stand_in IS NEW.page) - (OLD.stand_in IS OLD.page));
+END;
+CREATE TRIGGER question_dropped AFTER DELETE ON reviews WHEN OLD.stand_in IS OLD.page BEGIN
+    INSERT INTO tally VALUES (OLD.inbox_id, 'questions', -1);
+END;
+UPDATE reviews SET stand_in = page WHERE decision IS NULL
+"""
+
+MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)
 """Script n takes a ledger from version n to version n + 1. An empty file has version 0."""

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import Inbox
@@ -9,7 +10,7 @@ from deskew_vote_daemon.delivery.retry import retry
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.review import files
-from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, PageEdit
+from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, PageChange, PageEdit
 from deskew_vote_daemon.review.queries import Queries
 from deskew_vote_daemon.review.scan_view import GONE, scan_view, why_locked
 from deskew_vote_daemon.review.views import PageSource, Scan
@@ -84,22 +85,34 @@ class Review(Queries):
         skew: float | None = None,
         *,
         revision: int | None = None,
+        pages: Iterable[int] = (),
+        accept: bool = False,
         **more: object,
     ) -> bool:
         """Set the `skew`, `rotation` or `dropped` of any page, and take it off the review queue.
+
+        The further `pages` take the same answer, all or none. With `accept`, each page takes its
+        own suggestion for whatever is not given.
 
         True if a result will change. If the original has gone, the only decision left is the one
         that changes nothing. A held document is released by its last decision.
         """
         if not abs(skew or 0) <= MAX_SKEW:
             raise InvalidError(f"An angle lies between -{MAX_SKEW} and {MAX_SKEW} degrees.")
-        edit = PageEdit.model_validate({"page": page, "skew": skew} | more)
+        given = PageChange.model_validate({"skew": skew} | more).model_dump(exclude_none=True)
         if self._require(document_id).state in ("failed", "dismissed"):
             raise RefusedError("That scan has failed. Arrange all its pages, and apply that.")
-        editor = self._change(
-            document_id, revision, lambda e: e.with_page(edit), [page], at_once=False
-        )
-        return not editor.is_applied(editor.page(edit))
+        numbers, edits = {page, *pages}, list[PageEdit]()
+
+        def answered(editor: Editor) -> Plan:
+            reviews = self.review_pages(document_id) if accept else ()
+            suggested = {each.page: asdict(each.suggestion) for each in reviews}
+            for number in sorted(numbers):
+                edits.append(PageEdit(page=number, **suggested.get(number, {}) | given))
+            return editor.with_pages(edits)
+
+        editor = self._change(document_id, revision, answered, numbers, at_once=False)
+        return not all(editor.is_applied(editor.page(edit)) for edit in edits)
 
     def apply(
         self,
@@ -161,14 +174,14 @@ class Review(Queries):
             plan = edit(editor)
             if not intact and (record.state != "done" or plan != ledger.plans.applied(record.id)):
                 raise RefusedError(GONE)
-            decided = {page.page for page in set(plan.pages) - set(editor.plan.pages)}
-            decided.update(checked)
+            decided = editor.answered_in(plan) | set(checked)
             if unknown := decided - {page.page for page in plan.pages}:
                 raise InvalidError(f"The scan has no page {min(unknown)}.")
+            skews = {p.page: editor.turn_of(p)[0] for p in plan.pages if p.page in decided}
+            # The editor, which applies at once, gives each page an answer of its own.
+            ledger.reviews.decide(record.id, skews, together=not at_once)
             if plan != editor.plan:
                 ledger.plans.want(record.id, plan)
-            for page in (page for page in plan.pages if page.page in decided):
-                ledger.reviews.decide(record.id, page.page, editor.turn_of(page)[0])
             ledger.inboxes.add_to(record.inbox_id, "total:decisions", max(1, len(decided)))
             # One that is under way is looked at again when it is delivered.
             if record.state == "done" and ledger.plans.is_pending(record.id):

@@ -1,6 +1,6 @@
 """A person's corrections, as edits of a plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -56,6 +56,15 @@ class Editor:
     def is_applied(self, page: PlannedPage) -> bool:
         return page == self._applied[page.page]
 
+    def answered_in(self, plan: Plan) -> set[int]:
+        """A page that only adopts a dropped page's attachments has not been answered."""
+        return {
+            page.page
+            for page in plan.pages
+            if page.model_copy(update={"adopts": self._wanted[page.page].adopts})
+            != self._wanted[page.page]
+        }
+
     def page(self, edit: PageEdit) -> PlannedPage:
         """A turn that the results have already keeps its old answers, and so needs no OCR."""
         if edit.page not in self._wanted:
@@ -73,8 +82,8 @@ class Editor:
         reason = (wanted.dropped or applied.dropped or "by hand") if drop else ""
         return applied.model_copy(update=answers | {"dropped": reason})
 
-    def with_page(self, edit: PageEdit) -> Plan:
-        return _sound(self.plan.with_pages([self.page(edit)]))
+    def with_pages(self, edits: Iterable[PageEdit]) -> Plan:
+        return _sound(self.plan.with_pages(map(self.page, edits)))
 
     def with_documents(self, edits: Sequence[DocumentEdit]) -> Plan:
         numbers = [page.page for edit in edits for page in edit.pages]

@@ -3,13 +3,14 @@
 import json
 import sqlite3
 import time
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import get_args
 
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.database import as_path, full_disk
 from deskew_vote_daemon.ledger.documents import Record
-from deskew_vote_daemon.ledger.reviews import DOUBTS, applied_skew, skew_doubt
+from deskew_vote_daemon.ledger.reviews import question_in
 from deskew_vote_daemon.ledger.states import State
 from deskew_vote_daemon.review.views import (
     Document,
@@ -24,7 +25,6 @@ from deskew_vote_daemon.review.views import (
 )
 from deskew_vote_daemon.system.locks import is_held
 from deskew_vote_daemon.system.text import printable, searchable
-from ocrmypdf_deskew_vote import PageReport
 from ocrmypdf_deskew_vote.stack.plan import PlannedPage
 
 STALLED_SECONDS = 300
@@ -94,18 +94,21 @@ class Queries:
 
     def document(self, document_id: int) -> Document | None:
         record = self._record(document_id)
-        return _document(record, self._ledger.reviews.undecided(record.id)) if record else None
+        if record is None:
+            return None
+        reviews = self._ledger.reviews
+        return _document(record, reviews.undecided(record.id), reviews.questions(record.id))
 
     def review_queue(self, *, offset: int = 0, limit: int = 50) -> Listing[ReviewPage]:
-        """The pages that nobody has decided on, the least confident first."""
+        """The open questions, the likeliest faults first and then the least confident."""
         keys = self._ledger.all(
-            f"SELECT document_id, page FROM reviews INDEXED BY undecided "
-            f"WHERE decision IS NULL AND {self._ours} "
-            "ORDER BY confidence, document_id, page LIMIT ? OFFSET ?",
+            "SELECT document_id, page FROM reviews INDEXED BY queue "
+            f"WHERE stand_in = page AND {self._ours} "
+            "ORDER BY rank, confidence, document_id, page LIMIT ? OFFSET ?",
             *(_bounded(limit), _bounded(offset)),
         )
         pages = tuple(filter(None, (self.review_page(*key) for key in keys)))
-        return Listing(pages, self._tally("undecided"))
+        return Listing(pages, self._tally("questions"))
 
     def review_page(self, document_id: int, page: int) -> ReviewPage | None:
         """Decided or not. None for a page that never needed a review."""
@@ -119,12 +122,29 @@ class Queries:
         rows = self._ledger.all(sql, _bounded(document_id))
         return self._review_pages(document_id, rows)
 
+    def group_of(self, page: ReviewPage) -> tuple[ReviewPage, ...]:
+        """The page and those that it stands for, or else those that took one answer with it."""
+        if page.decision is None and not page.same_doubt:
+            return (page,)
+        rows = self._ledger.all(
+            f"{_REVIEWS} WHERE document_id = ?1 AND (page = ?2 OR stand_in = ?2 OR answer = "
+            "(SELECT answer FROM reviews WHERE document_id = ?1 AND page = ?2)) ORDER BY page",
+            *(page.document_id, page.page),
+        )
+        return self._review_pages(page.document_id, rows) or (page,)
+
     def _review_pages(self, document_id: int, rows: list[sqlite3.Row]) -> tuple[ReviewPage, ...]:
         if not rows or rows[0]["inbox_id"] not in self._ids:
             return ()
         plan = self._ledger.plans.wanted(document_id)
         planned = {page.page: page for page in plan.pages} if plan else {}
-        return tuple(_review_page(row, planned.get(row["page"])) for row in rows)
+        others: dict[int, list[int]] = defaultdict(list)
+        sql = "SELECT stand_in, page FROM reviews WHERE document_id = ? AND stand_in != page"
+        for stand_in, page in self._ledger.all(f"{sql} ORDER BY page", document_id):
+            others[stand_in].append(page)
+        return tuple(
+            _review_page(row, planned.get(row["page"]), others[row["page"]]) for row in rows
+        )
 
     def _record(self, document_id: int) -> Record | None:
         record = self._ledger.documents.get(document_id)
@@ -161,6 +181,7 @@ class Queries:
             left_alone=tuple(LeftAlone(*pair) for pair in json.loads(row["left_alone"])),
             counts=counts,
             to_review=int(tallies.get("undecided", 0)),
+            questions=int(tallies.get("questions", 0)),
         )
 
     def _full_disk(self) -> tuple[Problem, ...]:
@@ -188,7 +209,7 @@ def _totals(inbox: str, tallies: dict[str, float]) -> Totals:
     return Totals(inbox, done, failed, remade, decisions, tallies.get("total:seconds", 0), pages)
 
 
-def _document(record: Record, to_review: int) -> Document:
+def _document(record: Record, to_review: int, questions: int) -> Document:
     results = tuple(printable(result.path) for result in record.delivered)
     originals = tuple(
         filter(None, (printable(o.location or o.copy or "") for o in record.originals))
@@ -214,25 +235,16 @@ def _document(record: Record, to_review: int) -> Document:
         originals=originals,
         supersedes=record.supersedes,
         to_review=to_review,
+        questions=questions,
         revision=record.revision,
         is_duplex=any(each.is_back for each in record.originals)
         and all(each.pages for each in record.originals),
     )
 
 
-def _review_page(row: sqlite3.Row, planned: PlannedPage | None) -> ReviewPage:
-    report = PageReport.model_validate_json(row["report"])
-    doubts = DOUBTS.validate_json(row["doubts"]) or (skew_doubt(report),)
-    kinds = {doubt.kind for doubt in doubts}
-    if "blank" in kinds:  # Nobody is asked how to turn a page that may be blank.
-        doubts = tuple(doubt for doubt in doubts if doubt.kind not in ("skew", "rotation"))
-        suggestion = Suggestion(applied_skew(report), report.rotation, dropped=True)
-    else:
-        suggestion = Suggestion(
-            report.angle if "skew" in kinds else applied_skew(report),
-            report.rotation_guess if "rotation" in kinds else report.rotation,
-            dropped=bool(planned and planned.dropped),
-        )
+def _review_page(row: sqlite3.Row, planned: PlannedPage | None, others: list[int]) -> ReviewPage:
+    question = question_in(row, is_dropped=bool(planned and planned.dropped))
+    report = question.report
     return ReviewPage(
         document_id=row["document_id"],
         name=printable(as_path(row["path"])),
@@ -247,8 +259,9 @@ def _review_page(row: sqlite3.Row, planned: PlannedPage | None) -> ReviewPage:
         applied=row["applied"],
         decision=row["decision"],
         decided_at=row["decided_at"],
-        doubts=tuple(Reason(doubt.kind, printable(doubt.reason)) for doubt in doubts),
-        suggestion=suggestion,
+        doubts=tuple(Reason(doubt.kind, printable(doubt.reason)) for doubt in question.doubts),
+        suggestion=Suggestion(question.skew, question.rotation, question.dropped),
         rotation=report.rotation if not planned or planned.rotation is None else planned.rotation,
-        dropped=bool(planned and planned.dropped),
+        dropped=question.is_dropped,
+        same_doubt=tuple(others),
     )

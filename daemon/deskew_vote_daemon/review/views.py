@@ -54,7 +54,9 @@ class InboxStatus:
     counts: dict[State, int]
     """Documents in each state now."""
     to_review: int
-    """Pages in the review queue."""
+    """Pages that nobody has decided on."""
+    questions: int
+    """Items in the review queue. One may stand for many pages."""
 
     @property
     def healthy(self) -> bool:
@@ -109,6 +111,8 @@ class Document:
     """Set from its first delivery on: if it is also `queued` or `working`, that is a remake."""
     original: str | None
     to_review: int
+    questions: int
+    """These two as in `InboxStatus`."""
     results: tuple[str, ...]
     originals: tuple[str, ...]
     """All of them. `result` and `original` are the first."""
@@ -161,6 +165,8 @@ class ReviewPage:
     rotation: int
     dropped: bool
     """These two as they are wanted now."""
+    same_doubt: tuple[int, ...]
+    """The other undecided pages of the scan that this one stands for in the queue."""
 
 
 @dataclass(frozen=True)

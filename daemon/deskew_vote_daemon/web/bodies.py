@@ -3,13 +3,13 @@
 from typing import Annotated, Self, TypeVar
 
 from flask import abort, request
-from pydantic import BaseModel, Field, StrictInt, ValidationError, model_validator
+from pydantic import BaseModel, Field, StrictBool, StrictInt, ValidationError, model_validator
 
 from deskew_vote_daemon.review.edits import DocumentEdit, PageChange
 from deskew_vote_daemon.system.text import printable
 
 MAX_BODY_BYTES = 2 << 20
-"""For a plan. One of 5,000 pages fits even if it is sent back indented, with all that was read."""
+"""For what lists pages. A plan of 5,000 fits even if it is indented, with all that was read."""
 SMALL_BODY_BYTES = 16_384
 """For all else. The server holds no more of a body in memory before the guard has admitted it."""
 
@@ -19,11 +19,13 @@ _Revision = Annotated[int, Field(strict=True, ge=0)]
 
 class Decision(PageChange):
     revision: _Revision | None = None
+    pages: list[StrictInt] = Field(default=[], fail_fast=True)
+    accept: StrictBool = False
 
     @model_validator(mode="after")
     def _says_something(self) -> Self:
-        if self.skew is None and self.rotation is None and self.dropped is None:
-            raise ValueError("give skew, rotation or dropped")
+        if not self.accept and (self.skew, self.rotation, self.dropped) == (None, None, None):
+            raise ValueError("give skew, rotation or dropped, or accept the suggestion")
         return self
 
 
@@ -40,7 +42,8 @@ _EXAMPLES: dict[type[BaseModel], str] = {
 
 
 def check_size() -> None:
-    if (request.content_length or 0) > SMALL_BODY_BYTES and request.endpoint != "api.apply":
+    lists_pages = request.endpoint in ("api.apply", "api.decide")
+    if (request.content_length or 0) > SMALL_BODY_BYTES and not lists_pages:
         abort(413, f"The body may have {SMALL_BODY_BYTES:,} bytes at most.")
 
 

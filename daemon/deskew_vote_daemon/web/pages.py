@@ -16,9 +16,11 @@ from deskew_vote_daemon.web.context import (
     scan_or_404,
     state_argument,
 )
+from deskew_vote_daemon.web.wording import QUESTIONS, sentence
 
 blueprint = Blueprint("pages", __name__)
 PER_PAGE = 20
+_Neighbour = dict[str, object]
 GLIMPSE = 5
 """Rows of a list that has a page of its own."""
 
@@ -39,7 +41,7 @@ def overview() -> str:
         "overview.html",
         inboxes=inboxes,
         counts=review().counts(),
-        to_review=sum(inbox.to_review for inbox in inboxes),
+        to_review=sum(inbox.questions for inbox in inboxes),
         working=review().in_progress(),
         queued=review().documents("queued", limit=GLIMPSE),
         waiting=review().documents("waiting", limit=GLIMPSE),
@@ -91,27 +93,42 @@ def _review(
     current: ReviewPage | None, following: ReviewPage | None, at: int | None, total: int
 ) -> str:
     saved = review().review_page(number_argument("saved", 0), number_argument("saved_page", 0))
+    group = review().group_of(current) if current else ()
+    neighbours = _neighbours(current) if current else {}
     return render_template(
         "review.html",
         current=current,
         following=following,
         at=at,
         to_review=total,
-        saved=saved if saved and saved.decision is not None else None,
+        saved=review().group_of(saved) if saved and saved.decision is not None else (),
         document=current and document_or_404(current.document_id),
         has_original=current and review().has_originals(current.document_id),
-        neighbour=current and _neighbour(current),
+        neighbour=current and neighbours.get(current.page),
+        group=[_member(each, neighbours.get(each.page)) for each in group],
     )
 
 
-def _neighbour(current: ReviewPage) -> dict[str, object] | None:
-    """The page to show beside one whose only doubt is where it belongs."""
+def _member(page: ReviewPage, neighbour: _Neighbour | None) -> dict[str, object]:
+    """Return what the script needs in order to show one page of a question."""
+    decided = {"skew": page.decision, "rotation": page.rotation, "dropped": page.dropped}
+    return {
+        "page": page.page,
+        "suggestion": asdict(page.suggestion),
+        "decided": None if page.decision is None else decided,
+        "doubts": [(QUESTIONS[each.kind], sentence(each.reason)) for each in page.doubts],
+        "neighbour": neighbour,
+    }
+
+
+def _neighbours(current: ReviewPage) -> dict[int, _Neighbour]:
+    """Return the page to show beside each, if the only doubt is where a page belongs."""
     kinds = {doubt.kind for doubt in current.doubts}
     scan = review().scan(current.document_id) if kinds <= {"collation", "separator"} else None
     pages = [page for each in scan.documents for page in each.pages] if scan else []
+    found: dict[int, _Neighbour] = {}
     for before, after in pairwise(pages):
-        is_sheet = (before.side, after.side) == ("front", "back")
-        if before.page == current.page and is_sheet and "separator" not in kinds:
-            return {"page": after.page, "caption": "The back that it was given"}
-    earlier = (before.page for before, after in pairwise(pages) if after.page == current.page)
-    return next(({"page": page, "caption": "The page before it"} for page in earlier), None)
+        found[after.page] = {"page": before.page, "caption": "The page before it"}
+        if (before.side, after.side) == ("front", "back") and "separator" not in kinds:
+            found[before.page] = {"page": after.page, "caption": "The back that it was given"}
+    return found

@@ -2,7 +2,7 @@
 
 import os
 import time
-from dataclasses import asdict
+from collections.abc import Sequence
 
 from deskew_vote_daemon.review.views import Document, ReviewPage
 from deskew_vote_daemon.system.text import clock, plural
@@ -17,7 +17,7 @@ _STATES = {
     "done": "Done",
     "failed": "Failed",
 }
-_QUESTIONS = {
+QUESTIONS = {
     "skew": "Is it straight?",
     "rotation": "Is it the right way up?",
     "blank": "Is it blank?",
@@ -25,6 +25,8 @@ _QUESTIONS = {
     "separator": "Does a document start with this page?",
 }
 _ROTATIONS = {90: "a quarter right", 180: "by half", 270: "a quarter left"}
+_LISTED = 12
+"""A sentence names so many pages at most."""
 
 
 def ago(moment: float) -> str:
@@ -47,7 +49,17 @@ def turn(skew: float) -> str:
     return f"{abs(skew):.2f}° {'right' if skew > 0 else 'left'}" if round(skew, 2) else "no turn"
 
 
-def decision(page: ReviewPage) -> str:
+def numbers(pages: Sequence[int]) -> str:
+    return ", ".join(map(str, pages[:_LISTED])) + (", …" if len(pages) > _LISTED else "")
+
+
+def decision(pages: Sequence[ReviewPage]) -> str:
+    """Say what became of pages that took one answer."""
+    first, *others = set(map(_decision, pages))
+    return "each with its own turn" if others else first
+
+
+def _decision(page: ReviewPage) -> str:
     if page.dropped:
         return "dropped"
     turns = [_ROTATIONS[page.rotation]] if page.rotation else []
@@ -63,10 +75,10 @@ def sentence(text: str) -> str:
 
 
 FILTERS = {
-    "asdict": asdict,
-    "question": _QUESTIONS.get,
+    "question": QUESTIONS.get,
     "basename": os.path.basename,
     "decision": decision,
+    "numbers": numbers,
     "sentence": sentence,
     "ago": ago,
     "clock": clock,

@@ -63,7 +63,7 @@ def test_the_words_of_real_forms_and_receipts_are_found(office, second_reader, l
     scorer = [sys.executable, SHARED / "wordset/score.py", "--manifest", manifest]
     office.inbox.mkdir(exist_ok=True)
     subprocess.run([*scorer, "make", office.inbox], check=True)
-    office.once("--second-reader", second_reader)
+    assert office.launch("--once", "--second-reader", second_reader).wait() == 0
     table = subprocess.check_output([*scorer, "judge", office.outbox], text=True)
     forms, receipts = (float(row.split()[2]) for row in table.splitlines()[1:])
     assert forms >= least[0] and receipts >= least[1]

@@ -18,6 +18,7 @@ from pathlib import Path
 
 import pytest
 
+from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.review.edits import DocumentEdit
 from deskew_vote_daemon.system.locks import FolderLock
 from tests.daemon import scans
@@ -85,6 +86,30 @@ def test_every_document_keeps_its_state_and_goes_on_from_there(old):
     assert (review.totals()[0].done, review.totals()[0].remade) == (8, 2)
     assert review.review_queue().total == 0
     assert old.strays() == []
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_open_reviews_still_show_and_are_ranked_and_grouped(office, version):
+    unpack(office, version)
+    with closing(sqlite3.connect(office.state / "ledger.sqlite3")) as ledger, ledger:
+        (last,) = ledger.execute("SELECT max(document_id) FROM reports").fetchone()
+        for page in range(11, 17):
+            report = f'{{"page": {page}, "action": "unsure", "angle": {9 if page < 16 else 0.4}}}'
+            ledger.execute(
+                "INSERT INTO reviews (document_id, page, inbox_id, confidence, report, applied) "
+                "VALUES (?, ?, 1, 0, ?, 0)",
+                (last, page, report),
+            )
+        sql = "SELECT document_id, page FROM reviews WHERE decision IS NULL"
+        undecided = ledger.execute(sql).fetchall()
+
+    queue = office.review().review_queue()
+    shown = [(each.document_id, n) for each in queue.items for n in (each.page, *each.same_doubt)]
+    assert sorted(shown) == sorted(undecided)
+    assert queue.total == len(queue.items) == len(undecided) - 4
+    assert (queue.items[0].page, queue.items[0].same_doubt) == (11, (12, 13, 14, 15))
+    assert (queue.items[0].suggestion.skew, queue.items[-1].page) == (9, 16)
+    assert Ledger(office.state).value("SELECT total_changes()") == 0, "it is arranged only once"
 
 
 def test_it_is_not_migrated_under_a_daemon_that_is_still_running(old):

@@ -10,6 +10,7 @@ from deskew_vote_daemon.system.errors import ConflictError, InvalidError, Refuse
 from tests.daemon import scans
 from tests.daemon.gate import Gate
 from tests.daemon.office import files
+from tests.pipeline.weighing.pages import leaning_scan
 
 
 def arrange(office, *documents, revision=None):
@@ -40,6 +41,21 @@ def test_split_move_drop_join_and_restore(office):
     assert outbox(office) == {"a.pdf": ["1", "", "4"]}
     assert not arrange(office, [1, 2, 3, 4])
     assert office.strays() == []
+
+
+def test_an_edit_keeps_the_turn_that_a_page_had_from_its_neighbours(office):
+    office.configure('[inbox.ocr]\nocr_engine = "none"')
+    office.drop("a.pdf", scans.stack(*leaning_scan()))
+    office.once()
+    assert office.review().review_queue().total == 0
+    (office.outbox / "a.pdf").unlink()
+    arrange(office, [{"page": 1, "dropped": True}, 2, {"page": 3, "dropped": True}])
+    office.once()
+    (result,) = files(office.outbox)
+    with pikepdf.open(office.outbox / result) as pdf:
+        assert [page.Rotate for page in pdf.pages] == [90]
+    assert "neighbours" in office.review().report(1).pages[1].neighbours
+    assert office.review().review_queue().total == 0
 
 
 def test_only_a_page_whose_turn_changed_is_read_again(office):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from deskew_vote_daemon.ledger.reviews import needs_review
+from deskew_vote_daemon.ledger.reviews import doubts_in
 from deskew_vote_daemon.system.errors import RefusedError
-from ocrmypdf_deskew_vote import PageReport
+from ocrmypdf_deskew_vote import PageReport, Report
 from tests.daemon import scans
 from tests.daemon.office import files
 
@@ -96,18 +96,7 @@ def test_an_inbox_may_hold_documents_until_they_are_reviewed(office):
     assert [page["name"] for page in office.status()["unsure_pages"]] == ["hurried.pdf"]
 
 
-@pytest.mark.parametrize(
-    ("action", "confidence", "manual", "expected"),
-    [
-        ("unsure", 0.1, False, True),
-        ("turned", 0.55, False, True),
-        ("turned", 0.95, False, False),
-        ("turned", 0.55, True, False),
-        ("straight", 0.55, False, False),
-        ("blank", 0.0, False, False),
-        ("digital", 0.0, False, False),
-    ],
-)
-def test_which_pages_are_shown(action, confidence, manual, expected):
-    page = PageReport(page=1, action=action, confidence=confidence, manual=manual)
-    assert needs_review(page, threshold=0.5) is expected
+def test_a_report_that_an_earlier_release_left_undelivered_keeps_its_questions():
+    report = Report(pages=(PageReport(page=1, action="unsure", reason="why"),))
+    assert [doubt.reason for doubt in doubts_in(report, has_skew_doubts=False)] == ["why"]
+    assert not list(doubts_in(report))

@@ -28,6 +28,11 @@ function loadMore() {
   }
 }
 
+function giveUp(image) {
+  image.parentElement.classList.add("missing");
+  image.dispatchEvent(new Event("missing"));
+}
+
 async function load(image) {
   loading += 1;
   image.src = image.dataset.source;
@@ -37,7 +42,7 @@ async function load(image) {
     image.removeAttribute("src");
     image.dataset.tries = Number(image.dataset.tries ?? 0) + 1;
     if (image.dataset.tries < TRIES) setTimeout(() => observer.observe(image), RETRY_MS);
-    else image.parentElement.classList.add("missing");
+    else giveUp(image);
   }
   loading -= 1;
   loadMore();
