@@ -19,7 +19,7 @@ def result_names(scan: Path, plan: Plan | None) -> list[str]:
     barcodes = [document.barcode for document in plan.delivered] if plan else [""]
     return [
         fit(name, ".pdf")
-        if (name := _as_name(barcode))
+        if (name := as_name(barcode))
         else fit(scan.stem, f"-{number:03}.pdf" if len(barcodes) > 1 else ".pdf")
         for number, barcode in enumerate(barcodes, 1)
     ]
@@ -40,8 +40,8 @@ def variants(name: str, room: int = 0) -> Iterator[str]:
         yield fit(stem, f" ({number}){extension}", _NAME_BYTES - room)
 
 
-def _as_name(barcode: str) -> str:
-    """Return a name that is no other folder and no hidden file, since anyone can print a code."""
-    safe = "".join(c if c.isprintable() and c not in '/\\<>:"|?*' else "_" for c in barcode)
+def as_name(text: str) -> str:
+    """Return a name that is no other folder and no hidden file, since anyone can print a page."""
+    safe = "".join(c if c.isprintable() and c not in '/\\<>:"|?*' else "_" for c in text)
     safe = unicodedata.normalize("NFC", safe).strip(". ").lstrip("-~$. ")
     return f"_{safe}" if _DEVICES.fullmatch(safe) else safe

@@ -59,8 +59,10 @@ class Doubt(_Frozen):
     """Something for a person to look at."""
 
     page: int
-    kind: Literal["skew", "rotation", "blank", "collation", "separator"]
-    """`collation` asks where the page belongs: behind which front, or in which document."""
+    kind: Literal["skew", "rotation", "blank", "collation", "separator", "start", "missing"]
+    """`collation` asks where the page belongs: behind which front, or in which document. `start`
+    asks whether the page begins a new document, and `missing` says that its document lacks a page.
+    """
     reason: str
 
 

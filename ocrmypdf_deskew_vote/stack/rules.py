@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
+from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
+
+from ocrmypdf_deskew_vote.stack import patterns
 
 SEPARATOR_TEXT = "PATCHT"
 """The barcode that paperless-ngx's and many scanners' separator sheets carry."""
@@ -18,14 +21,27 @@ class Rules(BaseModel):
     split: bool = False
     separator_text: tuple[str, ...] = ()
     first_page_barcode: str | None = Field(default=None, min_length=1)
+    split_every: int = Field(default=0, ge=0)
+    split_at_blanks: int = Field(default=0, ge=0)
+    """With 0, either of these two makes no cut."""
+    page_numbers: bool = False
+    first_page_text: Annotated[str, AfterValidator(patterns.checked)] | None = None
 
     @property
     def need_barcodes(self) -> bool:
         return self.split or self.first_page_barcode is not None
 
     @property
+    def need_blanks(self) -> bool:
+        return self.drop_blanks or self.split_at_blanks > 0
+
+    @property
     def need_pixels(self) -> bool:
-        return self.drop_blanks or self.need_barcodes
+        return self.need_blanks or self.need_barcodes
+
+    @property
+    def need_text(self) -> bool:
+        return self.page_numbers or self.first_page_text is not None
 
     def is_separator(self, barcodes: Iterable[str]) -> bool:
         known = set(map(plain, (SEPARATOR_TEXT, *self.separator_text)))

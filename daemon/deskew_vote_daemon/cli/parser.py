@@ -156,6 +156,15 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
         default=None,
         help="deliver a document only when its unsure pages have been reviewed",
     )
+    add("--name", metavar="TEMPLATE", help="of each result, such as '{date} {scan}'")
+    add("--date-order", metavar="ORDER", help="how 03/04/26 is read: DMY, MDY or YMD")
+    add("--webhook", metavar="URL", help="post a JSON object to this address for each result")
+    add(
+        "--keep-days",
+        type=float,
+        metavar="DAYS",
+        help="remove the originals that were put away longer ago (default: keep all)",
+    )
 
 
 def _add_stack(group: argparse._ActionsContainer) -> None:
@@ -167,6 +176,15 @@ def _add_stack(group: argparse._ActionsContainer) -> None:
         "--first-page-barcode",
         metavar="PATTERN",
         help="a page with such a barcode, as in 'ASN*', starts a document and names it",
+    )
+    pages = partial(add, type=int, metavar="N")
+    pages("--split-every", help="start a new document after every N pages")
+    pages("--split-at-blanks", help="end a document at N blank pages in a row, and leave them out")
+    switch("--page-numbers", help="start a document where the printed numbering starts again")
+    add(
+        "--first-page-text",
+        metavar="REGEX",
+        help="a page whose text matches, as in 'Invoice No', starts a document",
     )
     switch("--duplex", help="take two files in a row as the fronts, and the backs in reverse")
     add(

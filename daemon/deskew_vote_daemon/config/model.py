@@ -24,6 +24,7 @@ from deskew_vote_daemon.config.paths import expand_path
 from ocrmypdf_deskew_vote import Settings
 from ocrmypdf_deskew_vote.model import spelling
 from ocrmypdf_deskew_vote.model.spelling import at_key, plain
+from ocrmypdf_deskew_vote.stack.naming import DateOrder, NameRule, NameTemplate, Naming
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
 MOST_CORES = 256
@@ -141,6 +142,13 @@ class Inbox(_Table):
     keep_time: bool = False
     skip_existing: bool = False
     exchange: Location | None = None
+    name: NameTemplate | None = None
+    rule: tuple[NameRule, ...] = ()
+    date_order: DateOrder | None = None
+    after: tuple[str, ...] = ()
+    webhook: str | None = Field(default=None, repr=False)
+    webhook_secret: str | None = Field(default=None, repr=False)
+    keep_days: float | None = Field(default=None, gt=0)
     ocr: dict[str, Any] = {}
     deskew: Settings = Field(default=Settings(), validate_default=True)
     stack: Stack = Stack()
@@ -155,6 +163,13 @@ class Inbox(_Table):
     @property
     def orients(self) -> bool:
         return self.deskew.orient
+
+    @property
+    def naming(self) -> Naming | None:
+        """How the documents get their names and fields, if anything needs those."""
+        if not (self.name or self.rule or self.after or self.webhook):
+            return None
+        return Naming(name=self.name, rules=self.rule, date_order=self.date_order)
 
     @property
     def exchange_folder(self) -> Path:

@@ -14,9 +14,13 @@ from ocrmypdf_deskew_vote.model.spelling import plain
 _INBOX_FLAGS = (
     *("path", "outbox", "settle", "patience", "rescan", "events"),
     *("layout", "originals", "archive", "hold_for_review"),
+    *("name", "date_order", "webhook", "keep_days"),
 )
 _READING_FLAGS = ("enhance", "second_reader")
-_STACK_FLAGS = ("drop_blanks", "split", "first_page_barcode", "duplex", "merge")
+_STACK_FLAGS = (
+    *("drop_blanks", "split", "first_page_barcode", "duplex", "merge"),
+    *("split_every", "split_at_blanks", "page_numbers", "first_page_text"),
+)
 _DAEMON_FLAGS = ("state", "cores", "log_format", "log_level", "broker")
 
 
@@ -49,7 +53,7 @@ def watch_config(arguments: Namespace) -> tuple[Config, list[str]]:
 
 
 def _given(arguments: Namespace, names: tuple[str, ...]) -> Table:
-    values = {name: getattr(arguments, name) for name in names}
+    values = {name: getattr(arguments, name, None) for name in names}
     return {
         name: value.absolute() if isinstance(value, Path) else value
         for name, value in values.items()

@@ -50,6 +50,7 @@ class Record:
     originals: tuple[Original, ...]
     results: tuple[Result, ...]
     group_doubt: str = ""
+    tidied_at: float | None = None
 
     @property
     def delivered(self) -> tuple[Result, ...]:

@@ -1,6 +1,8 @@
 """The PDFs that a document has become, and which of its pages went into each."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -26,6 +28,8 @@ class Result:
     sha256: str
     token: str | None
     id: int = 0
+    fields: Mapping[str, str] = field(default_factory=dict)
+    """The values for its name, such as `date`, if the inbox names or hands on its results."""
 
 
 class Results:
@@ -43,6 +47,7 @@ class Results:
                 sha256=row["sha256"],
                 token=row["token"],
                 id=row["id"],
+                fields=json.loads(row["fields"]),
             )
             for row in self._database.all(sql, document_id)
         )
@@ -58,6 +63,7 @@ class Results:
             path=result.path,
             sha256=result.sha256,
             token=result.token,
+            fields=json.dumps(dict(result.fields)),
         )
 
     def has(self, digest: str) -> bool:

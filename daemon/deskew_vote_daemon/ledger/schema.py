@@ -295,5 +295,13 @@ END;
 UPDATE reviews SET stand_in = page WHERE decision IS NULL
 """
 
-MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4)
+_VERSION_5 = """
+-- What was read from the result for its name, as a JSON object.
+ALTER TABLE results ADD COLUMN fields TEXT NOT NULL DEFAULT '{}';
+-- When `keep_days` had dealt with all that was put away for the document.
+ALTER TABLE documents ADD COLUMN tidied_at REAL;
+CREATE INDEX untidied ON documents (inbox_id, finished_at) WHERE tidied_at IS NULL
+"""
+
+MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)
 """Script n takes a ledger from version n to version n + 1. An empty file has version 0."""

@@ -1,0 +1,53 @@
+"""The text of a page, with the place of each phrase on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+
+class Phrase(NamedTuple):
+    """Words that stand close together on one line.
+
+    The edges are shares of the page's width and height, from the top left as a reader sees it.
+    """
+
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def middle(self) -> float:
+        """The height of its middle on the page."""
+        return (self.top + self.bottom) / 2
+
+
+@dataclass(frozen=True)
+class PageText:
+    """What a page says. All of it is users' text."""
+
+    text: str = ""
+    """The lines in the order of the text layer, in which one column may follow another."""
+    phrases: tuple[Phrase, ...] = ()
+
+    @cached_property
+    def rows(self) -> tuple[tuple[Phrase, ...], ...]:
+        """The phrases that stand side by side, from the top down and from left to right."""
+        rows: list[list[Phrase]] = []
+        for phrase in sorted(self.phrases, key=lambda each: each.middle):
+            if rows and _is_beside(phrase, rows[-1]):
+                rows[-1].append(phrase)
+            else:
+                rows.append([phrase])
+        return tuple(tuple(sorted(row, key=lambda each: each.left)) for row in rows)
+
+    @property
+    def text_by_rows(self) -> str:
+        """The text straight across the page, in which a label stands next to its value."""
+        return "\n".join(" ".join(phrase.text for phrase in row) for row in self.rows)
+
+
+def _is_beside(phrase: Phrase, row: list[Phrase]) -> bool:
+    level = phrase.middle <= row[0].bottom and row[0].middle >= phrase.top
+    return level and all(phrase.left >= each.right or phrase.right <= each.left for each in row)
