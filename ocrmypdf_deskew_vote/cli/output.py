@@ -5,11 +5,10 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import groupby
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.model.report import PageReport, Report
-from ocrmypdf_deskew_vote.model.text import printable
+from ocrmypdf_deskew_vote.model.text import pages_in_words, printable
 
 
 def complain(error: Exception) -> None:
@@ -62,15 +61,7 @@ class PageTable:
 
 def print_documents(report: Report) -> None:
     for document in report.documents:
-        noun = "page" if len(document.pages) == 1 else "pages"
-        print(f"wrote {printable(document.path)}: {noun} {_ranges(document.pages)}", flush=True)
-
-
-def _ranges(numbers: Iterable[int]) -> str:
-    """Write the numbers 1, 2, 3 and 5 as "1-3, 5"."""
-    groups = groupby(enumerate(numbers), lambda each: each[1] - each[0])
-    runs = [[number for _, number in group] for _, group in groups]
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+        print(f"wrote {printable(document.path)}: {pages_in_words(document.pages)}", flush=True)
 
 
 def _row(page: PageReport) -> str:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+from functools import partial
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.cli.batch import Batch
@@ -16,12 +17,14 @@ from ocrmypdf_deskew_vote.model.errors import UsageError
 from ocrmypdf_deskew_vote.model.report import Report
 from ocrmypdf_deskew_vote.model.settings import Settings
 
+_CUTTING = ("split_every", "split_at_blanks", "page_numbers", "first_page_text")
 _EPILOG = """\
 examples:
   deskew-vote split stack.pdf documents/
   deskew-vote split --orient --drop-blanks --ocr -l deu scans/*.pdf documents/
   deskew-vote split --duplex fronts.pdf backs.pdf documents/
   deskew-vote split --first-page-barcode 'ASN*' stack.tif documents/
+  deskew-vote split --ocr --page-numbers --name '{date} {scan}' post.pdf documents/
 
 stack.pdf gives stack-001.pdf, stack-002.pdf and so on, or stack.pdf if it is one document.
 No file is replaced: a name that is taken gets a number, as in "stack (2).pdf".
@@ -34,7 +37,7 @@ def add_parser(commands: Commands) -> None:
         "split",
         run,
         help="cut stacks into their documents",
-        description="Cut stacks at their separator sheets, and write each document as a PDF.",
+        description="Cut stacks into their documents, and write each document as a PDF.",
         epilog=_EPILOG,
     )
     add = parser.add_argument
@@ -54,6 +57,29 @@ def add_parser(commands: Commands) -> None:
         help="a further barcode that makes a separator; repeatable",
     )
     add("--no-separators", action="store_true", help="take separator sheets for ordinary pages")
+    pages = partial(add, type=at_least(0), default=0, metavar="N")
+    pages("--split-every", help="start a new document after every N pages")
+    pages("--split-at-blanks", help="end a document at N blank pages in a row, and leave them out")
+    add(
+        "--page-numbers",
+        action="store_true",
+        help="start a document where the printed numbering starts again",
+    )
+    add(
+        "--first-page-text",
+        metavar="REGEX",
+        help="a page whose text matches, as in 'Invoice No', starts a document",
+    )
+    add("--name", metavar="TEMPLATE", help="of each document, such as '{date} {scan}'")
+    add(
+        "--rule",
+        action="append",
+        nargs=2,
+        default=[],
+        metavar=("REGEX", "[FOLDER/]NAME"),
+        help="name the documents whose text matches; repeatable, and the first match wins",
+    )
+    add("--date-order", metavar="ORDER", help="how 03/04/26 is read: DMY, MDY or YMD")
     together = parser.add_mutually_exclusive_group().add_argument
     together(
         "--duplex",
@@ -74,13 +100,16 @@ def add_parser(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ocrmypdf_deskew_vote.pipeline.split import ocr_for, rules_for, split_stack
+    from ocrmypdf_deskew_vote.pipeline.split import naming_for, ocr_for, rules_for, split_stack
 
     settings, folder, stacks = settings_from(args), _folder(args.folder), _stacks(args)
     batch, ocr = Batch([stack[0] for stack in stacks], settings, folder), _ocr(args)
     # A mistake in the options is said once, and not for each stack.
     separators = not args.no_separators
-    rules_for(separators, args.separator_text, args.drop_blanks, args.first_page_barcode)
+    cutting = {key: getattr(args, key) for key in _CUTTING}
+    rules_for(separators, args.separator_text, args.drop_blanks, args.first_page_barcode, **cutting)
+    name_rules = [_name_rule(*each) for each in args.rule]
+    naming_for(args.name, name_rules, args.date_order)
     ocr_for(ocr, 1, settings)
     waiting = iter(stacks)
 
@@ -98,6 +127,10 @@ def run(args: argparse.Namespace) -> int:
                 ocr=ocr,
                 jobs=args.jobs,
                 progress=progress,
+                name=args.name,
+                name_rules=name_rules,
+                date_order=args.date_order,
+                **cutting,
             )
 
     table = PageTable(args.files)
@@ -106,6 +139,13 @@ def run(args: argparse.Namespace) -> int:
         print_documents(report)
     batch.print_summary("turned", "stacks")
     return batch.exit_code
+
+
+def _name_rule(text: str, path: str) -> dict[str, str]:
+    """`Invoices/{date}` gives a folder and a name, and `Invoices/` a folder alone."""
+    folder, slash, name = path.replace("\\", "/").rpartition("/")
+    rule = {"text": text, "folder": folder + slash, "name": name}
+    return {key: value for key, value in rule.items() if value or key == "text"}
 
 
 def _folder(text: str) -> Path:

@@ -104,10 +104,11 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def copy_to_free_names(folder: Path, files: Sequence[tuple[Path, Iterable[str]]]) -> list[Path]:
+def copy_to_free_names(folder: Path, files: Sequence[tuple[Path, Iterable[StrPath]]]) -> list[Path]:
     """Copy each file into the folder, under the first of its names that is free.
 
-    None gets its name before all are written, so a full disk leaves no half of a stack.
+    A name may lie in a subfolder, which is then made. No file gets its name before all are
+    written, so a full disk leaves no half of a stack.
     """
     folder.mkdir(parents=True, exist_ok=True)
     drafts = {_draft_in(folder): each for each in files}
@@ -129,6 +130,7 @@ def copy_to_free_names(folder: Path, files: Sequence[tuple[Path, Iterable[str]]]
 
 def _take_name(draft: Path, path: Path) -> bool:
     """Give the draft this name, unless another file has it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     try:
         os.link(draft, path)
     except OSError:  # The name is taken, or the file system has no links.

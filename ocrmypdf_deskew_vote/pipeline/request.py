@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal
 
 from ocrmypdf_deskew_vote.formats.scan import Scan
 from ocrmypdf_deskew_vote.model.ocr_options import Ocr
 from ocrmypdf_deskew_vote.model.settings import Settings
+from ocrmypdf_deskew_vote.stack.naming import Naming
 from ocrmypdf_deskew_vote.stack.plan import Earlier, Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
 
@@ -59,3 +61,10 @@ class Request:
     progress: Progress = lambda step, done, total: None
     on_read: Callable[[Scan], None] = lambda scan: None
     """Is shown each file that is read as a `scan`, while it is open."""
+
+    naming: Naming | None = None
+    """How the documents are named from their text. With None they are not."""
+    scan_name: str = ""
+    """The file name that the documents are usually called after. It is else the first file's."""
+    arrived: date | None = None
+    """The day on which the scan came in. None means today."""

@@ -5,8 +5,10 @@ from collections.abc import Callable
 from ocrmypdf_deskew_vote.pipeline.steps.assemble import assemble
 from ocrmypdf_deskew_vote.pipeline.steps.collate import collate
 from ocrmypdf_deskew_vote.pipeline.steps.cut import cut
+from ocrmypdf_deskew_vote.pipeline.steps.cut_by_text import cut_by_text
 from ocrmypdf_deskew_vote.pipeline.steps.drop_nonsense import drop_nonsense
 from ocrmypdf_deskew_vote.pipeline.steps.look import look
+from ocrmypdf_deskew_vote.pipeline.steps.name import name
 from ocrmypdf_deskew_vote.pipeline.steps.ocr import ocr
 from ocrmypdf_deskew_vote.pipeline.steps.read import read
 from ocrmypdf_deskew_vote.pipeline.steps.reuse import reuse
@@ -32,12 +34,14 @@ TURNING: tuple[Step, ...] = (
 FINISHING: tuple[Step, ...] = (
     drop_nonsense,  # A text layer that is no text is taken off, if OCR will make a new one.
     ocr,  # They get their text, if OCR is asked for.
+    cut_by_text,  # Page numbers and first-page text begin further documents.
     assemble,  # Each document becomes a PDF.
+    name,  # It gets its name and title from its text.
 )
 
 
 def run(work: Work, steps: tuple[Step, ...] = DECIDING + TURNING + FINISHING) -> None:
     """Take the steps in order. `detect` stops after `DECIDING`, and the plugin after `TURNING`."""
     for step in steps:
-        if not work.untouchable:
+        if not work.untouchable or step is name:
             step(work)

@@ -1,17 +1,20 @@
 """What the steps have found and made so far, for one scan."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.formats.images import ImageFile
+from ocrmypdf_deskew_vote.model.page_text import PageText
 from ocrmypdf_deskew_vote.model.report import PageReport, Report
 from ocrmypdf_deskew_vote.pipeline.looking.finding import Finding
 from ocrmypdf_deskew_vote.pipeline.request import Request
 from ocrmypdf_deskew_vote.stack.belonging import first_page
+from ocrmypdf_deskew_vote.stack.cuts import Cuts
 from ocrmypdf_deskew_vote.stack.duplex import Duplex
+from ocrmypdf_deskew_vote.stack.naming import Named
 from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan, PlannedPage
 
 
@@ -66,9 +69,19 @@ class Work(ExitStack):
         """What was seen on each page that was looked at, by its number."""
         self.doubts: list[Doubt] = []
         """What a person should check in the plan."""
+        self.reasons: Mapping[int, str] = {}
+        """For a page that begins a document by the rules, a clause that says why."""
+        self.before_text: Cuts | None = None
+        """The cuts so far, if more follow after OCR. Until then `plan` only shapes the batches."""
         self.batches: list[Batch] = []
+        self.firsts: list[int] = []
+        """For each original, the page whose document gets what belongs to the whole file."""
+        self.texts: dict[int, PageText] = {}
+        """What each finished page says, by its number, as far as a step has needed that."""
         self.documents: dict[int, Path] = {}
         """The finished PDF of each document, by its number."""
+        self.names: dict[int, Named] = {}
+        """What each of the `documents` is called, if the request has a `naming`."""
         self.notes: list[str] = []
         """What a person should know of the scan as a whole, in short clauses."""
 
@@ -90,6 +103,14 @@ class Work(ExitStack):
         seen = (self.findings[number].report for number in sorted(self.findings))
         pages = (_left_out(dropped[p.page], p) if p.page in dropped else p for p in seen)
         return Report(pages=tuple(pages), notes=tuple(dict.fromkeys(self.notes)))
+
+    @property
+    def file_names(self) -> tuple[str, ...]:
+        """What notes call each original. A scan's only file needs no name."""
+        return self.request.names if len(self.originals) > 1 else ("",)
+
+    def take(self, cuts: Cuts) -> None:
+        self.plan, self.doubts, self.reasons = cuts.plan, list(cuts.doubts), cuts.reasons
 
     def first_pages(self) -> list[int]:
         """Return for each original the page whose document gets what belongs to the whole file."""

@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ocrmypdf_deskew_vote.stack.plan import Plan
@@ -14,12 +14,17 @@ _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 """Names that Windows, on the other side of a share, cannot open."""
 
 
-def result_names(scan: Path, plan: Plan | None) -> list[str]:
-    """Return a file name for each document that the plan delivers."""
+def result_names(
+    scan: Path, plan: Plan | None, given: Mapping[int, str] | None = None
+) -> list[str]:
+    """Return a file name for each document that the plan delivers.
+
+    A name that is `given` for a document's number, without its ending, comes before the usual one.
+    """
     barcodes = [document.barcode for document in plan.delivered] if plan else [""]
     return [
         fit(name, ".pdf")
-        if (name := as_name(barcode))
+        if (name := (given or {}).get(number) or as_name(barcode))
         else fit(scan.stem, f"-{number:03}.pdf" if len(barcodes) > 1 else ".pdf")
         for number, barcode in enumerate(barcodes, 1)
     ]

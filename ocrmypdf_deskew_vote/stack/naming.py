@@ -9,9 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, mod
 from ocrmypdf_deskew_vote.model.page_text import PageText
 from ocrmypdf_deskew_vote.model.spelling import BadKeyError, at_key, plain
 from ocrmypdf_deskew_vote.stack import patterns, templates
-
-FIELD_LETTERS = 200
-"""A group's value is cut off after so many letters, since a pattern may match a whole page."""
+from ocrmypdf_deskew_vote.stack.names import as_name
 
 Order = Literal["DMY", "MDY", "YMD"]
 
@@ -27,6 +25,10 @@ DateOrder = Annotated[Order, BeforeValidator(_as_order)]
 NameTemplate = Annotated[
     str, AfterValidator(lambda template: templates.checked_name(template, templates.FIELDS))
 ]
+
+
+def _as_folder(text: str) -> str:
+    return "/".join(filter(None, map(as_name, text.split("/"))))
 
 
 class _Frozen(BaseModel):
@@ -65,6 +67,14 @@ class Naming(_Frozen):
     rules: tuple[NameRule, ...] = ()
     date_order: DateOrder | None = None
 
+    @property
+    def has_templates(self) -> bool:
+        return bool(self.name or self.rules)
+
+    @property
+    def needs_text(self) -> bool:
+        return bool(self.rules) or any(map(self.uses, ("date", "year", "month")))
+
     def uses(self, field: str) -> bool:
         """Whether any template holds this field."""
         given = (self.name, *(each for rule in self.rules for each in (rule.name, rule.folder)))
@@ -72,11 +82,11 @@ class Naming(_Frozen):
 
 
 class Named(_Frozen):
-    """What one document is called."""
+    """What one document is called. It may come from a worker, so it is made safe again here."""
 
-    name: str = ""
+    name: Annotated[str, AfterValidator(as_name)] = ""
     """The name without its ending. If it is empty, the document has the usual name."""
-    folder: str = ""
+    folder: Annotated[str, AfterValidator(_as_folder)] = ""
     """A relative path with `/` between its folders, if a rule gives one."""
     fields: dict[str, str] = {}
     reasons: tuple[str, ...] = ()
@@ -84,25 +94,26 @@ class Named(_Frozen):
 
 
 def name_document(
-    naming: Naming, pages: Sequence[PageText], fields: Mapping[str, str], notes: list[str]
+    naming: Naming, pages: Sequence[PageText], fields: Mapping[str, str], too_slow: dict[int, str]
 ) -> Named:
     """Apply the first rule that matches, or else the general template.
 
-    `fields` has a value for each of `templates.FIELDS`. A rule whose pattern runs out of time does
-    not match, and is mentioned in `notes`.
+    `fields` has a value for each of `templates.FIELDS`. A rule whose pattern runs out of time gets
+    a note in `too_slow`, under its number, and is not tried on the scan's further documents.
     """
-    name, folder, values = naming.name, None, dict(fields)
+    name, folder = naming.name, None
+    values = {key: value.encode(errors="replace").decode() for key, value in fields.items()}
     reason = "no rule matches" if naming.rules else ""
     for number, rule in enumerate(naming.rules, 1):
         try:
-            match = patterns.search(rule.text, pages)
+            match = None if number in too_slow else patterns.search(rule.text, pages)
         except patterns.TooSlowError as error:
-            notes.append(f"rule {number} was skipped: {error}")
+            too_slow[number] = f"rule {number} was skipped, because {error}"
             continue
         if match:
-            values |= {key: _as_field(value) for key, value in match.groupdict("").items()}
+            values |= {key: patterns.excerpt(text) for key, text in match.groupdict("").items()}
             name, folder = rule.name or name, rule.folder
-            reason = f'rule {number} matches "{_as_field(match[0])}"'
+            reason = f'rule {number} matches "{patterns.excerpt(match[0])}"'
             break
     return Named(
         name=templates.filled_name(name, values) if name else "",
@@ -110,7 +121,3 @@ def name_document(
         fields=values,
         reasons=(reason,) if reason else (),
     )
-
-
-def _as_field(text: str) -> str:
-    return " ".join(text.split())[:FIELD_LETTERS]

@@ -13,6 +13,7 @@ SECONDS = 1.0
 """How long one search may take. A sound pattern needs a few milliseconds for 100 pages."""
 _MOST_REPEATS = 100_000
 """The library spells repeats out, so that `(a{9999}){9999}` would fill the memory."""
+_MOST_LETTERS = 200
 _ESCAPES = {"\b": "b", "\f": "f", "\a": "a"}
 
 
@@ -61,8 +62,13 @@ def search(pattern: str, pages: Sequence[PageText]) -> regex.Match[str] | None:
             if text.strip() and (match := _compiled(pattern).search(text, timeout=SECONDS)):
                 return match
     except (TimeoutError, MemoryError):
-        raise TooSlowError(f"the pattern '{pattern}' took too long, and was given up") from None
+        raise TooSlowError(f"the pattern '{pattern}' took too long") from None
     return None
+
+
+def excerpt(text: str) -> str:
+    """Return a match on one line, and cut short, since a pattern may match a whole page."""
+    return " ".join(text.split())[:_MOST_LETTERS]
 
 
 def _compiled(pattern: str) -> regex.Pattern[str]:

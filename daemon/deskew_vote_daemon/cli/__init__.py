@@ -33,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
                 from deskew_vote_daemon.dispatch.local.launching import host_ahead
 
                 running.enter_context(host_ahead())
-            code: int = import_module(f"{__name__}.{arguments.command}").run(arguments)
+            module = "try_file" if arguments.command == "try" else arguments.command
+            code: int = import_module(f"{__name__}.{module}").run(arguments)
         sys.stdout.flush()
     except StartupError as error:
         return _refuse(str(error))

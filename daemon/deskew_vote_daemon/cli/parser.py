@@ -17,7 +17,7 @@ _EXIT_CODES = """
 exit codes:
   0         all is well, or the first SIGTERM or Ctrl-C stopped it cleanly
   1         watch --once: a document failed or is left waiting;
-            retry: a document could not be queued
+            retry: a document could not be queued; try: the file would fail
   2         it did not start: a bad argument, configuration or ledger, a missing
             folder, program or language, or another daemon has the inbox
   130, 143  a second Ctrl-C or SIGTERM stopped it at once
@@ -29,6 +29,10 @@ _EXAMPLES = {
         "watch inbox outbox --drop-blanks --split",
         "watch inbox outbox --web 127.0.0.1:8080",
         "watch --config /etc/deskew-vote/config.toml",
+    ],
+    "try": [
+        "try post.pdf --config /etc/deskew-vote/config.toml",
+        "try post.pdf --page-numbers --name '{date} {scan}'",
     ],
     "status": ["status", "status --json --state /var/lib/deskew-vote"],
     "retry": ["retry", "retry 17 letters/scan.pdf"],
@@ -57,6 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     summaries: dict[str, tuple[str, Callable[[argparse.ArgumentParser], None]]] = {
         "watch": ("turn what is dropped into INBOX into PDFs in OUTBOX", _add_watch),
+        "try": ("show how a file would be cut and named, and why; nothing is moved", _add_try),
         "status": ("show the queue, the failures and the unsure pages", _add_status),
         "retry": ("queue failed documents again", _add_retry),
         "separator": ("write a separator sheet to print, for watch --split", _add_separator),
@@ -119,17 +124,23 @@ def _add_watch(parser: argparse.ArgumentParser) -> None:
     _add_service(parser.add_argument_group("the service"), "send the jobs to workers by this Redis")
 
 
-def _add_inbox(group: argparse._ActionsContainer) -> None:
-    add = group.add_argument
-    seconds = partial(add, type=float, metavar="SECONDS")
-    seconds("--settle", help="take a complete file once it has been still this long (default: 5)")
-    seconds(
-        "--patience",
-        help="fail an incomplete file once it has been still this long "
-        "(default: 120 × settle, at least 30; with --once 12 × settle, at least 5)",
+def _add_try(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=_path, metavar="FILE", help="a scan, or its fronts and its backs")
+    add("--config", type=_path, metavar="FILE", help="a TOML file of inboxes and their settings")
+    add(
+        "--inbox",
+        metavar="INBOX",
+        help="whose settings apply, as its folder or its number from 1 "
+        "(default: the inbox that holds FILE, or else the first)",
     )
-    seconds("--rescan", help="look through the inbox this often, events or not (default: 5)")
-    add("--no-events", dest="events", action="store_false", default=None, help="only rescan")
+    group = parser.add_argument_group("these override the configuration")
+    _add_reading(group)
+    _add_stack(group)
+
+
+def _add_reading(group: argparse._ActionsContainer) -> None:
+    add = group.add_argument
     add("-l", "--language", metavar="LANG", help="of the text, such as eng+deu (default: eng)")
     add(
         "--no-enhance",
@@ -143,6 +154,22 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
         metavar="WHEN",
         help="RapidOCR reads too: doubt, always, off, or auto (default: doubt, if installed)",
     )
+    add("--name", metavar="TEMPLATE", help="of each result, such as '{date} {scan}'")
+    add("--date-order", metavar="ORDER", help="how 03/04/26 is read: DMY, MDY or YMD")
+
+
+def _add_inbox(group: argparse._ActionsContainer) -> None:
+    add = group.add_argument
+    seconds = partial(add, type=float, metavar="SECONDS")
+    seconds("--settle", help="take a complete file once it has been still this long (default: 5)")
+    seconds(
+        "--patience",
+        help="fail an incomplete file once it has been still this long "
+        "(default: 120 × settle, at least 30; with --once 12 × settle, at least 5)",
+    )
+    seconds("--rescan", help="look through the inbox this often, events or not (default: 5)")
+    add("--no-events", dest="events", action="store_false", default=None, help="only rescan")
+    _add_reading(group)
     add("--layout", metavar="KIND", help="of the outbox: mirrored (default), flat or year-month")
     add(
         "--originals",
@@ -156,8 +183,6 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
         default=None,
         help="deliver a document only when its unsure pages have been reviewed",
     )
-    add("--name", metavar="TEMPLATE", help="of each result, such as '{date} {scan}'")
-    add("--date-order", metavar="ORDER", help="how 03/04/26 is read: DMY, MDY or YMD")
     add("--webhook", metavar="URL", help="post a JSON object to this address for each result")
     add(
         "--keep-days",

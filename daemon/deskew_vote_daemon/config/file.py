@@ -14,6 +14,7 @@ from deskew_vote_daemon.config.model import Config, Inbox, Limits, Stack, Web
 from deskew_vote_daemon.system.errors import StartupError, describe
 from ocrmypdf_deskew_vote import Settings
 from ocrmypdf_deskew_vote.model.spelling import BadKeyError
+from ocrmypdf_deskew_vote.stack.naming import NameRule
 
 Table = dict[str, Any]
 
@@ -110,6 +111,10 @@ def _explain(error: ErrorDetails, *, numbered: bool) -> str:
     if place[0] == "inbox":
         prefix = f"inbox {int(place[1]) + 1}: " if numbered else ""
         place, model = place[2:], model or Inbox
+    if place[:1] == ("rule",):
+        if len(place) == 1 or error["type"] == "model_type":
+            return f"{prefix}begin each rule with [[inbox.rule]], in double brackets"
+        prefix, place, model = f"{prefix}rule {int(place[1]) + 1}: ", place[2:], NameRule
     key = ".".join(map(str, place))
     if error["type"] == "extra_forbidden":
         known = (model or Config).model_fields

@@ -52,6 +52,17 @@ def watch_config(arguments: Namespace) -> tuple[Config, list[str]]:
     return config.model_copy(update={"web": _web(config.web, arguments)}), notices
 
 
+def try_config(arguments: Namespace) -> Config:
+    """The configuration for `try`. Without a file, the flags alone describe an inbox."""
+    if arguments.config:
+        table = read_table(arguments.config)
+    else:
+        table = {"inbox": [{"path": arguments.files[0].parent, "outbox": Path()}]}
+    for inbox in table.get("inbox", []):
+        _override_inbox(inbox, arguments)
+    return validate(table, arguments.config)
+
+
 def _given(arguments: Namespace, names: tuple[str, ...]) -> Table:
     values = {name: getattr(arguments, name, None) for name in names}
     return {
@@ -62,11 +73,12 @@ def _given(arguments: Namespace, names: tuple[str, ...]) -> Table:
 
 
 def _override_inbox(inbox: Table, arguments: Namespace) -> None:
-    if arguments.originals not in (None, "archive"):
+    given = _given(arguments, _INBOX_FLAGS)
+    if given.get("originals", "archive") != "archive":
         inbox.pop("archive", None)
-    elif arguments.archive:
+    elif "archive" in given:
         inbox.pop("originals", None)
-    inbox |= _given(arguments, _INBOX_FLAGS)
+    inbox |= given
     if isinstance(stack := inbox.setdefault("stack", {}), dict):
         stack |= _given(arguments, _STACK_FLAGS)
     if (reading := _given(arguments, _READING_FLAGS)) and isinstance(

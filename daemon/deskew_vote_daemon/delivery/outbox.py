@@ -2,18 +2,39 @@
 
 import os
 import time
-from pathlib import PurePath
+from collections.abc import Collection
+from pathlib import Path, PurePath
 
 from deskew_vote_daemon.config.model import Inbox
-from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.system.errors import StartupError, SurroundingsError, describe
+from deskew_vote_daemon.system.naming import variants
 
 
-def subfolder(inbox: Inbox, record: Record) -> PurePath:
+def subfolder(inbox: Inbox, scan: PurePath, found_at: float, by_rule: str = "") -> PurePath:
+    """A rule's folder takes the place of the year and month, and lies below a mirrored folder."""
     if inbox.layout == "year-month":
-        return PurePath(time.strftime("%Y/%m", time.localtime(record.found_at)))
-    return record.path.parent if inbox.layout == "mirrored" else PurePath()
+        return PurePath(by_rule or time.strftime("%Y/%m", time.localtime(found_at)))
+    return scan.parent / by_rule if inbox.layout == "mirrored" else PurePath(by_rule)
+
+
+def outside_inboxes(outbox: Path, folder: PurePath, inboxes: Collection[Path]) -> PurePath:
+    """Return the folder, or a variant of it if it leads into an inbox that lies in the outbox.
+
+    A folder may be named by what a page says, and a result in an inbox would be read for ever.
+    """
+    safe = PurePath()
+    for name in folder.parts:
+        others = (safe / each for each in variants(name))
+        safe = next(each for each in others if not any(_is_same(outbox / each, i) for i in inboxes))
+    return safe
+
+
+def _is_same(folder: Path, other: Path) -> bool:
+    try:
+        return folder.samefile(other)
+    except OSError:
+        return folder == other
 
 
 class Outbox:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import DROPPED
-from deskew_vote_daemon.delivery.outbox import subfolder
+from deskew_vote_daemon.delivery.outbox import outside_inboxes, subfolder
 from deskew_vote_daemon.delivery.placement import Journal
 from deskew_vote_daemon.job.messages import Outcome, made_file
 from deskew_vote_daemon.ledger import names
@@ -16,6 +16,7 @@ from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.identity import fingerprint, sha256
 from deskew_vote_daemon.system.text import searchable
 from ocrmypdf_deskew_vote.stack.names import result_names
+from ocrmypdf_deskew_vote.stack.naming import Named
 
 _LATEST = 20
 """So many of an inbox's results are looked at, to see whether a program takes them away."""
@@ -80,15 +81,20 @@ class Publisher:
     def _planned(self) -> list[Result]:
         record, plan, made = self._journal.record, self._outcome.plan, self._outcome.made
         pages = [document.kept for document in plan.delivered] if plan else [None]
-        named = zip(result_names(record.path, plan), pages, strict=True)
+        given = {number: each.name for number, each in self._outcome.names.items()}
+        named = zip(result_names(record.path, plan, given), pages, strict=True)
+        token = self._outcome.token
         planned = [
-            Result(number, name, kept, Path(), made.get(number, ""), self._outcome.token)
-            for number, (name, kept) in enumerate(named, 1)
+            Result(n, name, kept, Path(), made.get(n, ""), token, fields=self._named(n).fields)
+            for n, (name, kept) in enumerate(named, 1)
         ]
         if digest := made.get(DROPPED_PAGES):
             (name,) = result_names(record.path, None)
-            planned.append(Result(DROPPED_PAGES, name, None, Path(), digest, self._outcome.token))
+            planned.append(Result(DROPPED_PAGES, name, None, Path(), digest, token))
         return planned
+
+    def _named(self, number: int) -> Named:
+        return self._outcome.names.get(number, Named())
 
     def _held_before(self) -> frozenset[int]:
         """The pages that the results held before this job."""
@@ -164,10 +170,16 @@ class Publisher:
             return naming.make_folders(
                 naming.make_exactly(inbox.path / DROPPED), record.path.parent
             )
-        for earlier in record.delivered:
+        for earlier in () if any(rule.folder for rule in inbox.rule) else record.delivered:
             if earlier.path.is_relative_to(inbox.outbox) and earlier.path.parent.is_dir():
                 return earlier.path.parent
-        return naming.make_folders(inbox.outbox, subfolder(inbox, record))
+        by_rule = self._named(result.number).folder
+        folder = subfolder(inbox, record.path, record.found_at, by_rule)
+        if by_rule:
+            inboxes = self._ledger.inboxes.folders().values()
+            inside = [each for each in inboxes if each.is_relative_to(inbox.outbox)]
+            folder = outside_inboxes(inbox.outbox, folder, inside)
+        return naming.make_folders(inbox.outbox, folder)
 
 
 def _is_intact(result: Result) -> bool:

@@ -1,7 +1,10 @@
 """The job for a queued document."""
 
+from datetime import date
 from pathlib import Path
+from typing import Any
 
+from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.job.messages import Earlier, Job, Source
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
@@ -20,8 +23,8 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
         )
         for each in record.originals
     )
-    deskew = inbox.deskew.model_dump(mode="json", exclude_defaults=True)
     return Job(
+        **settings_of(inbox),
         token=token,
         source=first.path,
         size=first.size,
@@ -30,10 +33,6 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
         backs=sum(each.is_back for each in record.originals),
         folder=hot_folder.made_folder,
         pages=record.pages,
-        ocr={key: value for key, value in inbox.ocr.items() if key != "rotate_pages"},
-        deskew=deskew | {"orient": inbox.orients},
-        limits=inbox.limits,
-        rules=Rules(**inbox.stack.model_dump(include=set(Rules.model_fields))),
         plan=plan,
         earlier=tuple(
             Earlier(path=each.path, sha256=each.sha256, pages=each.pages)
@@ -43,7 +42,20 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
         unchanged=_unchanged(record, plan) if plan else (),
         keep_dropped=inbox.originals == "delete" and not record.is_remake,
         names=tuple(each.path for each in record.originals),
+        arrived=date.fromtimestamp(record.found_at),
     )
+
+
+def settings_of(inbox: Inbox) -> dict[str, Any]:
+    """Return the fields that all jobs of an inbox have in common."""
+    deskew = inbox.deskew.model_dump(mode="json", exclude_defaults=True)
+    return {
+        "ocr": {key: value for key, value in inbox.ocr.items() if key != "rotate_pages"},
+        "deskew": deskew | {"orient": inbox.orients},
+        "limits": inbox.limits,
+        "rules": Rules(**inbox.stack.model_dump(include=set(Rules.model_fields))),
+        "naming": inbox.naming,
+    }
 
 
 def _source(hot_folder: HotFolder, original: Original) -> Path:

@@ -3,6 +3,7 @@
 import os
 import secrets
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import quote, unquote_to_bytes
@@ -12,8 +13,11 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidat
 from deskew_vote_daemon.config.model import Limits
 from ocrmypdf_deskew_vote import Report
 from ocrmypdf_deskew_vote.stack import plan as planning
+from ocrmypdf_deskew_vote.stack.naming import Named, Naming
 from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
+
+_SINCE_VERSION_3 = {"page_digests", "has_skew_doubts", "names", "reasons"}
 
 
 def _from_wire(value: object) -> Path:
@@ -94,6 +98,9 @@ class Job(_Message):
     """Make a PDF of the dropped pages too, with the number 0."""
     names: tuple[WirePath, ...] = ()
     """What the originals are called in the inbox, since the sources may be copies."""
+    naming: Naming | None = None
+    arrived: date | None = None
+    """The day on which the watcher found the scan, by the watcher's clock."""
 
     def name_of(self, index: int) -> str:
         return (self.names[index] if self.names else self.sources[index].path).name
@@ -145,6 +152,10 @@ class Outcome(_Message):
     """Whether the report says which angles are worth a question. Earlier releases' do not."""
     page_digests: tuple[str, ...] = ()
     """Of each original."""
+    names: dict[int, Named] = {}
+    """What each PDF is called, by its number, if the job had a `naming`."""
+    reasons: dict[int, str] = {}
+    """For a page that begins a document by the rules, a clause that says why."""
 
     @property
     def read(self) -> tuple[tuple[str, int | None], ...]:
@@ -165,12 +176,12 @@ class Outcome(_Message):
                 d.model_copy(update=as_known) if d.kind == "separator" else d for d in self.doubts
             )
             earlier = self.model_copy(update={"doubts": tuple(doubts)})
-            return earlier.model_dump_json(exclude={"page_digests", "has_skew_doubts"}).encode()
+            return earlier.model_dump_json(exclude=_SINCE_VERSION_3).encode()
         return as_json(self)
 
     def in_version_1(self) -> bytes:
         first = {"sha256": next(iter(self.read), (None,))[0], "made_sha256": self.made.get(1)}
-        later = {"originals", "results", "plan", "doubts", "page_digests", "has_skew_doubts"}
+        later = {"originals", "results", "plan", "doubts", *_SINCE_VERSION_3}
         return self.model_copy(update=first).model_dump_json(exclude=later).encode()
 
 

@@ -38,4 +38,7 @@ def request_for(job: Job, copies: list[Path], core_count: int) -> Request:
         megapixels=job.limits.megapixels,
         max_pages=job.limits.pages,
         for_each=partial(cores.for_each_page, core_count),
+        naming=job.naming,
+        scan_name=job.name_of(0),
+        arrived=job.arrived,
     )

@@ -33,8 +33,9 @@ def work_on(job: Job, scratch: Path, cores: int, learn: Learn) -> Outcome:
     report = work.report
     note = "; ".join(report.notes)
     if work.untouchable:
-        return _hand_over(job, work.documents, note=note)
+        return _hand_over(job, work.documents, note=note, names=work.names)
     found = {"plan": work.plan, "doubts": work.doubts, "report": report, "has_skew_doubts": True}
+    found |= {"names": work.names, "reasons": work.reasons}
     return _hand_over(job, work.documents, note=note, **found)
 
 

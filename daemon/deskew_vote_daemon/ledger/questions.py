@@ -58,7 +58,7 @@ def _likeness(question: Question) -> Hashable:
     one puts a page in somebody else's document. A doubt on a separator is shared if its reason is
     the very same, since no answer in the queue joins two documents.
     """
-    if "collation" in question.kinds:
+    if question.kinds & {"collation", "start", "missing"}:
         return question.page
     reasons = frozenset(
         (doubt.kind, doubt.reason if doubt.kind == "separator" else _FIGURE.sub("#", doubt.reason))

@@ -13,6 +13,8 @@ LARGE_SKEW = 2.0
 
 
 class Rank(IntEnum):
+    PAGE_MISSING = 0
+    """A page may never have been scanned, and the paper is still at hand only for a while."""
     WRONG_WAY_UP = 1
     """The page may have been delivered sideways or upside down, which nobody can read."""
     VERY_CROOKED = 2
@@ -31,6 +33,8 @@ _BY_KIND = {
     "rotation": Rank.WRONG_WAY_UP,
     "collation": Rank.MISPLACED,
     "separator": Rank.MISPLACED,
+    "start": Rank.MISPLACED,
+    "missing": Rank.PAGE_MISSING,
     "blank": Rank.MAYBE_BLANK,
 }
 

@@ -14,6 +14,8 @@ from ocrmypdf_deskew_vote import PageReport, Report
 from ocrmypdf_deskew_vote.stack.plan import Doubt, Plan
 
 DOUBTS = TypeAdapter(tuple[Doubt, ...])
+ORDER_KINDS = frozenset({"collation", "separator", "start", "missing"})
+"""The kinds of doubt about which pages belong together."""
 
 
 def skew_doubt(page: PageReport) -> Doubt:
@@ -165,7 +167,7 @@ class Reviews:
         """Whether it is still an open question which pages belong together."""
         sql = "SELECT doubts FROM reviews WHERE document_id = ? AND decision IS NULL"
         doubts = (DOUBTS.validate_json(row[0]) for row in self._database.all(sql, document_id))
-        return any(doubt.kind in ("collation", "separator") for each in doubts for doubt in each)
+        return any(doubt.kind in ORDER_KINDS for each in doubts for doubt in each)
 
     def _dropped(self, document_id: int) -> set[int]:
         text = self._database.value("SELECT wanted FROM plans WHERE document_id = ?", document_id)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from flask import Blueprint, render_template, request
 
+from deskew_vote_daemon.ledger.reviews import ORDER_KINDS
 from deskew_vote_daemon.review.views import ReviewPage
 from deskew_vote_daemon.web.context import (
     document_or_404,
@@ -124,11 +125,11 @@ def _member(page: ReviewPage, neighbour: _Neighbour | None) -> dict[str, object]
 def _neighbours(current: ReviewPage) -> dict[int, _Neighbour]:
     """Return the page to show beside each, if the only doubt is where a page belongs."""
     kinds = {doubt.kind for doubt in current.doubts}
-    scan = review().scan(current.document_id) if kinds <= {"collation", "separator"} else None
+    scan = review().scan(current.document_id) if kinds <= ORDER_KINDS else None
     pages = [page for each in scan.documents for page in each.pages] if scan else []
     found: dict[int, _Neighbour] = {}
     for before, after in pairwise(pages):
         found[after.page] = {"page": before.page, "caption": "The page before it"}
-        if (before.side, after.side) == ("front", "back") and "separator" not in kinds:
+        if (before.side, after.side) == ("front", "back") and kinds == {"collation"}:
             found[before.page] = {"page": after.page, "caption": "The back that it was given"}
     return found

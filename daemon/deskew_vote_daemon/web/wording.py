@@ -23,6 +23,8 @@ QUESTIONS = {
     "blank": "Is it blank?",
     "collation": "Is each back with its front?",
     "separator": "Does a document start with this page?",
+    "start": "Does this page belong with the page before it?",
+    "missing": "Is the document complete?",
 }
 _ROTATIONS = {90: "a quarter right", 180: "by half", 270: "a quarter left"}
 _LISTED = 12

@@ -137,6 +137,16 @@ def open_page(path: Path, number: int) -> Iterator[pypdfium2.PdfPage]:
         yield page
 
 
+def render_grey(path: Path, number: int, dpi: float) -> tuple[Pixels, float]:
+    """Return a page as a reader sees it, and the resolution, which is lower for a huge page."""
+    with open_page(path, number) as page:
+        width, height = page.get_size()
+        most = math.sqrt(4 * VOTE_PIXELS / (width * height))
+        scale = min(dpi / 72, most, MAX_SIDE / max(width, height))
+        with closing(page.render(scale, grayscale=True)) as bitmap:
+            return np.array(bitmap.to_pil().convert("L")), 72 * scale
+
+
 def _draw(
     path: Path, number: int, matrix: Affine, size: Size, colour: bool, with_text: bool
 ) -> Pixels:

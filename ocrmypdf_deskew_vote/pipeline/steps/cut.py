@@ -1,7 +1,11 @@
 """The step that decides which pages are dropped, and where each document begins."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 from ocrmypdf_deskew_vote.pipeline.work import Work
 from ocrmypdf_deskew_vote.stack.belonging import with_attachments_adopted
+from ocrmypdf_deskew_vote.stack.cuts import Cuts, cut_at_blanks, cut_before, cut_by_count
 from ocrmypdf_deskew_vote.stack.documents import Facts, plan_documents
 
 
@@ -10,14 +14,30 @@ def cut(work: Work) -> None:
 
     A page that was not looked at, or could not be, counts as an ordinary one and so is kept.
     """
-    if not work.request.plan:
-        facts = [
-            work.findings[number].facts if number in work.findings else Facts()
-            for number in range(1, work.pages + 1)
-        ]
-        work.plan, work.doubts = plan_documents(facts, work.request.rules, work.duplex)
-        _place_attachments(work)
-        _keep_rotations(work)
+    if work.request.plan:
+        return
+    rules = work.request.rules
+    facts = [
+        work.findings[number].facts if number in work.findings else Facts()
+        for number in range(1, work.pages + 1)
+    ]
+    cuts = cut_at_blanks(Cuts.of(*plan_documents(facts, rules, work.duplex)), facts, rules)
+    work.take(cuts if rules.need_text else cut_by_count(cuts, rules))
+    _place_attachments(work)
+    _keep_rotations(work)
+    if rules.need_text:
+        work.before_text = replace(cuts, plan=work.plan)
+        work.plan = cut_before(work.plan, _where_extras_change(work))
+
+
+def _where_extras_change(work: Work) -> set[int]:
+    """Return the first page of each file that must not share a batch with the file before.
+
+    Nobody knows yet which documents the files will become, and one file's title or attachments
+    must not reach the documents of another.
+    """
+    fronts = work.originals[: len(work.originals) - work.request.backs]
+    return {b.numbers[0] for a, b in pairwise(fronts) if a.has_extras or b.has_extras}
 
 
 def _keep_rotations(work: Work) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from ocrmypdf_deskew_vote.pdf.assemble.attachments import attachments_of_whole_file
 from ocrmypdf_deskew_vote.pdf.assemble.parts import Part, Source, assemble
 from ocrmypdf_deskew_vote.pipeline.work import Batch, Work
 from ocrmypdf_deskew_vote.stack.belonging import stand_ins
@@ -16,7 +15,7 @@ def select(work: Work) -> None:
     """Fill `batches`. A file that goes through whole and in its order is not rebuilt."""
     request, leads = work.request, stand_ins(work.plan)
     heirs = leads | {dropped: page.page for page in work.plan.pages for dropped in page.adopts}
-    firsts = [heirs.get(number, number) for number in work.first_pages()]
+    firsts = work.firsts = [heirs.get(number, number) for number in work.first_pages()]
     parts = []
     for documents in _in_batches(work, set(firsts)):
         pages = [page for document in documents.values() for page in document]
@@ -39,7 +38,6 @@ def select(work: Work) -> None:
     if request.keep_dropped and (dropped := [p.page for p in work.plan.pages if p.dropped]):
         work.documents[0] = work.scratch / "dropped.pdf"
         assemble(_sources(work), [Part(work.documents[0], tuple(dropped))])
-    work.notes += _where_attachments_are(work, firsts)
 
 
 def _in_batches(work: Work, firsts: set[int]) -> Iterator[dict[int, tuple[PlannedPage, ...]]]:
@@ -66,18 +64,5 @@ def _in_batches(work: Work, firsts: set[int]) -> Iterator[dict[int, tuple[Planne
 
 
 def _sources(work: Work) -> list[Source]:
-    names = work.request.names if len(work.originals) > 1 else ("",)
-    return [Source(each.path, name) for each, name in zip(work.originals, names, strict=True)]
-
-
-def _where_attachments_are(work: Work, firsts: list[int]) -> Iterator[str]:
-    """Yield a note for each attachment of a whole file, unless it is in the only document."""
-    documents = work.plan.delivered
-    parts = {page.page: number for number, each in enumerate(documents, 1) for page in each.kept}
-    for original, source, first in zip(work.originals, _sources(work), firsts, strict=True):
-        part, about = parts.get(first), f"{source.name}: " if source.name else ""
-        if original.has_attachments and (part is None or len(documents) > 1):
-            places = {None: "left out with that file's pages", 1: "in the first part"}
-            for name in attachments_of_whole_file(original.path):
-                place = places.get(part, f"in part {part}")
-                yield f"{about}the attachment {name} of the whole file is {place}"
+    files = zip(work.originals, work.file_names, strict=True)
+    return [Source(each.path, name) for each, name in files]

@@ -12,6 +12,8 @@ const DOUBTS = {
   blank: "Blank?",
   collation: "Paired right?",
   separator: "First page?",
+  start: "First page?",
+  missing: "Page missing?",
 };
 const api = byId("scan").dataset.api;
 const cards = new Map();
