@@ -1,5 +1,6 @@
 """The text of a page, with the place of each phrase on it."""
 
+from bisect import bisect, insort
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -35,12 +36,14 @@ class PageText:
     def rows(self) -> tuple[tuple[Phrase, ...], ...]:
         """The phrases that stand side by side, from the top down and from left to right."""
         rows: list[list[Phrase]] = []
+        first = None
         for phrase in sorted(self.phrases, key=lambda each: each.middle):
-            if rows and _is_beside(phrase, rows[-1]):
-                rows[-1].append(phrase)
+            if first and _is_level(phrase, first) and _has_room(phrase, rows[-1]):
+                insort(rows[-1], phrase, key=_sides)
             else:
+                first = phrase
                 rows.append([phrase])
-        return tuple(tuple(sorted(row, key=lambda each: each.left)) for row in rows)
+        return tuple(map(tuple, rows))
 
     @property
     def text_by_rows(self) -> str:
@@ -48,6 +51,16 @@ class PageText:
         return "\n".join(" ".join(phrase.text for phrase in row) for row in self.rows)
 
 
-def _is_beside(phrase: Phrase, row: list[Phrase]) -> bool:
-    level = phrase.middle <= row[0].bottom and row[0].middle >= phrase.top
-    return level and all(phrase.left >= each.right or phrase.right <= each.left for each in row)
+def _is_level(phrase: Phrase, first: Phrase) -> bool:
+    return phrase.middle <= first.bottom and first.middle >= phrase.top
+
+
+def _has_room(phrase: Phrase, row: list[Phrase]) -> bool:
+    """Whether a phrase overlaps none in a row. The row is in order, so two neighbours tell."""
+    place = bisect(row, _sides(phrase), key=_sides)
+    neighbours = row[max(place - 1, 0) : place + 1]
+    return all(phrase.left >= each.right or phrase.right <= each.left for each in neighbours)
+
+
+def _sides(phrase: Phrase) -> tuple[float, float]:
+    return phrase.left, phrase.right

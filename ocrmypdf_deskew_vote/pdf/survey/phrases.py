@@ -23,7 +23,7 @@ _Box = tuple[float, float, float, float]
 
 
 def read_page_text(path: Path, number: int) -> PageText:
-    """Return the text of one page, whether it shows or not."""
+    """Return the text of one page, also if it is invisible. What is cropped off is left out."""
     with open_page(path, number) as page, closing(page.get_textpage()) as layer:
         width, height = page.get_size()
         letters = list(_letters(page, layer))
@@ -48,6 +48,9 @@ def _letters(
             yield "\n" if letter in "\r\n" else " ", None
             continue
         left, bottom, right, top = layer.get_charbox(index, loose=True)
+        if right < x0 or left > x1 or top < y0 or bottom > y1:
+            yield " ", None
+            continue
         yield letter, {
             0: (left - x0, y1 - top, right - x0, y1 - bottom),
             90: (bottom - y0, left - x0, top - y0, right - x0),

@@ -20,7 +20,8 @@ _DIGIT = "[0-9oil]"
 _SLIPS = str.maketrans("oil", "011")
 _START = r"(?<!\d)(?<!\d[-./,])"
 _END = rf"(?:(?=[-,t]?(?:\d\d:[0-5]\d|(?<!\d){TIME}))|(?!\d|[-./,:]\d| ?[%€$£]))"
-_DAY = r"(?P<day>[0-3o]?\d|[1-3]o|[il]\d|[il](?=er|st))(?:st|nd|rd|th|er|re|ste|de|e|o|°|-?го)?"
+_ORDINAL = "st|nd|rd|th|er|re|ste|de|e|o|°|-?го"  # noqa: RUF001
+_DAY = rf"(?P<day>[0-3o]?\d|[1-3]o|[il]\d|[il](?=er|st))(?:{_ORDINAL})?"
 _MONTH = r"(?P<month>[^\W\d_]{3,14}|0[ck]t[a-z]{0,5}|[a-z]{1,7}[01][a-z]{1,6})"
 _YEAR = r"(?P<year>(?:19|2[0o])\d\d|'?\d\d)"
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民國": 1911, "民国": 1911}

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ocrmypdf_deskew_vote.model.page_text import PageText
-from ocrmypdf_deskew_vote.stack.dates.day_order import DayOrder
+from ocrmypdf_deskew_vote.stack.dates.day_order import DAYS_AHEAD, DayOrder
 from ocrmypdf_deskew_vote.stack.dates.labels import Role
 from ocrmypdf_deskew_vote.stack.dates.mentions import Mention, PageDates
 from ocrmypdf_deskew_vote.stack.dates.months import codes_of
@@ -15,8 +15,6 @@ from ocrmypdf_deskew_vote.stack.naming import Order
 FIRST_PAGES = 3
 LAST_PAGES = 2
 """Only so many pages at the start and at the end are looked at. A contract is dated at its end."""
-DAYS_AHEAD = 7
-"""A document may be dated so many days after its arrival."""
 HEAD = 0.45
 """The share of a page's height in which a letter has its date line."""
 
@@ -37,10 +35,12 @@ def find_date(
     read = [PageDates(pages[number], codes, arrived) for number in wanted]
     read = [page for page in read if page.text]
     every = [mention.candidate for page in read for mention in page.mentions]
-    reader = DayOrder(order, every, "\n".join(page.text for page in read), codes)
+    reader = DayOrder(order, every, "\n".join(page.text for page in read), codes, arrived)
     fallback = None
     for number, page in enumerate(read):
-        lowest = Role.DATE if number else Role.LAST_RESORT
+        # A labelled date that cannot be is misread, and a lesser date is no substitute for it.
+        is_labelled = any(each.role >= Role.DATE for each in page.mentions)
+        lowest = Role.DATE if number else Role.ALONE if is_labelled else Role.LAST_RESORT
         days = [(each, reader.day_of(each.candidate)) for each in page.mentions]
         possible = [
             (each, day)
@@ -57,12 +57,12 @@ def find_date(
 
 def _best_of(dates: list[tuple[Mention, date]]) -> tuple[Mention, date] | None:
     """Return the date of a page with the highest role, unless others of that role contradict it."""
-    head = [each for each in dates if not each[0].in_body and each[0].role >= Role.ALONE]
+    head = [each for each in dates if not each[0].after_greeting and each[0].role >= Role.ALONE]
     dates = head or dates
     role = max((mention.role for mention, _ in dates), default=Role.OTHER)
     if not (equals := [each for each in dates if each[0].role is role]):
         return None
-    if role >= Role.DATE or (role is Role.ALONE and equals[0][0].top < HEAD):
+    if role >= Role.DATE or (role >= Role.ALONE and equals[0][0].top < HEAD):
         return equals[0]
     (day, count), *others = Counter(day for _, day in equals).most_common(2)
     if others and others[0][1] == count:

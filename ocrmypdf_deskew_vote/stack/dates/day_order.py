@@ -9,6 +9,11 @@ from ocrmypdf_deskew_vote.stack.dates.candidates import Candidate
 from ocrmypdf_deskew_vote.stack.dates.months import writes_year_first
 from ocrmypdf_deskew_vote.stack.naming import Order
 
+DAYS_AHEAD = 7
+"""A document may be dated so many days after its arrival."""
+RECENT_DAYS = 60
+"""An English date that would lie ahead has its month first, if it is then at most so old."""
+
 _STATES = (
     "A[KLRZ]|C[AT]|DC|FL|GA|HI|I[AL]|K[SY]|LA|M[ADINOST]|N[CDEHJMVY]|OH|PA|RI|S[CD]|T[NX]|UT|V[AT]"
     "|W[AIVY]"
@@ -32,9 +37,15 @@ class DayOrder:
     """Reads the dates of one document, in the order that is given or that the document shows."""
 
     def __init__(
-        self, given: Order | None, dates: Sequence[Candidate], text: str, codes: tuple[str, ...]
+        self,
+        given: Order | None,
+        dates: Sequence[Candidate],
+        text: str,
+        codes: tuple[str, ...],
+        arrived: date,
     ) -> None:
-        self._given, self._codes = given, codes
+        self._given, self._codes, self._arrived = given, codes, arrived
+        self._is_not_american = bool(_NOT_AMERICAN.search(text))
         self._is_east_asian = bool(_EAST_ASIAN.search(text))
         sure = [each for each in dates if not each.weak]
         self._plain_days = {
@@ -46,8 +57,7 @@ class DayOrder:
             if ("DMY" in each.readings) != ("MDY" in each.readings)
         )
         names_month_first = self._shown["", "MDY"] > self._shown["", "DMY"]
-        looks_american = names_month_first or bool(_AMERICAN.search(text))
-        self._is_american = looks_american and not _NOT_AMERICAN.search(text)
+        self._looks_american = names_month_first or bool(_AMERICAN.search(text))
 
     def day_of(self, found: Candidate) -> date | None:
         """Return the day. A date that cannot be read in the chosen order is read in another.
@@ -78,4 +88,10 @@ class DayOrder:
         if day == month:
             day = found.readings["DMY"] in self._plain_days
             month = found.readings["MDY"] in self._plain_days
-        return month > day if day != month else self._is_american and found.separator != "."
+        if day != month:
+            return month > day
+        if found.separator == "." or self._is_not_american:
+            return False
+        ahead, age = found.readings["DMY"] - self._arrived, self._arrived - found.readings["MDY"]
+        only_so = ahead.days > DAYS_AHEAD and 0 <= age.days <= RECENT_DAYS
+        return self._looks_american or (only_so and set(self._codes) <= {"en"})

@@ -20,14 +20,18 @@ class Role(IntEnum):
     WITH_TIME = auto()
     IN_TITLE = auto()
     ALONE = auto()
+    AFTER_PLACE = auto()
+    """It follows a name and a comma, as in `Berlin, 3 March 2026`."""
     DATE = auto()
-    """It follows the bare word for a date, or the place of writing."""
+    """It follows the bare word for a date, or a place and a word like `den`."""
     OWN = auto()
+    """Its label names the document's own date, as `Invoice date` does."""
 
 
 _WORD = re.compile(r"[^\W\d_]{3,}|[\u3040-\ud7a3]")
 _FORMAT = re.compile(r"\(?\b(?:dd|mm|tt|jj|yyyy)[-./](?:dd|mm)[-./][yjad]{2,4}\)?")
 _VALUE = re.compile(r"^.*\d\S*?(?=[ ,;|]|$)")
+_NUMBER_HEADING = re.compile(r"\w+ (?:#|no\b|number)|page\b")
 _NAMED = {
     Role.OWN: re.compile(words.OWN),
     Role.LAST_RESORT: re.compile(words.LAST_RESORT),
@@ -36,7 +40,7 @@ _NAMED = {
 }
 _DATE, _BESIDE_DATE, _OTHER = map(re.compile, (words.DATE, words.BESIDE_DATE, words.OTHER))
 _TITLE, _OF = re.compile(words.TITLE), re.compile(words.OF)
-_DONE_AT, _ON_THE = re.compile(words.DONE_AT), re.compile(words.ON_THE)
+_DONE_AT, _ON_THE, _PERSON = map(re.compile, (words.DONE_AT, words.ON_THE, words.PERSON))
 
 
 def has_words(text: str) -> bool:
@@ -67,6 +71,8 @@ def role_of_label(text: str) -> Role | None:
                 continue
             if role is Role.IN_TITLE and match[0].startswith(("made", "entered", "dated")):
                 return role if re.search("agreement|contract|lease|^$", before) else Role.OTHER
+            if "issue" in match[0] and has_words(_TITLE.sub("", before)) and ":" not in before:
+                return Role.UNKNOWN
             return _qualified(role, before)
     if (match := _last(_DATE, label)) and not has_words(_plain(label[match.end() :])):
         return _qualified(Role.DATE, label[: match.start()])
@@ -80,6 +86,9 @@ def is_place(text: str, written: str) -> bool:
 
     `written` is the same text before it was folded.
     """
+    label, colon, rest = text.partition(":")
+    if colon and role_of_label(label) is Role.DATE:
+        return is_place(rest, written[len(label) + 1 :])
     text = text.rstrip(" .")
     joined = (match := _last(_ON_THE, text)) and match.end() == len(text) and match.start() > 0
     if match and joined:
@@ -91,8 +100,10 @@ def is_place(text: str, written: str) -> bool:
     place = re.sub(r"^\d{4,5} ", "", written[start : len(text)].strip(" ,")).split()
     return (
         1 <= len(place) <= 4
-        and place[0][0].isupper()
+        and not place[0].islower()
         and not place[-1].islower()
+        and has_words(text[start:])
+        and not _PERSON.search(text)
         and not re.search(r"[\d:]", "".join(place))
         and not is_other(text + " le" * text.endswith(("ne", "nee", "recu")))
     )
@@ -105,6 +116,7 @@ def labels_in(heading: str) -> list[tuple[int, int]]:
         start = spans[-1][0] if spans else 0
         so_far, rest = heading[start : word.start()], heading[word.start() :]
         ended = re.search(r"(?:.date|datum|\bno\.?|\bnr\.?|number|nummer|[#:|]) $", so_far)
+        ended = ended or (so_far == "date " and _NUMBER_HEADING.match(rest))
         if not spans or (ended and not re.match(r"of |d[eu] |der |[/&(]|due$|and ", rest)):
             spans.append(word.span())
         else:

@@ -1,6 +1,7 @@
 """The dates of one page, each with the role that its label and its place give it."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from datetime import date
 from itertools import islice
@@ -36,9 +37,16 @@ _TIME_BEFORE = re.compile(rf"(?<!\d){TIME}(?::\d\d)? ?(?:[ap]m)?\W{{0,3}}$")
 _UNTIL = re.compile(rf" ?\.? ?(?:-|~|至|{words.UNTIL}) ?")
 _PERIOD_START = re.compile(rf"(?:\d\.|\d\d[./]\d\d) ?(?:-|{words.UNTIL}) ?$")
 _AMOUNT = re.compile(r"(?<![\d.,])\d[\d.,']{0,12}[.,]\d\d(?![.,/-]?\d)")
-_YEAR_WORD = re.compile(r"^ ?(?:r|roku|г|года|р|d|g|godine)\b")
-_GREETING, _REMINDER = re.compile(words.GREETING), re.compile(words.REMINDER)
+_YEAR_WORD = re.compile(r"^ ?(?:r|roku|г|года|р|d|g|godine)\b")  # noqa: RUF001
+_GREETING, _CLOSING, _REMINDER = map(re.compile, (words.GREETING, words.CLOSING, words.REMINDER))
 _DELIVERY_NOTE, _INVOICE = re.compile(words.DELIVERY_NOTE), re.compile(words.INVOICE)
+_ON, _PERSON, _INVOICE_TITLE = (
+    re.compile(f"{words.ON}$"),
+    re.compile(words.PERSON),
+    re.compile(f"(?m)^{words.INVOICE}"),
+)
+_WITHOUT_COMMA = {"da", "fi", "nb", "sv"}
+"""In these languages no comma stands between a place and its date."""
 
 
 class Mention(NamedTuple):
@@ -47,7 +55,7 @@ class Mention(NamedTuple):
     written: str
     """The date as it stands on the page, with its label if it has one."""
     top: float
-    in_body: bool
+    after_greeting: bool
     """Whether it stands beneath a letter's greeting."""
 
 
@@ -70,13 +78,18 @@ class PageDates:
     def __init__(self, page: PageText, codes: tuple[str, ...], arrived: date) -> None:
         self._codes = codes
         self._lines = list(_lines_of(page, codes, arrived))
+        self._tops = [line.phrase.top for line in self._lines]
         self.text = "\n".join(line.phrase.text for line in self._lines)
         short = "\n".join(line.text for line in self._lines if len(line.text.split()) <= 5)
         self._is_reminder = bool(_REMINDER.search(short))
-        self._is_delivery_note = bool(_DELIVERY_NOTE.search(short))
+        self._is_delivery_note = bool(_DELIVERY_NOTE.search(short)) and not _INVOICE_TITLE.search(
+            short
+        )
         self._has_own_label = has_own_label(short)
         greetings = (line.phrase.top for line in self._lines if _is_greeting(line.text))
         self._greeting = min(greetings, default=float("inf"))
+        closings = (line.phrase.top for line in self._lines if _CLOSING.match(line.text))
+        self._closing = max(closings, default=float("inf"))
         dates = ((line, index) for line in self._lines for index in range(len(line.dates)))
         self.mentions = [self._mention(*each) for each in islice(dates, MOST_DATES)]
 
@@ -84,10 +97,12 @@ class PageDates:
         found, top = line.dates[index], line.phrase.top
         role, label = self._role(line, index)
         if role is Role.DELIVERY and self._is_delivery_note:
-            role = Role.LAST_RESORT
+            role = Role.IN_TITLE
         quoted = role is Role.IN_TITLE or (role is Role.OWN and _INVOICE.search(folded(label)))
+        in_body = self._greeting < top < self._closing
         if (
             role is Role.DELIVERY
+            or (in_body and role is not Role.OWN and not is_place(folded(label), label))
             or (quoted and self._is_reminder)
             or (role is Role.LAST_RESORT and self._has_own_label)
         ):
@@ -119,7 +134,10 @@ class PageDates:
         if re.search(r"[a-z][-/_]?$|[#№]\W?$", line.text[start : found.start]):
             return Role.OTHER, ""
         if not has_words(after) and is_place(before, label) and not timed:
-            return (Role.OTHER if found.weak and "," not in before else Role.DATE), label
+            return self._role_after_place(line, before), label
+        is_name = re.fullmatch(r"[^\W\d_]{4,} ", label) and label.istitle() and not after
+        if role is Role.UNKNOWN and is_name and _WITHOUT_COMMA.intersection(self._codes):
+            return Role.AMONG_CODES, label
         if role is None and not index and left:
             role, label = self._label_beside(left[0], line)
         if role is None:
@@ -139,6 +157,14 @@ class PageDates:
             return Role.UNKNOWN, ""
         return (Role.AMONG_CODES if re.search(r"\d", before + after) else Role.ALONE), ""
 
+    def _role_after_place(self, line: _Line, place: str) -> Role:
+        if not place.rstrip().endswith(",") or ":" in place:
+            return Role.DATE
+        around = (self._nearest(line, -1), *self._beside(line)[0][:1])
+        is_person = any(each and _PERSON.match(each.text) for each in around)
+        is_list = (above := around[0]) and above.dates and "," in above.text
+        return Role.OTHER if is_person or is_list else Role.AFTER_PLACE
+
     def _label_beside(self, left: _Line, line: _Line) -> tuple[Role | None, str]:
         """Judge the phrase to the left, which may also be a line of an address."""
         text = left.text[-LONGEST_LABEL:]
@@ -150,7 +176,7 @@ class PageDates:
         is_near = line.phrase.left - left.phrase.right < NEAR
         has_value = re.search(r"[\d:]", text)
         if is_near and is_place(text, label):
-            return Role.DATE, label
+            return self._role_after_place(line, text), label
         if has_value or (role is Role.UNKNOWN and not is_near):
             return None, ""
         if role is Role.UNKNOWN and (above := self._nearest(line, -1)):
@@ -171,12 +197,12 @@ class PageDates:
             runs_on = above.phrase.text.split()[-1].islower() and above.text[-1].isalpha()
             return (Role.OTHER if runs_on or above.text.endswith(":") else None), ""
         text, label = above.text[start:end], above.phrase.text[start:end]
-        if re.search(r"\d|: ?\S|@", text) or above.text[:start].endswith(": "):
+        if re.search(r"\d|@|:[^:]*[^:]$", above.text):
             return None, ""
         role = role_of_label(text)
         if role is Role.UNKNOWN:
             is_label = text.endswith(":") or re.search("date|datum|dato|data|fecha", text)
-            return (role if is_label else None), ""
+            return (role if is_label or _ON.search(text) else None), ""
         if role and role > Role.UNKNOWN:
             has_amount = any(_AMOUNT.search(each.text) for each in (line, *row))
             if self._is_in_column(line) or (role is Role.DATE and has_amount):
@@ -197,7 +223,7 @@ class PageDates:
         own = line.phrase
         row = [
             each
-            for each in self._lines
+            for each in self._around(own)
             if each is not line
             and (own.top < each.phrase.middle < own.bottom)
             | (each.phrase.top < own.middle < each.phrase.bottom)
@@ -215,14 +241,22 @@ class PageDates:
         left, right = line.edges(found.start, found.end) if found else (own.left, own.right)
         near = (
             each
-            for each in self._lines
+            for each in self._around(own)
             if each.phrase.left < right
             and each.phrase.right > left
             and 0.5 < down * (each.phrase.middle - own.middle) / _height(own) < LINES_APART
         )
         return min(near, key=lambda each: down * each.phrase.middle, default=None)
 
+    def _around(self, phrase: Phrase) -> list[_Line]:
+        """Return the phrases that start within a few lines of this one."""
+        reach = 2 * LINES_APART * _height(phrase)
+        first, last = (bisect_left(self._tops, phrase.top + step) for step in (-reach, reach))
+        return self._lines[first:last]
+
     def _without_weekday(self, before: str) -> str:
+        if before.strip() == "the":
+            return ""
         match = re.search(r"([^\W\d_]{3,})(?:-feira)?[., ]+(?:the |den |le )?$", before)
         return before[: match.start()] if match and is_weekday(match[1], self._codes) else before
 
