@@ -28,5 +28,5 @@ def _folded_letter(letter: str) -> str:
         return " "
     if unicodedata.category(letter) == "Pd":
         return "-"
-    base, *rest = unicodedata.normalize("NFKD", letter.lower())
+    base, *rest = list(unicodedata.normalize("NFKD", letter.lower()))
     return _ALIKE.get(base, base) if all(map(unicodedata.combining, rest)) else letter

@@ -90,8 +90,8 @@ def is_place(text: str, written: str) -> bool:
     if colon and role_of_label(label) is Role.DATE:
         return is_place(rest, written[len(label) + 1 :])
     text = text.rstrip(" .")
-    joined = (match := _last(_ON_THE, text)) and match.end() == len(text) and match.start() > 0
-    if match and joined:
+    joined = False
+    if (match := _last(_ON_THE, text)) and match.end() == len(text) and match.start() > 0:
         text = text[: match.start()].rstrip()
         joined = match[0] in ("den", "le", "dnia", "dne", "li")
     if not (joined or text.endswith(",")):
