@@ -2,6 +2,7 @@
 
 import glob
 import shutil
+import threading
 import time
 from collections.abc import Callable
 
@@ -46,6 +47,8 @@ class Deliverer(Loop):
         self._swept_at = -float("inf")
         self._ready = self._has_room = False
         self.busy = False
+        self.placing = threading.Lock()
+        """It is held during a delivery, whose folders may be empty for a moment."""
 
     def accepts_more(self) -> bool:
         """Whether there is any point in starting a job."""
@@ -65,7 +68,8 @@ class Deliverer(Loop):
             return _PAUSE
         record = self._documents.next_due(self._hot_folder.id, "delivering")
         if record:
-            self._deliver(record)
+            with self.placing:
+                self._deliver(record)
         elif time.monotonic() - self._swept_at > _SWEEP_SECONDS:
             self.sweep()
         if self._delivery_fault.cause and not self._documents.stuck(self._hot_folder.id):

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from logging import INFO
+from pathlib import Path
 from typing import Any
 
 from deskew_vote_daemon.job.messages import Outcome
@@ -46,6 +47,12 @@ def failed(hot_folder: HotFolder, record: Record) -> None:
     log.error(
         "%s: failed: %s %s -> %s", record.path, record.cause, record.cure, original, extra=extra
     )
+
+
+def removed(hot_folder: HotFolder, record: Record, file: Path) -> None:
+    extra = _about(hot_folder, record, "removed", file=printable(file))
+    words = "%s: removed %s, as it is older than keep_days"
+    log.info(words, record.path, printable(file), extra=extra)
 
 
 def tell(hot_folder: HotFolder, record: Record, event: str, words: str, level: int = INFO) -> None:

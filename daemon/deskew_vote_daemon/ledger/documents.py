@@ -16,6 +16,7 @@ from deskew_vote_daemon.system.text import printable, searchable
 _UNFINISHED = "state IN ('queued', 'working', 'delivering')"
 _DUE = f"not_before NOT BETWEEN ?1 AND ?1 + {2 * LONGEST_WAIT}"
 """A time further ahead than any back-off means that the clock was set back."""
+_EXPIRED = "the original is no longer kept, as the scan is older than keep_days"
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,21 @@ class Record:
         return tuple(result for result in self.results if result.number != DROPPED_PAGES)
 
     @property
+    def dropped_pages(self) -> tuple[Result, ...]:
+        """The file in `_dropped`, if there is one."""
+        return tuple(result for result in self.results if result.number == DROPPED_PAGES)
+
+    @property
+    def names_all_originals(self) -> bool:
+        """Whether the ledger still knows a file or a copy for each original."""
+        return all(each.location or each.copy for each in self.originals)
+
+    @property
+    def has_expired(self) -> bool:
+        """Whether it has outlived `keep_days`, and an original is no longer kept."""
+        return self.tidied_at is not None and not self.names_all_originals
+
+    @property
     def is_remake(self) -> bool:
         """It was delivered before, and a person has since changed its plan."""
         return self.finished_at is not None and bool(self.results)
@@ -65,7 +81,8 @@ class Record:
     @property
     def notes(self) -> str:
         supersedes = self.supersedes and f"supersedes {self.supersedes}, as the original changed"
-        return "; ".join(filter(None, (supersedes, self.group_note, self.note)))
+        expired = _EXPIRED if self.has_expired else ""
+        return "; ".join(filter(None, (supersedes, self.group_note, self.note, expired)))
 
     @property
     def to_supersede(self) -> str:
@@ -153,6 +170,8 @@ class Documents:
         return self._database.insert("documents", **times | columns)
 
     def update(self, record: Record, **changes: Any) -> Record:
+        if "finished_at" in changes:  # A new delivery may put new files away.
+            changes.setdefault("tidied_at", None)
         columns = changes | ({"search": searchable(changes["path"])} if "path" in changes else {})
         self._database.change("documents", record.id, **columns)
         return replace(record, **changes)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import Inbox
@@ -45,7 +45,13 @@ class Review(Queries):
         editor, reviews = self._editor(record), self.review_pages(record.id)
         pending, intact = self._ledger.plans.is_pending(record.id), files.has_originals(record)
         used = self._ledger.names.used(record.id)
-        return scan_view(record, editor, reviews, pending=pending, has_originals=intact, used=used)
+        view = scan_view(record, editor, reviews, pending=pending, has_originals=intact, used=used)
+        return replace(view, locked=files.EXPIRED) if record.has_expired else view
+
+    def why_removed(self, document_id: int) -> str:
+        """Return a sentence for a person if `keep_days` has removed an original."""
+        record = self._record(document_id)
+        return files.EXPIRED if record and record.has_expired else ""
 
     def has_originals(self, document_id: int) -> bool:
         """Whether all are still there, unchanged."""
@@ -172,8 +178,9 @@ class Review(Queries):
             if (editor := self._editor(record)) is None:
                 raise RefusedError(why_locked(record, editor))
             plan = edit(editor)
+            intact = intact and record.names_all_originals  # `keep_days` may have come between.
             if not intact and (record.state != "done" or plan != ledger.plans.applied(record.id)):
-                raise RefusedError(GONE)
+                raise RefusedError(files.EXPIRED if record.has_expired else GONE)
             decided = editor.answered_in(plan) | set(checked)
             if unknown := decided - {page.page for page in plan.pages}:
                 raise InvalidError(f"The scan has no page {min(unknown)}.")

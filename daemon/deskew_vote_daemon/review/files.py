@@ -8,6 +8,8 @@ from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.originals import Original
 from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, sha256
 
+EXPIRED = "The original is no longer kept, as the scan is older than keep_days."
+
 
 def original_file(original: Original) -> Path | None:
     file = _intact(original.location, original.sha256, original.fingerprint)

@@ -1,4 +1,4 @@
-"""One inbox at work: its locks, and its intake, queue and delivery."""
+"""One inbox at work: its locks, and its intake, queue, delivery and tidying."""
 
 import time
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.delivery.deliverer import Deliverer
+from deskew_vote_daemon.delivery.tidying import Tidier
 from deskew_vote_daemon.dispatch.queue import Queue
 from deskew_vote_daemon.intake.finder import Finder
 from deskew_vote_daemon.intake.ownership import Ownership
@@ -61,6 +62,7 @@ class WatchedInbox:
         self.finder = Finder(self.hot_folder, ownership, self._wake_all, once=once)
         self.deliverer = Deliverer(self.hot_folder, self.finder.fault, self.finder.hint, wake)
         self.queue = Queue(self.hot_folder, self.deliverer.accepts_more, self.deliverer.wake)
+        self.tidier = self._make_tidier(once=once)
         self._hangs = False
         self._failed_before = self._failures()
 
@@ -71,9 +73,13 @@ class WatchedInbox:
                 ledger.states.requeue(record)
         self.finder.start()
         self.deliverer.start()
+        if self.tidier:
+            self.tidier.start()
 
     def stop(self) -> None:
         self.finder.stop(1)
+        if self.tidier:
+            self.tidier.stop(1)
         self.deliverer.stop(_JOINING_SECONDS)
         with suppress(OSError):
             self.deliverer.sweep()
@@ -96,14 +102,7 @@ class WatchedInbox:
             return True
         if self.queue.faults_in_a_row >= _ONCE_TRIES + 2:
             return True
-        # A file goes from the finder to the ledger and, if it changes, back through delivery.
-        return (
-            self._is_drained()
-            and self.finder.idle
-            and self._is_drained()
-            and not self.deliverer.busy
-            and self.finder.idle
-        )
+        return self._has_tidied() and self._has_delivered()
 
     @property
     def succeeded(self) -> bool:
@@ -114,6 +113,28 @@ class WatchedInbox:
             or self.finder.fault.cause
             or self.hot_folder.ledger.documents.in_state(self.hot_folder.id, "waiting")
             or self.hot_folder.ledger.documents.unfinished(self.hot_folder.id)
+        )
+
+    def _make_tidier(self, *, once: bool) -> Tidier | None:
+        """With `--once` it works last, when intake has stopped watching the old originals."""
+        if (days := self.hot_folder.inbox.keep_days) is None:
+            return None
+        may_begin = self._has_delivered if once else lambda: not self.finder.fault.cause
+        return Tidier(self.hot_folder, days, self.deliverer.placing, may_begin, once=once)
+
+    def _has_tidied(self) -> bool:
+        """A folder that does not answer is not waited for without end."""
+        tidier = self.tidier
+        return not tidier or tidier.is_through or time.time() - tidier.heartbeat > STALLED_SECONDS
+
+    def _has_delivered(self) -> bool:
+        # A file goes from the finder to the ledger and, if it changes, back through delivery.
+        return (
+            self._is_drained()
+            and self.finder.idle
+            and self._is_drained()
+            and not self.deliverer.busy
+            and self.finder.idle
         )
 
     def _is_drained(self) -> bool:
