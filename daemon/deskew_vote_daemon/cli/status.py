@@ -111,7 +111,7 @@ def _show(queries: Queries, limit: int) -> None:
 def _show_inbox(console: Console, inbox: InboxStatus) -> None:
     if not inbox.running:
         health = Text("no daemon is running", "yellow")
-    elif inbox.stalled or inbox.problems:
+    elif inbox.stalled or inbox.is_held_up:
         health = Text("stalled" if inbox.stalled else "waiting", "red")
     else:
         health = Text("watching", "green")
@@ -120,6 +120,10 @@ def _show_inbox(console: Console, inbox: InboxStatus) -> None:
     lines = [
         Text.assemble((f"{inbox.path} -> {inbox.outbox}", "bold"), ": ", health),
         Text("  " + ", ".join(f"{n:,} {name}" for name, n in counts if n or name in always)),
+        *(
+            Text(f"  {r.name}: {r.told:,} handed on, {r.waiting:,} waiting")
+            for r in inbox.receivers
+        ),
         *(Text(f"  since {clock(each.since)}: {each.cause}", "red") for each in inbox.problems),
         *(Text(f"  not taken: {each.name}, because {each.reason}") for each in inbox.left_alone),
     ]

@@ -1,12 +1,14 @@
 """`watch`."""
 
 import json
+import os
 import tempfile
 from argparse import Namespace
 from contextlib import ExitStack, closing
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import Config
+from deskew_vote_daemon.config.receivers import SECRET_VARIABLE, receivers_of, shown_url
 from deskew_vote_daemon.config.sources import watch_config
 from deskew_vote_daemon.dispatch.local.preflight import check_inboxes
 from deskew_vote_daemon.dispatch.local.runner import LocalRunner
@@ -18,12 +20,15 @@ from deskew_vote_daemon.system.errors import StartupError
 def run(arguments: Namespace) -> int:
     config, notices = watch_config(arguments)
     logs.set_up(config.log_format, config.log_level)
+    receivers = [receivers_of(inbox, arguments.config) for inbox in config.inbox]
+    if os.environ.get(SECRET_VARIABLE) and not any(inbox.webhook for inbox in config.inbox):
+        notices.append(f"{SECRET_VARIABLE} has no effect without a webhook")
     for notice in notices:
         logs.log.warning("%s", notice)
     if arguments.check:
         return _check(config)
     with ExitStack() as running:
-        return 0 if Watcher(config, running, once=arguments.once).run() else 1
+        return 0 if Watcher(config, receivers, running, once=arguments.once).run() else 1
 
 
 def _check(config: Config) -> int:
@@ -35,7 +40,12 @@ def _check(config: Config) -> int:
         closing(LocalRunner(config.cores, Path(scratch), lambda _: None)) as runner,
     ):
         check_inboxes(runner, config.inbox, remote=config.broker is not None)
-    settings = config.model_dump(exclude={"web": {"token"}})
+    settings = config.model_dump(
+        exclude={"web": {"token"}, "inbox": {"__all__": {"webhook_secret"}}}
+    )
+    for shown in settings["inbox"]:
+        shown["webhook"] = shown["webhook"] and shown_url(shown["webhook"])
+        shown["after"] = list(map(logs.redact, shown["after"]))
     settings["broker"] = config.broker and logs.redact(config.broker)
     print(json.dumps(settings, indent=2, default=str))
     return 0

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from deskew_vote_daemon.config.broker_url import checked_url
+from deskew_vote_daemon.config.handing_on import checked_command, checked_webhook
 from deskew_vote_daemon.config.ocr_table import ocr_options
 from deskew_vote_daemon.config.paths import expand_path
 from ocrmypdf_deskew_vote import Settings
@@ -145,9 +146,13 @@ class Inbox(_Table):
     name: NameTemplate | None = None
     rule: tuple[NameRule, ...] = ()
     date_order: DateOrder | None = None
-    after: tuple[str, ...] = ()
-    webhook: str | None = Field(default=None, repr=False)
+    after: Annotated[tuple[str, ...], BeforeValidator(checked_command)] = ()
+    webhook: Annotated[str, AfterValidator(checked_webhook)] | None = Field(
+        default=None, repr=False
+    )
     webhook_secret: str | None = Field(default=None, repr=False)
+    webhook_secret_file: Location | None = None
+    hand_on_timeout: float = Field(default=60, gt=0, le=24 * 3600)
     keep_days: float | None = Field(default=None, gt=0)
     ocr: dict[str, Any] = {}
     deskew: Settings = Field(default=Settings(), validate_default=True)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from logging import ERROR, WARNING
 
-from deskew_vote_daemon.delivery import log_lines, sources
+from deskew_vote_daemon.delivery import events, log_lines, sources
 from deskew_vote_daemon.delivery.doubts import doubts_of, repeats
 from deskew_vote_daemon.delivery.originals import Mover
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
@@ -103,6 +103,12 @@ class Delivery:
         except WrongContentError:
             folder = self._hot_folder.made_folder
             raise _RedoError(f"the job's result was missing or damaged in {folder}") from None
+        except (OSError, SurroundingsError):
+            # What has been published need not wait for the rest, unless they supersede together.
+            if not (self._record.is_remake or self._record.supersedes):
+                with self._ledger.transaction():
+                    events.note_results(self._hot_folder, self._journal.reload())
+            raise
         with self._ledger.transaction():
             self._keep_findings()
             self._ledger.plans.set_applied(self._record.id, self._outcome.plan)
@@ -111,6 +117,7 @@ class Delivery:
             documents = self._outcome.plan.delivered if self._outcome.plan else ()
             self._ledger.barcodes.set(self._record.id, {d.barcode for d in documents if d.barcode})
             record = self._journal.reload()
+            events.note_results(self._hot_folder, record, awaits_originals=not record.is_remake)
             names = [each.path.name for each in record.originals[1:]]
             names += [each.path.name for each in record.delivered]
             stem = record.path.stem
@@ -202,10 +209,12 @@ class Delivery:
             except (OSError, SurroundingsError):
                 if self._has_just_published:
                     log_lines.original_waits(self._hot_folder, self._record)
+                events.note_originals(self._hot_folder, self._journal.reload())
                 raise
         with self._ledger.transaction():
             self._tally("remade" if remake else "done")
             self._end("done", finished_at=time.time(), **changes)
+            events.note_originals(self._hot_folder, self._record)
             if self._ledger.plans.is_pending(self._record.id):
                 self._ledger.states.requeue(self._record)
             spare = self._hot_folder.copies.unname_spare(self._record.id)
@@ -239,6 +248,8 @@ class Delivery:
             self._tally("failed")
             why = {"cause": outcome.cause, "cure": outcome.cure}
             self._end("failed", finished_at=time.time(), put_away_at=changes["put_away_at"], **why)
+            events.note_results(self._hot_folder, self._record)
+            events.note_failure(self._hot_folder, self._record)
             spare = self._hot_folder.copies.unname_spare(self._record.id)
         self._hot_folder.copies.discard(*spare)
         log_lines.failed(self._hot_folder, self._record)
@@ -253,6 +264,7 @@ class Delivery:
                 self._ledger.reviews.reopen(record.id, (page.page for page in undone))
                 plans.want(record.id, applied)
             self._end("done", note=f"could not be made again: {why}")
+            events.note_results(self._hot_folder, self._journal.reload())
         log_lines.tell(self._hot_folder, self._record, "not-remade", self._record.note, WARNING)
 
     def _forget_earlier_failures(self) -> None:

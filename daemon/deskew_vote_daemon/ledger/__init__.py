@@ -8,10 +8,12 @@ from pathlib import Path
 from deskew_vote_daemon.ledger.barcodes import Barcodes
 from deskew_vote_daemon.ledger.database import Database
 from deskew_vote_daemon.ledger.documents import Documents
+from deskew_vote_daemon.ledger.events import Events
 from deskew_vote_daemon.ledger.inboxes import Inboxes
 from deskew_vote_daemon.ledger.names import Names
 from deskew_vote_daemon.ledger.originals import Originals
 from deskew_vote_daemon.ledger.plans import Plans
+from deskew_vote_daemon.ledger.published import Published
 from deskew_vote_daemon.ledger.results import Results
 from deskew_vote_daemon.ledger.reviews import Reviews
 from deskew_vote_daemon.ledger.slips import Slips
@@ -33,6 +35,8 @@ class Ledger(Database):
         self.names = Names(self)
         self.barcodes = Barcodes(self)
         self.slips = Slips(self)
+        self.published = Published(self)
+        self.events = Events(self)
 
     def _migrate(self) -> None:
         super()._migrate()

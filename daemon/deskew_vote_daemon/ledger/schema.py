@@ -300,7 +300,55 @@ _VERSION_5 = """
 ALTER TABLE results ADD COLUMN fields TEXT NOT NULL DEFAULT '{}';
 -- When `keep_days` had dealt with all that was put away for the document.
 ALTER TABLE documents ADD COLUMN tidied_at REAL;
-CREATE INDEX untidied ON documents (inbox_id, finished_at) WHERE tidied_at IS NULL
+CREATE INDEX untidied ON documents (inbox_id, finished_at) WHERE tidied_at IS NULL;
+
+CREATE TABLE receivers (                -- those that the inbox's daemon last started with
+    inbox_id INTEGER NOT NULL REFERENCES inboxes,
+    receiver TEXT NOT NULL,             -- its key: 'after' or 'webhook'
+    told INTEGER NOT NULL DEFAULT 0,
+    failed_tries INTEGER NOT NULL DEFAULT 0,
+    PRIMARY KEY (inbox_id, receiver)
+);
+CREATE TABLE events (                   -- what a receiver has yet to accept
+    id INTEGER PRIMARY KEY,
+    inbox_id INTEGER NOT NULL,
+    receiver TEXT NOT NULL,
+    event_id TEXT NOT NULL,             -- the id in the object
+    document_id INTEGER NOT NULL,       -- the event outlives that row
+    subject TEXT NOT NULL,              -- what the log and `status` call it
+    body TEXT NOT NULL,                 -- the JSON object
+    follows TEXT NOT NULL,              -- the ids of the events that it supersedes
+    added_at REAL NOT NULL,
+    awaits_originals INTEGER NOT NULL,  -- the originals are still being put away
+    not_before REAL NOT NULL,
+    tries INTEGER NOT NULL DEFAULT 0,   -- since the daemon started
+    cause TEXT NOT NULL DEFAULT '',     -- why the last try failed
+    failing_since REAL,
+    UNIQUE (event_id, receiver),
+    FOREIGN KEY (inbox_id, receiver) REFERENCES receivers ON DELETE CASCADE
+);
+CREATE INDEX untold ON events (inbox_id, receiver, tries, id);
+CREATE INDEX awaiting ON events (document_id) WHERE awaits_originals;
+CREATE TABLE published (                -- a document's results as of its last events
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    event_id TEXT,                      -- of the event that told of it, if there was a receiver
+    path BLOB NOT NULL,
+    sha256 TEXT NOT NULL,
+    pages TEXT,                         -- their numbers in this document, if those are known
+    originals INTEGER NOT NULL          -- how many files the scan had
+);
+CREATE INDEX published_of ON published (document_id);
+INSERT INTO published SELECT document_id, NULL, path, sha256, nullif(
+    (SELECT json_group_array(json_extract(value, '$.page')) FROM json_each(results.pages)), '[]'
+), (SELECT count(*) FROM originals WHERE originals.document_id = results.document_id)
+FROM results WHERE number;
+-- A grown scan that becomes a new document will supersede the results of the shorter one.
+CREATE TRIGGER original_grown AFTER UPDATE OF grown_from ON originals
+WHEN OLD.grown_from IS NOT NULL AND NEW.grown_from IS NULL BEGIN
+    INSERT INTO published SELECT NEW.document_id, event_id, path, sha256, NULL, originals
+    FROM published WHERE document_id != NEW.document_id
+        AND document_id = (SELECT document_id FROM originals WHERE id = OLD.grown_from);
+END
 """
 
 MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)

@@ -168,6 +168,8 @@ class Queries:
         running = is_held(self._ledger.work_folder(inbox_id))
         long_ago = time.time() - STALLED_SECONDS
         waiting = counts["queued"] + counts["working"] + counts["delivering"]
+        receivers = self._ledger.events.status(inbox_id)
+        failing = (Problem(r.name, r.cause, r.failing_since) for r in receivers if r.failing_since)
         return InboxStatus(
             id=inbox_id,
             path=printable(as_path(row["path"])),
@@ -176,12 +178,13 @@ class Queries:
             reachable=all(problem.part != "inbox" for problem in problems),
             stalled=(running and row["heartbeat"] < long_ago)
             or any(p.since < long_ago for p in problems if waiting or p.part == "state"),
-            problems=problems,
+            problems=(*problems, *failing),
             arriving=row["arriving"],
             left_alone=tuple(LeftAlone(*pair) for pair in json.loads(row["left_alone"])),
             counts=counts,
             to_review=int(tallies.get("undecided", 0)),
             questions=int(tallies.get("questions", 0)),
+            receivers=receivers,
         )
 
     def _full_disk(self) -> tuple[Problem, ...]:

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from deskew_vote_daemon.ledger.events import ReceiverStatus
 from deskew_vote_daemon.ledger.states import State
 from ocrmypdf_deskew_vote import Vote
 from ocrmypdf_deskew_vote.stack.plan import Dropped
@@ -24,7 +25,7 @@ class Problem:
     """A fault of the surroundings that lasts."""
 
     part: str
-    """`inbox` (it is unreachable), `outbox`, `jobs`, `delivery` or `state`."""
+    """`inbox` (it is unreachable), `outbox`, `jobs`, `delivery`, `state`, or a receiver's key."""
     cause: str
     since: float
 
@@ -57,10 +58,18 @@ class InboxStatus:
     """Pages that nobody has decided on."""
     questions: int
     """Items in the review queue. One may stand for many pages."""
+    receivers: tuple[ReceiverStatus, ...] = ()
+    """One that fails is among the `problems` too, but holds up no document."""
 
     @property
     def healthy(self) -> bool:
         return self.reachable and not self.stalled and not self.lacks_outbox
+
+    @property
+    def is_held_up(self) -> bool:
+        """Whether a problem keeps documents from being delivered."""
+        receivers = {each.name for each in self.receivers}
+        return any(problem.part not in receivers for problem in self.problems)
 
     @property
     def lacks_outbox(self) -> bool:

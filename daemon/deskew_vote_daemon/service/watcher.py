@@ -1,17 +1,20 @@
-"""`watch`: all inboxes, the dispatcher and the review page, from start to stop."""
+"""`watch`: all inboxes, the dispatcher, the receivers and the review page, from start to stop."""
 
 import sqlite3
 import threading
 import time
 from collections import deque
+from collections.abc import Sequence
 from contextlib import ExitStack
 
 from deskew_vote_daemon.config.model import Config
+from deskew_vote_daemon.config.receivers import Receiver
 from deskew_vote_daemon.dispatch import cluster
 from deskew_vote_daemon.dispatch.dispatcher import Dispatcher
 from deskew_vote_daemon.dispatch.local.preflight import check_inboxes
 from deskew_vote_daemon.dispatch.local.runner import LocalRunner
 from deskew_vote_daemon.dispatch.runner import Runner
+from deskew_vote_daemon.handing_on import teller
 from deskew_vote_daemon.job.messages import News
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.review.actions import Review
@@ -31,7 +34,15 @@ _ONCE_SECONDS = 30
 class Watcher:
     """Making one takes the inboxes, and touches no document until `run`."""
 
-    def __init__(self, config: Config, running: ExitStack, *, once: bool) -> None:
+    def __init__(
+        self,
+        config: Config,
+        receivers: Sequence[Sequence[Receiver]],
+        running: ExitStack,
+        *,
+        once: bool,
+    ) -> None:
+        """`receivers` has those of each inbox, in the order of the configuration."""
         self._config = config
         self._once = once
         self._stop = StopRequest()
@@ -40,7 +51,8 @@ class Watcher:
         self._ledger_fault = ""
         self._ledger = Ledger(config.state)
         self._news: deque[News] = deque()
-        wake, remote = self._woken.set, config.broker is not None
+        self._tellers: list[teller.Teller] = []
+        wake, remote = self._wake, config.broker is not None
         local = LocalRunner(config.cores, config.state / "scratch", self._report)
         running.callback(local.close)
         self._runner: Runner = (
@@ -54,6 +66,8 @@ class Watcher:
             WatchedInbox(self._ledger, inbox, wake, once=once, remote=remote)
             for inbox in config.inbox
         ]
+        self._receivers = list(zip((i.hot_folder for i in self._inboxes), receivers, strict=True))
+        running.callback(self._stop_telling)
         self._serve_web(running)
         queues = [inbox.queue for inbox in self._inboxes]
         self._dispatcher = Dispatcher(self._ledger, queues, self._runner, self._news)
@@ -61,6 +75,7 @@ class Watcher:
     def run(self) -> bool:
         """Until a signal or, with `once`, until all is done. False if `once` met with trouble."""
         cores = plural(self._config.cores, "core")
+        self._start_telling()
         for watched in self._inboxes:
             watched.start()
             inbox, where = watched.hot_folder.inbox, "the workers" if self._config.broker else cores
@@ -70,7 +85,29 @@ class Watcher:
         while not self._stop and not (self._once and self._is_through()):
             self._turn(starting=True)
         self._wind_down()
-        return not self._once or all(inbox.succeeded for inbox in self._inboxes)
+        if not self._once:
+            return True
+        untold = [each.report_untold() for each in self._tellers]
+        return not any(untold) and all(inbox.succeeded for inbox in self._inboxes)
+
+    def _start_telling(self) -> None:
+        for hot_folder, receivers in self._receivers:
+            teller.begin(hot_folder, receivers)
+            self._tellers += (teller.Teller(hot_folder, each) for each in receivers)
+        for each in self._tellers:
+            each.start()
+
+    def _stop_telling(self) -> None:
+        """All are asked first, so that receivers that hang are waited for together."""
+        for each in self._tellers:
+            each.stop(0)
+        for each in self._tellers:
+            each.stop()
+
+    def _wake(self) -> None:
+        self._woken.set()
+        for each in self._tellers:
+            each.wake()
 
     def _report(self, news: News) -> None:
         self._news.append(news)
@@ -111,7 +148,8 @@ class Watcher:
     def _is_through(self) -> bool:
         waited = all(inbox.queue.fault.seconds > _ONCE_SECONDS for inbox in self._inboxes)
         given_up = self._ledger_fault or (self._runner.fault and waited)
-        return bool(given_up) or all(inbox.is_through for inbox in self._inboxes)
+        delivered = bool(given_up) or all(inbox.is_through for inbox in self._inboxes)
+        return delivered and (bool(self._ledger_fault) or all(t.is_through for t in self._tellers))
 
     def _wind_down(self) -> None:
         notify_systemd("STOPPING=1")
@@ -127,3 +165,4 @@ class Watcher:
             self._dispatcher.requeue_active()
         for inbox in self._inboxes:
             inbox.stop()
+        self._stop_telling()

@@ -1,6 +1,7 @@
 """`/healthz` and Prometheus's `/metrics`."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 
 from flask import Blueprint, Response
 from flask.typing import ResponseReturnValue
@@ -8,6 +9,7 @@ from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from deskew_vote_daemon.review.views import InboxStatus
 from deskew_vote_daemon.web.context import review
 
 blueprint = Blueprint("monitoring", __name__)
@@ -73,3 +75,28 @@ class _FromTheLedger(Collector):
             for action, count in total.pages.items():
                 pages.add_metric([inbox.path, action], count)
         yield from (states, pages)
+        yield from _of_receivers(inboxes)
+
+
+def _of_receivers(inboxes: Iterable[InboxStatus]) -> Iterator[Metric]:
+    def gauge(name: str, meaning: str) -> GaugeMetricFamily:
+        return GaugeMetricFamily(f"deskew_vote_{name}", meaning, labels=["inbox", "receiver"])
+
+    def counter(name: str, meaning: str) -> CounterMetricFamily:
+        return CounterMetricFamily(f"deskew_vote_{name}", meaning, labels=["inbox", "receiver"])
+
+    waiting = gauge("hand_on_waiting", "Events that the receiver has yet to accept")
+    age = gauge("hand_on_waiting_seconds", "The age of the oldest of those events")
+    failing = gauge("hand_on_failing", "1 if the last try of a waiting event failed")
+    told = counter("handed_on", "Events that the receiver has accepted")
+    failures = counter("hand_on_failures", "Tries that failed")
+    now = time.time()
+    for inbox in inboxes:
+        for receiver in inbox.receivers:
+            labels = [inbox.path, receiver.name]
+            waiting.add_metric(labels, receiver.waiting)
+            age.add_metric(labels, max(0, now - (receiver.waiting_since or now)))
+            failing.add_metric(labels, bool(receiver.cause))
+            told.add_metric(labels, receiver.told)
+            failures.add_metric(labels, receiver.failed_tries)
+    yield from (waiting, age, failing, told, failures)
