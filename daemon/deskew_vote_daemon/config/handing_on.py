@@ -1,4 +1,4 @@
-"""The form of the keys `after` and `webhook`. No message quotes a URL, since it may hold a token."""
+"""The form of the keys `after` and `webhook`. No message quotes a URL, which may hold a token."""
 
 import re
 from urllib.parse import urlsplit

@@ -146,7 +146,8 @@ class Deliverer(Loop):
         what = "write the result" if writing else "move the original"
         reason = error.strerror if isinstance(error, OSError) else None
         inbox = self._hot_folder.inbox
-        where = inbox.outbox / subfolder(inbox, record) if writing else record.path
+        below = subfolder(inbox, record.path, record.found_at)
+        where = inbox.outbox / below if writing else record.path
         cause = printable(f"cannot {what} ({where}): {reason or describe(error)}")
         self._documents.postpone(record, cause)
         self._delivery_fault.set(cause)

@@ -109,7 +109,8 @@ def _originals(record: Record) -> list[dict[str, Any]]:
 
 def _file(path: Path | None, digest: str | None) -> dict[str, str | None]:
     """The URI is exact even for a name that is not UTF-8, which JSON cannot hold."""
-    return {"path": path and _text(path), "uri": path and path.as_uri(), "sha256": digest}
+    text, uri = (_text(path), path.as_uri()) if path else (None, None)
+    return {"path": text, "uri": uri, "sha256": digest}
 
 
 def _text(text: str | Path) -> str:

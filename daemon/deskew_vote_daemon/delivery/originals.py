@@ -48,7 +48,8 @@ class Mover:
             self._end(location=None)
         else:
             if inbox.archive:
-                root, below = inbox.archive, subfolder(inbox, self._journal.record)
+                record = self._journal.record
+                root, below = inbox.archive, subfolder(inbox, record.path, record.found_at)
             else:
                 root, below = naming.make_exactly(inbox.path / DONE), self._original.path.parent
             self._hot_folder.require_mounted(root, "archive" if inbox.archive else "folder")

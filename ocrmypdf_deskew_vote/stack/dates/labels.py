@@ -116,7 +116,7 @@ def labels_in(heading: str) -> list[tuple[int, int]]:
         start = spans[-1][0] if spans else 0
         so_far, rest = heading[start : word.start()], heading[word.start() :]
         ended = re.search(r"(?:.date|datum|\bno\.?|\bnr\.?|number|nummer|[#:|]) $", so_far)
-        ended = ended or (so_far == "date " and _NUMBER_HEADING.match(rest))
+        ended = ended or (_NUMBER_HEADING.match(rest) if so_far == "date " else None)
         if not spans or (ended and not re.match(r"of |d[eu] |der |[/&(]|due$|and ", rest)):
             spans.append(word.span())
         else:

@@ -6,7 +6,6 @@ import re
 from pathlib import Path
 
 from tests.daemon import scans
-from tests.daemon.dispatch.cluster.redis_server import RedisServer
 from tests.daemon.handing_on.receivers import script
 from tests.daemon.office import files
 from tests.daemon.web.site import Site
@@ -21,12 +20,13 @@ def test_a_receiver_that_hangs_holds_nothing_up_and_is_told_after_a_kill(office,
     secret = {"DESKEW_VOTE_WEBHOOK_SECRET": "hidden-secret"}
     server.answer = lambda *more: 503 if len(server.posts) == 1 else server.hang(*more)
     office.drop("a.pdf", scans.signed("a", pages=2))
-    daemon = office.watch("--log-level", "debug", "--web", "127.0.0.1:0", env=secret)
+    site = Site(office, "--log-level", "debug", env=secret)
+    daemon = site.daemon
     daemon.until(lambda: len(server.posts) == 2)
     daemon.says("after has accepted")
     office.drop("b.pdf", scans.signed("b"))
     daemon.until(lambda: daemon.log.count("after has accepted") == 2)
-    metrics = SITE
+    metrics = site.get("/metrics").body.decode()
     assert re.search(r'hand_on_waiting\{.*"webhook"\} 2', metrics)
     assert re.search(r'hand_on_failing\{.*"webhook"\} 1', metrics)
     assert re.search(r'handed_on_total\{.*"after"\} 2', metrics)
