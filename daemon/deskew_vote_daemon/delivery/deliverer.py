@@ -1,4 +1,4 @@
-"""The thread that delivers one inbox's outcomes. It alone writes to the outbox."""
+"""The thread that delivers one inbox's outcomes. It alone puts files in the outbox."""
 
 import glob
 import shutil
@@ -7,12 +7,13 @@ import time
 from collections.abc import Callable
 
 from deskew_vote_daemon.delivery.outbox import Outbox, subfolder
+from deskew_vote_daemon.delivery.renaming import rename_results
 from deskew_vote_daemon.delivery.steps import Delivery
 from deskew_vote_daemon.job.messages import remove_made_files
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
 from deskew_vote_daemon.ledger.states import AT_REST
-from deskew_vote_daemon.system.errors import SurroundingsError, describe
+from deskew_vote_daemon.system.errors import LONGEST_WAIT, SurroundingsError, describe
 from deskew_vote_daemon.system.identity import fingerprint
 from deskew_vote_daemon.system.logs import log
 from deskew_vote_daemon.system.text import printable
@@ -38,6 +39,7 @@ class Deliverer(Loop):
         super().__init__(f"delivering for {hot_folder.name}", self.fault.set)
         self._hot_folder = hot_folder
         self._documents = hot_folder.ledger.documents
+        self._chosen_names = hot_folder.ledger.chosen_names
         self._inbox_fault = inbox_fault
         self._rescan = rescan
         self._progress = progress
@@ -67,14 +69,17 @@ class Deliverer(Loop):
         if not self._ready:
             return _PAUSE
         record = self._documents.next_due(self._hot_folder.id, "delivering")
+        misnamed = self._chosen_names.next_due(self._hot_folder.id)
+        if misnamed:
+            self._rename(misnamed)
         if record:
-            with self.placing:
+            with self._chosen_names.lock(record.id), self.placing:
                 self._deliver(record)
         elif time.monotonic() - self._swept_at > _SWEEP_SECONDS:
             self.sweep()
         if self._delivery_fault.cause and not self._documents.stuck(self._hot_folder.id):
             self._delivery_fault.set("")
-        return 0 if record else _PAUSE
+        return 0 if record or misnamed else _PAUSE
 
     def sweep(self) -> None:
         """Remove what jobs made for nobody: cancelled ones, and those of a daemon that died."""
@@ -125,6 +130,18 @@ class Deliverer(Loop):
         except Exception as error:
             log.debug("delivering %s failed", record.path, exc_info=True)
             self._postpone(record, error)
+        finally:
+            self.busy = False
+            self._progress()
+
+    def _rename(self, document_id: int) -> None:
+        """Finish a renaming that a person's request could not."""
+        self.busy = True
+        try:
+            rename_results(self._hot_folder, document_id)
+        except (OSError, SurroundingsError) as error:
+            self._chosen_names.rename_in(document_id, LONGEST_WAIT)
+            log.warning("a result cannot be renamed now, and is tried again: %s", describe(error))
         finally:
             self.busy = False
             self._progress()

@@ -20,11 +20,12 @@ VERSION = 1
 
 
 def note_results(hot_folder: HotFolder, record: Record, *, awaits_originals: bool = False) -> None:
-    """Queue an event for each new result, and for each that has gone without a successor."""
+    """Queue an event for each new or renamed result, and for each that has just gone."""
     if not record.delivered:
         return
-    before = {(each.path, each.sha256): each for each in hot_folder.ledger.published.of(record.id)}
-    same = {each.id: before.pop((each.path, each.sha256), None) for each in record.delivered}
+    told = hot_folder.ledger.published.of(record.id)
+    before = {(each.path, each.sha256, each.is_repeated): each for each in told}
+    same = {each.id: before.pop((each.path, each.sha256, False), None) for each in record.delivered}
     # A grown scan that has lost one of its files lacks pages, so its earlier results stand.
     gone = [each for each in before.values() if each.originals <= len(record.originals)]
     without_successor, published = list(gone), []

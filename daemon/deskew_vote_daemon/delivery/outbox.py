@@ -6,9 +6,15 @@ from collections.abc import Collection
 from pathlib import Path, PurePath
 
 from deskew_vote_daemon.config.model import Inbox
+from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
+from deskew_vote_daemon.ledger.results import Result
 from deskew_vote_daemon.system.errors import StartupError, SurroundingsError, describe
-from deskew_vote_daemon.system.naming import variants
+from deskew_vote_daemon.system.identity import fingerprint, sha256
+from deskew_vote_daemon.system.naming import is_free, variants
+
+_LATEST = 20
+"""So many of an inbox's results are looked at, to see whether a program takes them away."""
 
 
 def subfolder(inbox: Inbox, scan: PurePath, found_at: float, by_rule: str = "") -> PurePath:
@@ -28,6 +34,22 @@ def outside_inboxes(outbox: Path, folder: PurePath, inboxes: Collection[Path]) -
         others = (safe / each for each in variants(name))
         safe = next(each for each in others if not any(_is_same(outbox / each, i) for i in inboxes))
     return safe
+
+
+def is_emptied(hot_folder: HotFolder, record: Record) -> bool:
+    """Whether a program seems to take results out of the outbox."""
+    if hot_folder.ledger.names.taken(record.id):
+        return True
+    return any(map(is_free, hot_folder.ledger.results.latest(hot_folder.id, _LATEST)))
+
+
+def is_intact(result: Result) -> bool:
+    """The file is looked at again after it was read, since reading may take long."""
+    try:
+        found = fingerprint(result.path)
+        return sha256(result.path) == result.sha256 and fingerprint(result.path) == found
+    except PermissionError:
+        return False
 
 
 def _is_same(folder: Path, other: Path) -> bool:

@@ -6,20 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import DROPPED
-from deskew_vote_daemon.delivery.outbox import outside_inboxes, subfolder
+from deskew_vote_daemon.delivery.outbox import is_emptied, is_intact, outside_inboxes, subfolder
 from deskew_vote_daemon.delivery.placement import Journal
 from deskew_vote_daemon.job.messages import Outcome, made_file
 from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result
 from deskew_vote_daemon.system import durable, naming
-from deskew_vote_daemon.system.identity import fingerprint, sha256
+from deskew_vote_daemon.system.identity import fingerprint
 from deskew_vote_daemon.system.text import searchable
 from ocrmypdf_deskew_vote.stack.names import result_names
 from ocrmypdf_deskew_vote.stack.naming import Named
-
-_LATEST = 20
-"""So many of an inbox's results are looked at, to see whether a program takes them away."""
 
 
 class Publisher:
@@ -55,24 +52,29 @@ class Publisher:
         self._keep_unchanged(planned)
         to_do = [result for result in planned if result.number not in self._current]
         heirs = names.heirs(self._journal.record.path, to_do, self._earlier, self._held_before())
-        replacing = {n for n, earlier in heirs.items() if _is_intact(earlier)}
+        replacing = {n for n, earlier in heirs.items() if is_intact(earlier)}
         first = not self._journal.record.results
         for result in self._earlier:
             if naming.is_free(result.path):
                 self._ledger.names.set_taken(self._journal.record.id, result)
         for result in sorted(to_do, key=lambda result: result.number in replacing):
-            path = self._journal.placed_earlier(result.sha256) or self._place(
-                result, heirs.get(result.number), to_do, before_first if first else lambda: None
-            )
+            path, written = self._journal.placed_earlier(result.sha256), None
+            if path is None:
+                check = before_first if first else lambda: None
+                path = self._place(result, heirs.get(result.number), to_do, check)
+                written = fingerprint(path)
+            # If its name was taken, it may be free once the earlier results have gone.
+            chosen = result.chosen if path.name == f"{result.chosen}.pdf" else ""
             earlier = next((each for each in self._earlier if each.path == path), None)
             with self._ledger.transaction():
-                self._record(replace(result, path=path), earlier)
+                self._record(replace(result, path=path, chosen=chosen, written=written), earlier)
                 self._journal.note(target=None)
                 if first:
                     with_first()
             first = False
+        in_use = {result.path for result in self._current.values()}
         for result in self._earlier:
-            if _is_intact(result):
+            if result.path not in in_use and is_intact(result):
                 with suppress(FileNotFoundError):
                     result.path.unlink()
                     durable.sync_folder(result.path.parent)
@@ -88,6 +90,8 @@ class Publisher:
             Result(n, name, kept, Path(), made.get(n, ""), token, fields=self._named(n).fields)
             for n, (name, kept) in enumerate(named, 1)
         ]
+        chosen = self._ledger.chosen_names.by_result(record.id, plan)
+        planned = [replace(each, chosen=chosen[each.number]) for each in planned]
         if digest := made.get(DROPPED_PAGES):
             (name,) = result_names(record.path, None)
             planned.append(Result(DROPPED_PAGES, name, None, Path(), digest, token))
@@ -105,14 +109,17 @@ class Publisher:
         """A document that was not touched keeps its name, and is not delivered again."""
         by_pages = {result.pages: result for result in self._earlier if result.pages}
         for result in planned:
-            if (same := by_pages.get(result.pages or ())) and result.number not in self._current:
-                with self._ledger.transaction():
-                    self._record(replace(same, number=result.number, token=result.token), same)
+            same = by_pages.get(result.pages or ())
+            if same and result.number not in self._current and not (same.again and result.sha256):
+                kept = self._ledger.results.update(same, number=result.number, token=result.token)
+                self._current[result.number] = kept
+                self._earlier.remove(same)
 
     def _record(self, result: Result, instead_of: Result | None) -> None:
-        self._ledger.results.add(self._journal.record.id, result)
+        result = self._ledger.results.add(self._journal.record.id, result)
         if result.number != DROPPED_PAGES:
             self._ledger.names.add(self._journal.record.id, result)
+            self._ledger.published.note_repeat(self._journal.record.id, result.path)
         self._current[result.number] = result
         if instead_of:
             self._ledger.results.drop(instead_of)
@@ -124,7 +131,11 @@ class Publisher:
         record, folder = self._journal.record, self._folder(result)
         used = {} if result.number == DROPPED_PAGES else self._ledger.names.used(record.id)
         ours, usual = names.numbers(result.pages), result.name
-        if earlier and names.numbers(earlier.pages) in (ours, frozenset()):
+        if result.chosen:
+            usual, used = f"{result.chosen}.pdf", used if self._is_outbox_emptied() else {}
+            if earlier and names.called(earlier, result.chosen) == earlier.path.name:
+                used[searchable(earlier.path.name)] = ours
+        elif earlier and names.numbers(earlier.pages) in (ours, frozenset()):
             usual = earlier.name if earlier.name == result.name else earlier.path.name
             used[searchable(earlier.path.name)] = ours
         elif self._may_be_whole_again(result):
@@ -140,7 +151,7 @@ class Publisher:
                 return None
             restores = earlier.pages and not ours <= names.numbers(earlier.pages)
             safe = not (restores and self._is_outbox_emptied())
-            return earlier.path if safe and _is_intact(earlier) else None
+            return earlier.path if safe and is_intact(earlier) else None
 
         return self._journal.place(
             made_file(self._hot_folder.made_folder, self._outcome.token, result.number),
@@ -159,10 +170,7 @@ class Publisher:
         return plain and record.is_remake and not in_use and not self._is_outbox_emptied()
 
     def _is_outbox_emptied(self) -> bool:
-        if self._ledger.names.taken(self._journal.record.id):
-            return True
-        latest = self._ledger.results.latest(self._hot_folder.id, _LATEST)
-        return any(map(naming.is_free, latest))
+        return is_emptied(self._hot_folder, self._journal.record)
 
     def _folder(self, result: Result) -> Path:
         record, inbox = self._journal.record, self._inbox
@@ -180,12 +188,3 @@ class Publisher:
             inside = [each for each in inboxes if each.is_relative_to(inbox.outbox)]
             folder = outside_inboxes(inbox.outbox, folder, inside)
         return naming.make_folders(inbox.outbox, folder)
-
-
-def _is_intact(result: Result) -> bool:
-    """The file is looked at again after it was read, since reading may take long."""
-    try:
-        found = fingerprint(result.path)
-        return sha256(result.path) == result.sha256 and fingerprint(result.path) == found
-    except PermissionError:
-        return False

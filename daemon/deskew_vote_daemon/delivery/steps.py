@@ -10,6 +10,7 @@ from deskew_vote_daemon.delivery import events, log_lines, sources
 from deskew_vote_daemon.delivery.doubts import doubts_of, repeats
 from deskew_vote_daemon.delivery.originals import Mover
 from deskew_vote_daemon.delivery.placement import Journal, WrongContentError
+from deskew_vote_daemon.delivery.renaming import Renamer
 from deskew_vote_daemon.delivery.results import Publisher
 from deskew_vote_daemon.job.messages import Outcome, remove_made_files
 from deskew_vote_daemon.ledger.copies import NoRoomError
@@ -97,6 +98,9 @@ class Delivery:
         if self._record.is_remake and not self._record.target and not self._can_be_undone():
             self._give_up_remake("The original has gone or changed.")
             return
+        renamer = Renamer(self._hot_folder, self._record)
+        renamer.take_up()
+        self._journal.reload()
         try:
             publisher = Publisher(self._hot_folder, self._journal, self._outcome)
             superseded = publisher.publish(self._require_current, self._keep_findings)
@@ -109,6 +113,8 @@ class Delivery:
                 with self._ledger.transaction():
                     events.note_results(self._hot_folder, self._journal.reload())
             raise
+        with suppress(OSError):  # The result is there, and the name is tried again later.
+            renamer.rename(self._outcome.plan, self._outcome.token)
         with self._ledger.transaction():
             self._keep_findings()
             self._ledger.plans.set_applied(self._record.id, self._outcome.plan)
@@ -118,12 +124,9 @@ class Delivery:
             self._ledger.barcodes.set(self._record.id, {d.barcode for d in documents if d.barcode})
             record = self._journal.reload()
             events.note_results(self._hot_folder, record, awaits_originals=not record.is_remake)
-            names = [each.path.name for each in record.originals[1:]]
-            names += [each.path.name for each in record.delivered]
-            stem = record.path.stem
-            self._ledger.documents.add_search_words(
-                record, [n for n in names if not n.startswith(stem)]
-            )
+            self._ledger.documents.note_names(record)
+            is_named = renamer.is_through(self._outcome.plan)
+            self._ledger.chosen_names.rename_in(record.id, None if is_named else 0)
             taken = self._ledger.names.taken(record.id)
             gone = ", ".join(
                 printable(each.path.name) + (_TAKEN if each.path in taken else "")
@@ -215,7 +218,8 @@ class Delivery:
             self._tally("remade" if remake else "done")
             self._end("done", finished_at=time.time(), **changes)
             events.note_originals(self._hot_folder, self._record)
-            if self._ledger.plans.is_pending(self._record.id):
+            is_asked_for = any(each.again for each in self._journal.reload().delivered)
+            if is_asked_for or self._ledger.plans.is_pending(self._record.id):
                 self._ledger.states.requeue(self._record)
             spare = self._hot_folder.copies.unname_spare(self._record.id)
         self._hot_folder.copies.discard(*spare)
@@ -263,6 +267,8 @@ class Delivery:
                 undone = set(wanted.pages) - set(applied.pages)
                 self._ledger.reviews.reopen(record.id, (page.page for page in undone))
                 plans.want(record.id, applied)
+            for result in self._journal.reload().delivered:
+                self._ledger.results.update(result, again=False)
             self._end("done", note=f"could not be made again: {why}")
             events.note_results(self._hot_folder, self._journal.reload())
         log_lines.tell(self._hot_folder, self._record, "not-remade", self._record.note, WARNING)

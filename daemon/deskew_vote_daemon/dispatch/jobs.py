@@ -66,5 +66,5 @@ def _source(hot_folder: HotFolder, original: Original) -> Path:
 
 
 def _unchanged(record: Record, plan: Plan) -> tuple[int, ...]:
-    delivered = {result.pages for result in record.delivered}
+    delivered = {result.pages for result in record.delivered if not result.again}
     return tuple(n for n, each in enumerate(plan.delivered, 1) if each.kept in delivered)

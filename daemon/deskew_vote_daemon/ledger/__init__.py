@@ -6,6 +6,7 @@ Daemons on different inboxes may share one ledger, and so may `status` and `retr
 from pathlib import Path
 
 from deskew_vote_daemon.ledger.barcodes import Barcodes
+from deskew_vote_daemon.ledger.chosen_names import ChosenNames
 from deskew_vote_daemon.ledger.database import Database
 from deskew_vote_daemon.ledger.documents import Documents
 from deskew_vote_daemon.ledger.events import Events
@@ -33,6 +34,7 @@ class Ledger(Database):
         self.reviews = Reviews(self)
         self.plans = Plans(self, self.reviews)
         self.names = Names(self)
+        self.chosen_names = ChosenNames(self)
         self.barcodes = Barcodes(self)
         self.slips = Slips(self)
         self.published = Published(self)

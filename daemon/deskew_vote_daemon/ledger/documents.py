@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from deskew_vote_daemon.ledger.database import Database, as_path, as_row
+from deskew_vote_daemon.ledger.names import called, is_numbered
 from deskew_vote_daemon.ledger.originals import Original, Originals
 from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result, Results
 from deskew_vote_daemon.ledger.states import State, Step
@@ -52,6 +53,7 @@ class Record:
     results: tuple[Result, ...]
     group_doubt: str = ""
     tidied_at: float | None = None
+    is_superseded: bool = False
 
     @property
     def delivered(self) -> tuple[Result, ...]:
@@ -176,8 +178,12 @@ class Documents:
         self._database.change("documents", record.id, **columns)
         return replace(record, **changes)
 
-    def add_search_words(self, record: Record, names: list[str]) -> None:
+    def note_names(self, record: Record) -> None:
         """A document is also found by the names of its other originals and of its results."""
+        names = [each.path.name for each in record.originals[1:]]
+        names += [called(each, each.chosen) for each in record.delivered]
+        names = [name for name in names if searchable(name) != searchable(record.path.name)]
+        names = [name for name in names if not is_numbered(record.path, name)]
         words = dict.fromkeys(map(searchable, (str(record.path), *names)))
         self._database.change("documents", record.id, search="\n".join(words))
 

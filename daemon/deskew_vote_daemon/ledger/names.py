@@ -9,6 +9,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from deskew_vote_daemon.ledger.database import Database, as_path
@@ -52,7 +53,21 @@ class Names:
     def pass_on(self, document_id: int, successor_id: int) -> None:
         """The successor's pages are numbered anew, so it may use none of these names."""
         sql = "REPLACE INTO names SELECT ?, path, NULL, 1 FROM names WHERE document_id = ?"
-        self._database.write(sql, successor_id, document_id)
+        count = "(SELECT count(*) FROM originals WHERE document_id = ?{})".format
+        with self._database.transaction():
+            self._database.run(sql, successor_id, document_id)
+            # A successor that has lost one of the files lacks pages, so the earlier results stand.
+            sql = f"UPDATE documents SET successor = ?1 WHERE id = ?2 AND {count(1)} >= {count(2)}"
+            self._database.run(sql, successor_id, document_id)
+
+
+def called(result: Result, chosen: str) -> str:
+    """Return the name that a person knows a result by, which a file that has left may not have."""
+    if not chosen:
+        return result.name if result.chosen else result.path.name
+    wanted = f"{chosen}.pdf"
+    has_it = wanted in (result.path.name, _without_suffix(result.path.name))
+    return result.path.name if has_it else wanted
 
 
 def numbers(pages: Pages | None) -> frozenset[int]:
@@ -76,7 +91,7 @@ def heirs(
         ours = numbers(result.pages) & held
         for each in left:
             within = each.pages is None or (ours and ours <= numbers(each.pages))
-            if within and _is_named_alike(scan, result.name, each):
+            if within and _is_named_alike(scan, result, each):
                 found[result.number] = each
                 left.remove(each)
                 break
@@ -96,10 +111,13 @@ def candidates(
             yield name
 
 
-def expected(scan: Path, plan: Plan, earlier: Sequence[Result], used: Used) -> list[str]:
+def expected(
+    scan: Path, plan: Plan, earlier: Sequence[Result], used: Used, chosen: Mapping[int, str]
+) -> list[str]:
     """What the plan's documents will be called, if the outbox stays as it is."""
     usual = zip(result_names(scan, plan), plan.delivered, strict=True)
     new = [Result(n, name, each.kept, Path(), "", None) for n, (name, each) in enumerate(usual, 1)]
+    new = [replace(each, chosen=chosen.get(each.number, "")) for each in new]
     same = {each.number: old for each in new for old in earlier if old.pages == each.pages}
     changed = [each for each in new if each.number not in same]
     held = frozenset().union(*(numbers(each.pages) for each in earlier))
@@ -108,13 +126,17 @@ def expected(scan: Path, plan: Plan, earlier: Sequence[Result], used: Used) -> l
     for each in new:
         reserved = [other.name for other in changed if other is not each]
         fresh = next(candidates(scan, each.name, each.pages, used, reserved))
-        found.append(same[each.number].path.name if each.number in same else fresh)
+        fresh = f"{each.chosen}.pdf" if each.chosen else fresh
+        found.append(called(same[each.number], each.chosen) if each.number in same else fresh)
         used[searchable(found[-1])] = numbers(each.pages)
     return found
 
 
-def _is_named_alike(scan: Path, usual: str, earlier: Result) -> bool:
-    return usual == earlier.name or (is_numbered(scan, usual) and is_numbered(scan, earlier.name))
+def _is_named_alike(scan: Path, new: Result, earlier: Result) -> bool:
+    if new.chosen or earlier.chosen:
+        return new.chosen == earlier.chosen
+    numbered = is_numbered(scan, new.name) and is_numbered(scan, earlier.name)
+    return numbered or new.name == earlier.name
 
 
 def is_numbered(scan: Path, name: str) -> bool:

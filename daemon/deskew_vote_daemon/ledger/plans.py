@@ -54,7 +54,7 @@ class Plans:
     def forget(self, document_id: int) -> None:
         """The originals may have changed, so nothing that was known of their pages holds."""
         with self._database.transaction():
-            for table in ("plans", "reports", "reviews", "results"):
+            for table in ("plans", "reports", "reviews", "results", "chosen_names"):
                 self._database.run(f"DELETE FROM {table} WHERE document_id = ?", document_id)
             self._count_change(document_id)
 

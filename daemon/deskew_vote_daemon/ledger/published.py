@@ -20,6 +20,7 @@ class PublishedResult:
     sha256: str
     pages: tuple[int, ...] | None
     originals: int
+    is_repeated: bool = False
 
 
 class Published:
@@ -32,6 +33,11 @@ class Published:
             as_row(PublishedResult, row, pages=row["pages"] and tuple(json.loads(row["pages"])))
             for row in self._database.all(sql, document_id)
         ]
+
+    def note_repeat(self, document_id: int, path: Path) -> None:
+        """A file has been delivered to a path of which the receivers may have been told before."""
+        sql = "UPDATE published SET is_repeated = 1 WHERE document_id = ? AND path = ?"
+        self._database.write(sql, document_id, path)
 
     def set(self, document_id: int, results: Iterable[PublishedResult]) -> None:
         with self._database.transaction():

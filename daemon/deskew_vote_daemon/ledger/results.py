@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from pydantic import TypeAdapter
 
 from deskew_vote_daemon.ledger.database import Database, as_path
+from deskew_vote_daemon.system.identity import Fingerprint
 from ocrmypdf_deskew_vote.stack.names import result_names
 from ocrmypdf_deskew_vote.stack.plan import PlannedPage
 
@@ -30,6 +32,11 @@ class Result:
     id: int = 0
     fields: Mapping[str, str] = field(default_factory=dict)
     """The values for its name, such as `date`, if the inbox names or hands on its results."""
+    chosen: str = ""
+    new_path: Path | None = None
+    written: Fingerprint | None = None
+    again: bool = False
+    """`schema` explains these four."""
 
 
 class Results:
@@ -48,13 +55,18 @@ class Results:
                 token=row["token"],
                 id=row["id"],
                 fields=json.loads(row["fields"]),
+                chosen=row["chosen"],
+                new_path=as_path(row["new_path"]) if row["new_path"] else None,
+                written=Fingerprint.parse(row["written"]) if row["written"] else None,
+                again=bool(row["again"]),
             )
             for row in self._database.all(sql, document_id)
         )
 
-    def add(self, document_id: int, result: Result) -> None:
+    def add(self, document_id: int, result: Result) -> Result:
+        """Return the result with the id of its new row."""
         pages = result.pages and _PAGES.dump_json(result.pages, exclude_defaults=True).decode()
-        self._database.insert(
+        result_id = self._database.insert(
             "results",
             document_id=document_id,
             number=result.number,
@@ -64,7 +76,14 @@ class Results:
             sha256=result.sha256,
             token=result.token,
             fields=json.dumps(dict(result.fields)),
+            chosen=result.chosen,
+            written=result.written,
         )
+        return replace(result, id=result_id)
+
+    def update(self, result: Result, **changes: Any) -> Result:
+        self._database.change("results", result.id, **changes)
+        return replace(result, **changes)
 
     def has(self, digest: str) -> bool:
         """Whether any document's result has this content."""

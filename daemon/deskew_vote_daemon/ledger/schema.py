@@ -351,5 +351,73 @@ WHEN OLD.grown_from IS NOT NULL AND NEW.grown_from IS NULL BEGIN
 END
 """
 
-MIGRATIONS: tuple[str, ...] = (_VERSION_1, _VERSION_2, _VERSION_3, _VERSION_4, _VERSION_5)
+_VERSION_6 = """
+CREATE TABLE chosen_names (             -- what people have called the scan's documents
+    document_id INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    name TEXT NOT NULL,
+    pages TEXT NOT NULL                 -- the numbers of the pages that it was given to
+);
+CREATE INDEX chosen_for ON chosen_names (document_id);
+-- When delivery should give the results their chosen names.
+ALTER TABLE documents ADD COLUMN rename_at REAL;
+CREATE INDEX renames ON documents (inbox_id, rename_at) WHERE rename_at IS NOT NULL;
+-- The chosen name that delivery has dealt with.
+ALTER TABLE results ADD COLUMN chosen TEXT NOT NULL DEFAULT '';
+-- The journal of a renaming: the path that the file is being given.
+ALTER TABLE results ADD COLUMN new_path BLOB;
+-- The fingerprint of the file at `path`, which spares reading it to see that it is there.
+ALTER TABLE results ADD COLUMN written TEXT;
+-- A person has asked for it to be made and delivered again.
+ALTER TABLE results ADD COLUMN again INTEGER NOT NULL DEFAULT 0;
+-- A file has been delivered to the same path since, which is news even with the same bytes.
+ALTER TABLE published ADD COLUMN is_repeated INTEGER NOT NULL DEFAULT 0;
+DROP TRIGGER original_grown;
+CREATE TRIGGER original_grown AFTER UPDATE OF grown_from ON originals
+WHEN OLD.grown_from IS NOT NULL AND NEW.grown_from IS NULL BEGIN
+    INSERT INTO published (document_id, event_id, path, sha256, originals)
+    SELECT NEW.document_id, event_id, path, sha256, originals
+    FROM published WHERE document_id != NEW.document_id
+        AND document_id = (SELECT document_id FROM originals WHERE id = OLD.grown_from);
+END;
+
+-- The document that a longer version of the scan has become, and whether it is delivered.
+ALTER TABLE documents ADD COLUMN successor INTEGER;
+ALTER TABLE documents ADD COLUMN is_superseded INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX successors ON documents (successor) WHERE successor IS NOT NULL;
+UPDATE documents SET successor = (
+    SELECT min(later.id) FROM documents AS later INDEXED BY superseding
+    WHERE later.supersedes != '' AND later.id > documents.id
+        AND later.inbox_id = documents.inbox_id AND later.path = documents.path
+        AND (SELECT count(*) FROM originals WHERE document_id = later.id)
+            >= (SELECT count(*) FROM originals WHERE document_id = documents.id)
+) WHERE note LIKE 'superseded, as the original changed%';
+UPDATE documents SET is_superseded = 1
+WHERE successor IN (SELECT document_id FROM results);
+
+CREATE TABLE entries (                  -- the results that can be found
+    result_id INTEGER PRIMARY KEY REFERENCES results ON DELETE CASCADE,
+    inbox_id INTEGER NOT NULL,
+    found_at REAL NOT NULL,             -- of its scan
+    holds TEXT NOT NULL                 -- what `words` has of it: 'nothing', 'names' or 'text'
+);
+CREATE INDEX holding ON entries (inbox_id, holds);
+INSERT INTO entries SELECT results.id, inbox_id, found_at, 'nothing'
+    FROM results JOIN documents ON documents.id = document_id WHERE number AND NOT is_superseded;
+-- Its rowid is the result's id. words.py makes the first two columns of the names and of `text`.
+CREATE VIRTUAL TABLE words USING fts5 (names, body, text UNINDEXED, tokenize = ascii, prefix = 3);
+CREATE TRIGGER entry_dropped AFTER DELETE ON entries BEGIN
+    DELETE FROM words WHERE rowid = OLD.result_id;
+END;
+-- Text was cleared from `words`, whose segments must be merged before it has left the file.
+ALTER TABLE inboxes ADD COLUMN has_traces INTEGER NOT NULL DEFAULT 0
+"""
+
+MIGRATIONS: tuple[str, ...] = (
+    _VERSION_1,
+    _VERSION_2,
+    _VERSION_3,
+    _VERSION_4,
+    _VERSION_5,
+    _VERSION_6,
+)
 """Script n takes a ledger from version n to version n + 1. An empty file has version 0."""

@@ -6,20 +6,34 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from deskew_vote_daemon.config.model import Inbox
+from deskew_vote_daemon.delivery.renaming import rename_results
 from deskew_vote_daemon.delivery.retry import retry
 from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.chosen_names import followed, page_numbers
 from deskew_vote_daemon.ledger.documents import Record
+from deskew_vote_daemon.ledger.hot_folder import HotFolder
+from deskew_vote_daemon.ledger.names import called
 from deskew_vote_daemon.review import files
 from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, PageChange, PageEdit
+from deskew_vote_daemon.review.naming import checked_name, names_after
 from deskew_vote_daemon.review.queries import Queries
-from deskew_vote_daemon.review.scan_view import GONE, scan_view, why_locked
+from deskew_vote_daemon.review.scan_view import InOutbox, scan_view, why_locked
 from deskew_vote_daemon.review.views import PageSource, Scan
-from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError
+from deskew_vote_daemon.system.errors import (
+    ConflictError,
+    InvalidError,
+    RefusedError,
+    SurroundingsError,
+    describe,
+)
+from deskew_vote_daemon.system.text import printable
 from ocrmypdf_deskew_vote import Report
 from ocrmypdf_deskew_vote.stack.plan import Plan
 
 _GATHERING_SECONDS = 1.5
 """A remake waits this long, so that one job takes a quick run of decisions."""
+_RENAMING_SECONDS = 5
+"""Delivery leaves a renaming to the request that asked for it for so long."""
 _CONFLICT = "Someone else has changed this scan since you opened it. Nothing of yours was applied."
 
 
@@ -44,8 +58,16 @@ class Review(Queries):
         # The revision was read first, so a change in between makes a conflict and no loss.
         editor, reviews = self._editor(record), self.review_pages(record.id)
         pending, intact = self._ledger.plans.is_pending(record.id), files.has_originals(record)
-        used = self._ledger.names.used(record.id)
-        view = scan_view(record, editor, reviews, pending=pending, has_originals=intact, used=used)
+        naming = self._inboxes[record.inbox_id].naming
+        outbox = InOutbox(
+            self._files(record),
+            self._ledger.names.used(record.id),
+            self._ledger.chosen_names.by_result(record.id, editor.plan if editor else None),
+            names_from_text=bool(naming and naming.has_templates),
+        )
+        view = scan_view(
+            record, editor, reviews, pending=pending, has_originals=intact, outbox=outbox
+        )
         return replace(view, locked=files.EXPIRED) if record.has_expired else view
 
     def why_removed(self, document_id: int) -> str:
@@ -131,13 +153,56 @@ class Review(Queries):
 
         The pages that are changed or `checked` leave the review queue. True if a job follows.
         """
-        self._change(
-            document_id, revision, lambda e: e.with_documents(documents), checked, at_once=True
-        )
+        before = self.scan(document_id) if any(e.name is not None for e in documents) else None
+
+        def arranged(editor: Editor) -> Plan:
+            plan = editor.with_documents(documents)
+            self._choose_names(document_id, editor.plan, plan, documents, before)
+            return plan
+
+        self._change(document_id, revision, arranged, checked, at_once=True)
         record = self._require(document_id)
+        if before and record.state == "done":
+            self._rename(record)
         if record.state in ("failed", "dismissed"):
             retry(self._ledger, self._inboxes[record.inbox_id].path, record, keep_plan=True)
         return record.state != "done"
+
+    def name(self, document_id: int, number: int, typed: str) -> str:
+        """Name a result, or a document of a held scan, and return what it is called now.
+
+        A file in the outbox is renamed at once, unless its scan is being made again.
+        """
+        name, ledger = checked_name(typed), self._ledger
+        with ledger.transaction():
+            record, plan = self._require(document_id), ledger.plans.wanted(document_id)
+            index = _place_in(plan, record, number)
+            chosen = ledger.chosen_names.of(record.id, plan)
+            ledger.chosen_names.set(record.id, plan, [*chosen[:index], name, *chosen[index + 1 :]])
+            self._note_renaming(record)
+        self._rename(record)
+        now = (each for each in self._require(document_id).delivered if each.number == number)
+        return next((printable(called(each, name)) for each in now), f"{name}.pdf")
+
+    def deliver(self, document_id: int, number: int) -> None:
+        """Make a result that has left the outbox again, from the original."""
+        record = self._require(document_id)
+        result = next((each for each in record.delivered if each.number == number), None)
+        if result is None:
+            raise RefusedError("That document has not been delivered yet.")
+        if files.is_in_outbox(result):
+            raise RefusedError(f"{printable(result.path.name)} is still in the outbox.")
+        if why := files.why_not_again(record):  # No share is asked under the lock.
+            raise RefusedError(why)
+        with self._ledger.transaction():
+            record = self._require(document_id)
+            if not record.names_all_originals:  # `keep_days` has come between.
+                raise RefusedError(files.EXPIRED)
+            if (result.id, result.path) not in ((e.id, e.path) for e in record.delivered):
+                raise RefusedError("That result has just been changed. Look at it again.")
+            self._ledger.results.update(result, again=True)
+            if record.state == "done":  # One that is under way is looked at when it is delivered.
+                self._ledger.states.requeue(record)
 
     def release(self, document_id: int) -> None:
         """Deliver a held document now. Its undecided pages stay in the review queue."""
@@ -180,7 +245,7 @@ class Review(Queries):
             plan = edit(editor)
             intact = intact and record.names_all_originals  # `keep_days` may have come between.
             if not intact and (record.state != "done" or plan != ledger.plans.applied(record.id)):
-                raise RefusedError(files.EXPIRED if record.has_expired else GONE)
+                raise RefusedError(files.EXPIRED if record.has_expired else files.GONE)
             decided = editor.answered_in(plan) | set(checked)
             if unknown := decided - {page.page for page in plan.pages}:
                 raise InvalidError(f"The scan has no page {min(unknown)}.")
@@ -198,6 +263,46 @@ class Review(Queries):
                 ledger.states.requeue(record)
         return editor
 
+    def _choose_names(
+        self,
+        document_id: int,
+        old: Plan,
+        new: Plan,
+        edits: Sequence[DocumentEdit],
+        before: Scan | None,
+    ) -> None:
+        chosen = self._ledger.chosen_names
+        if before or chosen.any(document_id):
+            shown = zip(
+                before.documents if before else (), chosen.of(document_id, old), strict=False
+            )
+            record = self._require(document_id)
+            usual = (each.name for each in record.delivered)
+            chosen.set(
+                document_id, new, names_after(edits, chosen.of(document_id, new), shown, usual)
+            )
+            self._note_renaming(record)
+
+    def _note_renaming(self, record: Record) -> None:
+        seconds = _RENAMING_SECONDS if record.state == "done" else 0
+        self._ledger.chosen_names.rename_in(record.id, seconds)
+
+    def _rename(self, record: Record) -> None:
+        """Rename the scan's files now. Delivery takes over if that fails, or after a kill."""
+        if record.state != "done":
+            return
+        ledger, inbox_id = self._ledger, record.inbox_id
+        hot_folder = HotFolder(
+            ledger, inbox_id, self._inboxes[inbox_id], ledger.work_folder(inbox_id)
+        )
+        try:
+            rename_results(hot_folder, record.id)
+        except (OSError, SurroundingsError) as error:
+            raise RefusedError(
+                f"The name is saved, but the file cannot be renamed yet: {describe(error)}. "
+                "That is tried again every minute."
+            ) from None
+
     def _editor(self, record: Record) -> Editor | None:
         plans = self._ledger.plans
         wanted = plans.wanted(record.id)
@@ -208,3 +313,17 @@ class Review(Queries):
         if record is None:
             raise RefusedError("There is no such document.")
         return record
+
+
+def _place_in(plan: Plan | None, record: Record, number: int) -> int:
+    """Return the index of the plan's document that a result is, or that it is about to become."""
+    if record.delivered:
+        result = next((each for each in record.delivered if each.number == number), None)
+        pages = [page.page for page in result.pages or ()] or [1] if result else []
+    else:
+        kept = [each.kept for each in plan.delivered] if plan else []
+        pages = [page.page for page in kept[number - 1]] if 1 <= number <= len(kept) else []
+    marks = followed([("it", pages)], page_numbers(plan))
+    if "it" not in marks:
+        raise RefusedError(f"The scan has no document {number} now. Look at it again.")
+    return marks.index("it")

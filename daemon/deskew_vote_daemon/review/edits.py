@@ -36,6 +36,8 @@ class PageEdit(PageChange):
 
 class DocumentEdit(BaseModel):
     pages: list[PageEdit] = Field(fail_fast=True)
+    name: str | None = None
+    """None leaves a chosen name with its pages, and an empty text gives the usual name back."""
 
 
 class Editor:

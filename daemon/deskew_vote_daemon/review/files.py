@@ -6,9 +6,11 @@ from pathlib import Path
 
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.originals import Original
+from deskew_vote_daemon.ledger.results import Result
 from deskew_vote_daemon.system.identity import Fingerprint, fingerprint, sha256
 
 EXPIRED = "The original is no longer kept, as the scan is older than keep_days."
+GONE = "The original has gone or changed, so the document cannot be made again."
 
 
 def original_file(original: Original) -> Path | None:
@@ -23,6 +25,21 @@ def has_originals(record: Record) -> bool:
 def result_file(record: Record, number: int) -> Path | None:
     found = (_intact(each.path, each.sha256) for each in record.delivered if each.number == number)
     return next(filter(None, found), None)
+
+
+def is_in_outbox(result: Result) -> bool:
+    return _intact(result.path, result.sha256, result.written) is not None
+
+
+def why_not_again(record: Record) -> str:
+    """Return why the scan's results cannot be made again, or nothing if they can."""
+    if record.is_superseded:
+        return "A longer version of this scan has been delivered, and takes its place."
+    if record.state in ("failed", "dismissed"):
+        return "That scan has failed. Retry it to have its results."
+    if record.has_expired:
+        return EXPIRED
+    return "" if has_originals(record) else GONE
 
 
 def original_of_page(originals: Iterable[Original], page: int) -> tuple[Original, int] | None:

@@ -19,10 +19,12 @@ from deskew_vote_daemon.review.views import (
     Listing,
     Problem,
     Reason,
+    ResultFile,
     ReviewPage,
     Suggestion,
     Totals,
 )
+from deskew_vote_daemon.review.whereabouts import Whereabouts
 from deskew_vote_daemon.system.locks import is_held
 from deskew_vote_daemon.system.text import printable, searchable
 from ocrmypdf_deskew_vote.stack.plan import PlannedPage
@@ -40,6 +42,7 @@ class Queries:
     def __init__(self, ledger: Ledger, inbox_ids: Iterable[int]) -> None:
         self._ledger = ledger
         self._ids = tuple(inbox_ids)
+        self._whereabouts = Whereabouts()
         # The plus keeps SQLite on the index that gives the order.
         self._ours = f"+inbox_id IN ({', '.join(str(int(each)) for each in self._ids or [0])})"
 
@@ -97,7 +100,8 @@ class Queries:
         if record is None:
             return None
         reviews = self._ledger.reviews
-        return _document(record, reviews.undecided(record.id), reviews.questions(record.id))
+        counts = reviews.undecided(record.id), reviews.questions(record.id)
+        return _document(record, *counts, self._files(record))
 
     def review_queue(self, *, offset: int = 0, limit: int = 50) -> Listing[ReviewPage]:
         """The open questions, the likeliest faults first and then the least confident."""
@@ -145,6 +149,13 @@ class Queries:
         return tuple(
             _review_page(row, planned.get(row["page"]), others[row["page"]]) for row in rows
         )
+
+    def _files(self, record: Record) -> tuple[ResultFile, ...]:
+        chosen, plans = self._ledger.chosen_names, self._ledger.plans
+        names = (
+            chosen.by_result(record.id, plans.applied(record.id)) if chosen.any(record.id) else {}
+        )
+        return self._whereabouts.of(record, names)
 
     def _record(self, document_id: int) -> Record | None:
         record = self._ledger.documents.get(document_id)
@@ -212,7 +223,9 @@ def _totals(inbox: str, tallies: dict[str, float]) -> Totals:
     return Totals(inbox, done, failed, remade, decisions, tallies.get("total:seconds", 0), pages)
 
 
-def _document(record: Record, to_review: int, questions: int) -> Document:
+def _document(
+    record: Record, to_review: int, questions: int, files: tuple[ResultFile, ...]
+) -> Document:
     results = tuple(printable(result.path) for result in record.delivered)
     originals = tuple(
         filter(None, (printable(o.location or o.copy or "") for o in record.originals))
@@ -242,6 +255,7 @@ def _document(record: Record, to_review: int, questions: int) -> Document:
         revision=record.revision,
         is_duplex=any(each.is_back for each in record.originals)
         and all(each.pages for each in record.originals),
+        files=files,
     )
 
 

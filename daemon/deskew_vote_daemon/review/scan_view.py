@@ -1,15 +1,25 @@
 """A plan as a person sees it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.review.edits import Editor
-from deskew_vote_daemon.review.views import ReviewPage, Scan, ScanDocument, ScanPage
+from deskew_vote_daemon.review.files import GONE
+from deskew_vote_daemon.review.views import ResultFile, ReviewPage, Scan, ScanDocument, ScanPage
 from deskew_vote_daemon.system.text import printable
 from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedPage
 
-GONE = "The original has gone or changed, so the document cannot be made again."
+
+class InOutbox(NamedTuple):
+    """What decides how a scan's documents are called, and where their results are."""
+
+    files: tuple[ResultFile, ...]
+    used: names.Used
+    chosen: Mapping[int, str]
+    """The chosen names, by the numbers that the wanted plan gives its results."""
+    names_from_text: bool
 
 
 def scan_view(
@@ -19,7 +29,7 @@ def scan_view(
     *,
     pending: bool,
     has_originals: bool,
-    used: names.Used | None = None,
+    outbox: InOutbox,
 ) -> Scan:
     locked = "" if editor and has_originals else why_locked(record, editor)
     if editor is None and record.state == "done" and record.pages:  # It can still be looked at.
@@ -35,7 +45,7 @@ def scan_view(
         revision=record.revision,
         pending=pending,
         locked=locked,
-        documents=_documents(record, editor, reviews, pending, used or {}) if editor else (),
+        documents=_documents(record, editor, reviews, pending, outbox) if editor else (),
     )
 
 
@@ -50,7 +60,7 @@ def why_locked(record: Record, editor: Editor | None) -> str:
 
 
 def _documents(
-    record: Record, editor: Editor, reviews: Iterable[ReviewPage], pending: bool, used: names.Used
+    record: Record, editor: Editor, reviews: Iterable[ReviewPage], pending: bool, outbox: InOutbox
 ) -> tuple[ScanDocument, ...]:
     undecided = {each.page: each for each in reviews if each.decision is None}
     fronts = sum(each.pages or 0 for each in record.originals if not each.is_back)
@@ -68,18 +78,31 @@ def _documents(
             suggestion=review.suggestion if review else None,
         )
 
-    expected = iter(names.expected(record.path, editor.plan, record.delivered, used))
+    files = {each.number: each for each in outbox.files}
+    expected = names.expected(
+        record.path, editor.plan, record.delivered, outbox.used, outbox.chosen
+    )
+    numbered = enumerate(expected, 1)
     results = {result.pages: result for result in record.delivered}
     documents = []
     for document in editor.plan.documents:
         # A result from version 1 of the ledger does not say which pages it has.
         result = results.get(document.kept) or (None if pending else results.get(None))
-        name = next(expected) if document.kept else ""
+        number, name = next(numbered) if document.kept else (0, "")
+        chosen, file = outbox.chosen.get(number, ""), files.get(result.number) if result else None
+        if result:
+            name = names.called(result, chosen)
+        elif outbox.names_from_text and not chosen:
+            name = ""
         documents.append(
             ScanDocument(
-                name=printable(result.path.name if result and not pending else name),
+                name=printable(name),
                 result=result.number if result else None,
                 pages=tuple(map(shown, document.pages)),
+                is_named=bool(chosen),
+                in_outbox=bool(file and file.in_outbox),
+                can_deliver=bool(file and file.can_deliver),
+                is_coming=bool(file and file.is_coming),
             )
         )
     return tuple(documents)

@@ -96,6 +96,23 @@ class Totals:
 
 
 @dataclass(frozen=True)
+class ResultFile:
+    """One of a scan's results, and where it is now."""
+
+    number: int
+    name: str
+    is_named: bool
+    """A person has chosen the name."""
+    pages: int | None
+    in_outbox: bool
+    """It is still where it was delivered, and unchanged."""
+    can_deliver: bool
+    """It has left the outbox, and can be made again."""
+    is_coming: bool
+    """It is being made again, because a person has asked for it."""
+
+
+@dataclass(frozen=True)
 class Document:
     """Times are seconds since the epoch. Paths are for showing, not for opening."""
 
@@ -131,6 +148,8 @@ class Document:
     """Counts the changes of its plan."""
     is_duplex: bool
     """Its fronts and backs were read, and can be paired up."""
+    files: tuple[ResultFile, ...] = ()
+    """More about each of the `results`."""
 
 
 @dataclass(frozen=True)
@@ -211,10 +230,15 @@ class ScanPage:
 @dataclass(frozen=True)
 class ScanDocument:
     name: str
-    """Of its result. Nothing if all its pages are dropped."""
+    """Of its result. Nothing if all its pages are dropped, or its text has yet to name it."""
     result: int | None
     """The number of its result, if that is delivered with these very pages."""
     pages: tuple[ScanPage, ...]
+    is_named: bool = False
+    in_outbox: bool = False
+    can_deliver: bool = False
+    is_coming: bool = False
+    """These four as in `ResultFile`."""
 
 
 @dataclass(frozen=True)

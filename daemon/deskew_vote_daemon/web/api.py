@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from flask import Blueprint, Response, abort, request
+from pydantic import BaseModel, ValidationError
 
 from deskew_vote_daemon.web import bodies, downloads
 from deskew_vote_daemon.web.context import (
@@ -22,7 +23,12 @@ blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
 Json = dict[str, Any]
 MAX_LIMIT = 200
 _DOCUMENT = "/documents/<int:document_id>"
+_RESULT = f"{_DOCUMENT}/results/<int:number>"
 _PAGE = f"{_DOCUMENT}/pages/<int:page>"
+
+
+class _Name(BaseModel):
+    name: str
 
 
 @blueprint.get("/status")
@@ -68,12 +74,29 @@ def apply(document_id: int) -> Json:
 
 
 @blueprint.get(f"{_DOCUMENT}/result")
-@blueprint.get(f"{_DOCUMENT}/results/<int:number>")
+@blueprint.get(_RESULT)
 def result(document_id: int, number: int = 1) -> Response:
-    results = document_or_404(document_id).results
-    if not 1 <= number <= len(results):
-        abort(404, f"This document has no result {number if results else 'yet'}.")
+    _require_result(document_id, number)
     return downloads.show_result(review().result_path(document_id, number))
+
+
+@blueprint.post(f"{_RESULT}/name")
+def name(document_id: int, number: int) -> Json:
+    """A held scan has no results yet, so there the number counts the documents that it will be."""
+    found = document_or_404(document_id)
+    count = len(found.results) or sum(
+        any(not page.dropped for page in each.pages) for each in scan_or_404(document_id).documents
+    )
+    if not 1 <= number <= count:
+        abort(404, f"This document has no result {number if count else 'yet'}.")
+    return {"name": review().name(document_id, number, _typed_name())}
+
+
+@blueprint.post(f"{_RESULT}/deliver")
+def deliver(document_id: int, number: int) -> Json:
+    _require_result(document_id, number)
+    review().deliver(document_id, number)
+    return {"queued": True}
 
 
 @blueprint.get(f"{_DOCUMENT}/original")
@@ -129,11 +152,24 @@ def decide(document_id: int, page: int) -> Json:
     return {"remake": review().decide(document_id, page, **dict(bodies.read(bodies.Decision)))}
 
 
+def _require_result(document_id: int, number: int) -> None:
+    results = document_or_404(document_id).results
+    if not 1 <= number <= len(results):
+        abort(404, f"This document has no result {number if results else 'yet'}.")
+
+
 def _picture(document_id: int, page: int, side: int) -> Response:
     if (source := review().page_source(document_id, page)) is None:
         page_or_404(document_id, page)
         abort(410, "The original has gone or changed.")
     return Response(previews().of(source, side), mimetype="image/jpeg")
+
+
+def _typed_name() -> str:
+    try:
+        return _Name.model_validate_json(request.get_data()).name
+    except ValidationError:
+        abort(400, 'The body gives no name as text. Send JSON such as {"name": "Lease"}.')
 
 
 def _stretch() -> dict[str, int]:
