@@ -190,6 +190,13 @@ def _add_inbox(group: argparse._ActionsContainer) -> None:
         metavar="DAYS",
         help="remove the originals that were put away longer ago (default: keep all)",
     )
+    add(
+        "--no-index",
+        dest="index",
+        action="store_false",
+        default=None,
+        help="keep no text of the results for searching, and clear what is kept",
+    )
 
 
 def _add_stack(group: argparse._ActionsContainer) -> None:

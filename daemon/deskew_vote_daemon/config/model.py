@@ -154,6 +154,7 @@ class Inbox(_Table):
     webhook_secret_file: Location | None = None
     hand_on_timeout: float = Field(default=60, gt=0, le=24 * 3600)
     keep_days: float | None = Field(default=None, gt=0)
+    index: bool = True
     ocr: dict[str, Any] = {}
     deskew: Settings = Field(default=Settings(), validate_default=True)
     stack: Stack = Stack()

@@ -14,7 +14,7 @@ from ocrmypdf_deskew_vote.model.spelling import plain
 _INBOX_FLAGS = (
     *("path", "outbox", "settle", "patience", "rescan", "events"),
     *("layout", "originals", "archive", "hold_for_review"),
-    *("name", "date_order", "webhook", "keep_days"),
+    *("name", "date_order", "webhook", "keep_days", "index"),
 )
 _READING_FLAGS = ("enhance", "second_reader")
 _STACK_FLAGS = (

@@ -59,6 +59,10 @@ class Deliverer(Loop):
         undelivered = self._documents.undelivered(self._hot_folder.id, stuck_too=not self._has_room)
         return undelivered < _MOST_UNDELIVERED
 
+    def is_ready(self) -> bool:
+        """Whether the inbox and the outbox were there when it last looked."""
+        return self._ready
+
     @property
     def has_work(self) -> bool:
         due = self._ready and self._documents.next_due(self._hot_folder.id, "delivering")

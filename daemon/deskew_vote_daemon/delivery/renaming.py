@@ -6,6 +6,7 @@ new path is noted in the result's row first, so that a restart can tell whether 
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from deskew_vote_daemon.delivery import events, log_lines
@@ -119,7 +120,10 @@ class Renamer:
     def _note_named(self, result: Result, chosen: str) -> None:
         with self._ledger.transaction():
             self._ledger.results.update(result, chosen=chosen, new_path=None)
-            self._ledger.documents.note_names(self.reload())
+            record = self.reload()
+            self._ledger.documents.note_names(record)
+            only = tuple(each for each in record.delivered if each.id == result.id)
+            self._ledger.index.set_names(replace(record, results=only))
 
 
 def _file_name(result: Result, chosen: str) -> str:

@@ -9,8 +9,10 @@ from deskew_vote_daemon.config.model import DROPPED
 from deskew_vote_daemon.delivery.outbox import is_emptied, is_intact, outside_inboxes, subfolder
 from deskew_vote_daemon.delivery.placement import Journal
 from deskew_vote_daemon.job.messages import Outcome, made_file
+from deskew_vote_daemon.job.texts import left_texts
 from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
+from deskew_vote_daemon.ledger.index import Text
 from deskew_vote_daemon.ledger.results import DROPPED_PAGES, Result
 from deskew_vote_daemon.system import durable, naming
 from deskew_vote_daemon.system.identity import fingerprint
@@ -54,6 +56,8 @@ class Publisher:
         heirs = names.heirs(self._journal.record.path, to_do, self._earlier, self._held_before())
         replacing = {n for n, earlier in heirs.items() if is_intact(earlier)}
         first = not self._journal.record.results
+        made_folder, token = self._hot_folder.made_folder, self._outcome.token
+        texts = left_texts(made_folder, token) if self._inbox.index else {}
         for result in self._earlier:
             if naming.is_free(result.path):
                 self._ledger.names.set_taken(self._journal.record.id, result)
@@ -66,8 +70,10 @@ class Publisher:
             # If its name was taken, it may be free once the earlier results have gone.
             chosen = result.chosen if path.name == f"{result.chosen}.pdf" else ""
             earlier = next((each for each in self._earlier if each.path == path), None)
+            placed = replace(result, path=path, chosen=chosen, written=written)
+            text = Text.of(texts[result.number]) if result.number in texts else None
             with self._ledger.transaction():
-                self._record(replace(result, path=path, chosen=chosen, written=written), earlier)
+                self._record(placed, text, earlier)
                 self._journal.note(target=None)
                 if first:
                     with_first()
@@ -115,10 +121,11 @@ class Publisher:
                 self._current[result.number] = kept
                 self._earlier.remove(same)
 
-    def _record(self, result: Result, instead_of: Result | None) -> None:
+    def _record(self, result: Result, text: Text | None, instead_of: Result | None) -> None:
         result = self._ledger.results.add(self._journal.record.id, result)
         if result.number != DROPPED_PAGES:
             self._ledger.names.add(self._journal.record.id, result)
+            self._ledger.index.add(self._journal.record, result, text)
             self._ledger.published.note_repeat(self._journal.record.id, result.path)
         self._current[result.number] = result
         if instead_of:

@@ -125,6 +125,7 @@ class Delivery:
             record = self._journal.reload()
             events.note_results(self._hot_folder, record, awaits_originals=not record.is_remake)
             self._ledger.documents.note_names(record)
+            self._ledger.index.supersede(record.id)
             is_named = renamer.is_through(self._outcome.plan)
             self._ledger.chosen_names.rename_in(record.id, None if is_named else 0)
             taken = self._ledger.names.taken(record.id)

@@ -67,6 +67,7 @@ class Tidier(Loop):
             self._try(self._round.popleft())
         if self._round:
             return 0
+        self._ledger.index.remove_traces(self._hot_folder.id)
         self.is_through = True
         return self._pause()
 

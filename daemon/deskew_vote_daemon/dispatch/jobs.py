@@ -43,6 +43,7 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
         keep_dropped=inbox.originals == "delete" and not record.is_remake,
         names=tuple(each.path for each in record.originals),
         arrived=date.fromtimestamp(record.found_at),
+        with_texts=inbox.index,
     )
 
 

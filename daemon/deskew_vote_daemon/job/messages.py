@@ -101,6 +101,8 @@ class Job(_Message):
     naming: Naming | None = None
     arrived: date | None = None
     """The day on which the watcher found the scan, by the watcher's clock."""
+    with_texts: bool = False
+    """Leave the text of the PDFs beside them, for the index."""
 
     def name_of(self, index: int) -> str:
         return (self.names[index] if self.names else self.sources[index].path).name

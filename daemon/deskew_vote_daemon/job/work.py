@@ -9,6 +9,7 @@ from deskew_vote_daemon.job import checks, failures
 from deskew_vote_daemon.job.messages import Job, Outcome, made_file, remove_made_files
 from deskew_vote_daemon.job.originals import Learn, Originals, take_copies
 from deskew_vote_daemon.job.request import request_for
+from deskew_vote_daemon.job.texts import leave_texts
 from deskew_vote_daemon.system.durable import copy
 from deskew_vote_daemon.system.errors import SurroundingsError
 from ocrmypdf_deskew_vote.model.errors import CollationError, ScanError
@@ -63,6 +64,8 @@ def run_job(job: Job, scratch: Path, cores: int, counted: Callable[[int], None])
 def _hand_over(job: Job, files: dict[int, Path], **more: Any) -> Outcome:
     try:
         results = {n: copy(file, made_file(job.folder, job.token, n)) for n, file in files.items()}
+        if job.with_texts:
+            leave_texts(job.folder, job.token, files)
     except OSError as error:
         remove_made_files(job.folder, job.token)
         raise SurroundingsError(f"cannot write to {job.folder}: {error.strerror}") from None

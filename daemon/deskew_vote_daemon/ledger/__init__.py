@@ -11,6 +11,7 @@ from deskew_vote_daemon.ledger.database import Database
 from deskew_vote_daemon.ledger.documents import Documents
 from deskew_vote_daemon.ledger.events import Events
 from deskew_vote_daemon.ledger.inboxes import Inboxes
+from deskew_vote_daemon.ledger.index import Index
 from deskew_vote_daemon.ledger.names import Names
 from deskew_vote_daemon.ledger.originals import Originals
 from deskew_vote_daemon.ledger.plans import Plans
@@ -35,6 +36,7 @@ class Ledger(Database):
         self.plans = Plans(self, self.reviews)
         self.names = Names(self)
         self.chosen_names = ChosenNames(self)
+        self.index = Index(self)
         self.barcodes = Barcodes(self)
         self.slips = Slips(self)
         self.published = Published(self)

@@ -105,4 +105,5 @@ class Expiry:
                 self._ledger.originals.update(original, hidden=None)
             for result in now.dropped_pages:
                 self._ledger.results.drop(result)
+            self._ledger.index.clear_scan(now)
             self._ledger.documents.update(now, tidied_at=time.time())

@@ -18,7 +18,7 @@ from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, Page
 from deskew_vote_daemon.review.naming import checked_name, names_after
 from deskew_vote_daemon.review.queries import Queries
 from deskew_vote_daemon.review.scan_view import InOutbox, scan_view, why_locked
-from deskew_vote_daemon.review.views import PageSource, Scan
+from deskew_vote_daemon.review.views import PageSource, Scan, SearchedInbox
 from deskew_vote_daemon.system.errors import (
     ConflictError,
     InvalidError,
@@ -28,7 +28,7 @@ from deskew_vote_daemon.system.errors import (
 )
 from deskew_vote_daemon.system.text import printable
 from ocrmypdf_deskew_vote import Report
-from ocrmypdf_deskew_vote.stack.plan import Plan
+from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedPage
 
 _GATHERING_SECONDS = 1.5
 """A remake waits this long, so that one job takes a quick run of decisions."""
@@ -100,6 +100,24 @@ class Review(Queries):
         if inbox is None or not found or not (path := files.original_file(found[0])):
             return None
         return PageSource(path, found[0].sha256, found[1], inbox.ocr.get("image_dpi"))
+
+    def cover(self, document_id: int, number: int) -> PageSource | None:
+        """Return a result's first page, from the outbox or else upright from the original."""
+        record = self._record(document_id)
+        result = next((e for e in record.delivered if e.number == number), None) if record else None
+        if record is None or result is None:
+            return None
+        if files.is_in_outbox(result):
+            return PageSource(result.path, result.sha256, 1, None)
+        page, editor = (
+            result.pages[0] if result.pages else PlannedPage(page=1),
+            self._editor(record),
+        )
+        source = self.page_source(document_id, page.page)
+        return source and replace(source, rotation=editor.turn_of(page)[1] if editor else 0)
+
+    def searched_inboxes(self) -> tuple[SearchedInbox, ...]:
+        return tuple(SearchedInbox(printable(e.path), e.index) for e in self._inboxes.values())
 
     def result_path(self, document_id: int, number: int = 1) -> Path | None:
         """None unless the result is still exactly what we wrote: its name may be another's now."""

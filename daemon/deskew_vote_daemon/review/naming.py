@@ -41,16 +41,17 @@ def names_after(
     edit with its chosen name, and `usual` are the names that the daemon gave. A client may send
     back what it has read, so a name that it was shown is no new choice.
     """
-    known = {_stem(printable(name)): "" for name in usual}
-    known |= {_stem(document.name): chosen for document, chosen in shown if document.name}
+    known = {printable(name): "" for name in usual}
+    for document, chosen in (pair for pair in shown if pair[0].name):
+        known |= {document.name: chosen} | ({_stem(document.name): chosen} if chosen else {})
     names = []
     for edit, name in zip((each for each in edits if each.pages), followed, strict=True):
         if edit.name is None:
             names.append(name)
-        elif (typed := _stem(edit.name)) in known:
-            names.append(known[typed] or name)
+        elif edit.name in known:
+            names.append(known[edit.name] or name)
         else:
-            names.append(checked_name(edit.name) if typed else "")
+            names.append(checked_name(edit.name) if edit.name.strip() else "")
     return names
 
 

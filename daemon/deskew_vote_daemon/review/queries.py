@@ -12,8 +12,10 @@ from deskew_vote_daemon.ledger.database import as_path, full_disk
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.reviews import question_in
 from deskew_vote_daemon.ledger.states import State
+from deskew_vote_daemon.review.search import Search, find
 from deskew_vote_daemon.review.views import (
     Document,
+    Hit,
     InboxStatus,
     LeftAlone,
     Listing,
@@ -84,6 +86,12 @@ class Queries:
             total = self._ledger.value(f"SELECT count(*) {source}", *values)
         return Listing(tuple(filter(None, (self.document(row[0]) for row in ids))), total)
 
+    def find(self, search: Search, *, offset: int = 0, limit: int = 50) -> Listing[Hit]:
+        """Return the results that have all words of the search, in their names or their text."""
+        return find(
+            self._ledger, self._ids, self._files, search, (_bounded(offset), _bounded(limit))
+        )
+
     def in_progress(self, limit: int = 200) -> tuple[Document, ...]:
         """Those that are `working` or `delivering`."""
         working = self.documents("working", limit=limit).items
@@ -146,8 +154,9 @@ class Queries:
         sql = "SELECT stand_in, page FROM reviews WHERE document_id = ? AND stand_in != page"
         for stand_in, page in self._ledger.all(f"{sql} ORDER BY page", document_id):
             others[stand_in].append(page)
+        kept = {number for number, page in planned.items() if not page.dropped}
         return tuple(
-            _review_page(row, planned.get(row["page"]), others[row["page"]]) for row in rows
+            _review_page(row, planned.get(row["page"]), others[row["page"]], kept) for row in rows
         )
 
     def _files(self, record: Record) -> tuple[ResultFile, ...]:
@@ -259,9 +268,12 @@ def _document(
     )
 
 
-def _review_page(row: sqlite3.Row, planned: PlannedPage | None, others: list[int]) -> ReviewPage:
+def _review_page(
+    row: sqlite3.Row, planned: PlannedPage | None, others: list[int], kept: set[int]
+) -> ReviewPage:
+    """Dropping the only page that is `kept` would be refused, so it is never suggested."""
     question = question_in(row, is_dropped=bool(planned and planned.dropped))
-    report = question.report
+    report, drops = question.report, question.dropped and kept != {question.page}
     return ReviewPage(
         document_id=row["document_id"],
         name=printable(as_path(row["path"])),
@@ -277,7 +289,7 @@ def _review_page(row: sqlite3.Row, planned: PlannedPage | None, others: list[int
         decision=row["decision"],
         decided_at=row["decided_at"],
         doubts=tuple(Reason(doubt.kind, printable(doubt.reason)) for doubt in question.doubts),
-        suggestion=Suggestion(question.skew, question.rotation, question.dropped),
+        suggestion=Suggestion(question.skew, question.rotation, drops),
         rotation=report.rotation if not planned or planned.rotation is None else planned.rotation,
         dropped=question.is_dropped,
         same_doubt=tuple(others),

@@ -113,6 +113,44 @@ class ResultFile:
 
 
 @dataclass(frozen=True)
+class Stretch:
+    text: str
+    is_hit: bool
+    """It is one of the words that were sought."""
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    page: int
+    """Its number in the result."""
+    parts: tuple[Stretch, ...]
+
+
+@dataclass(frozen=True)
+class Hit(ResultFile):
+    """A result that a search has found."""
+
+    document_id: int
+    scan: str
+    """The scan's path below the inbox."""
+    path: str
+    """Where the result was delivered."""
+    inbox: int
+    """The inbox's place in the configuration, counted from 1."""
+    found_at: float
+    first_page: int
+    """The number in the scan of the page that it begins with."""
+    excerpts: tuple[Excerpt, ...]
+
+
+@dataclass(frozen=True)
+class SearchedInbox:
+    path: str
+    has_text: bool
+    """The index is switched on for it. Otherwise its results are found only by their names."""
+
+
+@dataclass(frozen=True)
 class Document:
     """Times are seconds since the epoch. Paths are for showing, not for opening."""
 
@@ -207,6 +245,8 @@ class PageSource:
     """Its number in that file."""
     image_dpi: float | None
     """What the job gave the reader, for an image that states no credible resolution."""
+    rotation: int = 0
+    """The quarter turn to give the picture, clockwise."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""One inbox at work: its locks, and its intake, queue, delivery and tidying."""
+"""One inbox at work: its locks, and its intake, queue, delivery, indexing and tidying."""
 
 import time
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.delivery.deliverer import Deliverer
+from deskew_vote_daemon.delivery.indexing import Indexer
 from deskew_vote_daemon.delivery.tidying import Tidier
 from deskew_vote_daemon.dispatch.queue import Queue
 from deskew_vote_daemon.intake.finder import Finder
@@ -62,6 +63,7 @@ class WatchedInbox:
         self.finder = Finder(self.hot_folder, ownership, self._wake_all, once=once)
         self.deliverer = Deliverer(self.hot_folder, self.finder.fault, self.finder.hint, wake)
         self.queue = Queue(self.hot_folder, self.deliverer.accepts_more, self.deliverer.wake)
+        self.indexer = Indexer(self.hot_folder, self.deliverer.is_ready)
         self.tidier = self._make_tidier(once=once)
         self._hangs = False
         self._failed_before = self._failures()
@@ -73,11 +75,13 @@ class WatchedInbox:
                 ledger.states.requeue(record)
         self.finder.start()
         self.deliverer.start()
+        self.indexer.start()
         if self.tidier:
             self.tidier.start()
 
     def stop(self) -> None:
         self.finder.stop(1)
+        self.indexer.stop(1)
         if self.tidier:
             self.tidier.stop(1)
         self.deliverer.stop(_JOINING_SECONDS)
@@ -102,7 +106,8 @@ class WatchedInbox:
             return True
         if self.queue.faults_in_a_row >= _ONCE_TRIES + 2:
             return True
-        return self._has_tidied() and self._has_delivered()
+        has_cleared = self.hot_folder.inbox.index or self.indexer.is_through
+        return has_cleared and self._has_tidied() and self._has_delivered()
 
     @property
     def succeeded(self) -> bool:

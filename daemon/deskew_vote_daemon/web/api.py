@@ -18,6 +18,7 @@ from deskew_vote_daemon.web.context import (
     state_argument,
 )
 from deskew_vote_daemon.web.previews.pool import PREVIEW_SIDE, THUMBNAIL_SIDE
+from deskew_vote_daemon.web.search import asked_search
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
 Json = dict[str, Any]
@@ -41,6 +42,11 @@ def status() -> Json:
 def documents() -> Json:
     search = request.args.get("q", "").strip()
     return asdict(review().documents(state_argument(), search=search, **_stretch()))
+
+
+@blueprint.get("/results")
+def results() -> Json:
+    return asdict(review().find(asked_search(), **_stretch()))
 
 
 @blueprint.get(_DOCUMENT)
@@ -78,6 +84,14 @@ def apply(document_id: int) -> Json:
 def result(document_id: int, number: int = 1) -> Response:
     _require_result(document_id, number)
     return downloads.show_result(review().result_path(document_id, number))
+
+
+@blueprint.get(f"{_RESULT}/thumbnail")
+def cover(document_id: int, number: int) -> Response:
+    if (source := review().cover(document_id, number)) is None:
+        _require_result(document_id, number)
+        abort(410, "The result and its original have gone or changed.")
+    return Response(previews().of(source, THUMBNAIL_SIDE), mimetype="image/jpeg")
 
 
 @blueprint.post(f"{_RESULT}/name")

@@ -21,13 +21,13 @@ def serve(line: Connection, seconds: int) -> None:
             if not line.poll(_IDLE_SECONDS):
                 files.close()
                 opened = None
-            path, sha256, image_dpi, page, side = json.loads(line.recv_bytes())
+            path, sha256, image_dpi, page, side, rotation = json.loads(line.recv_bytes())
             signal.alarm(seconds)  # Ends a hang even if no daemon is left to do that.
             try:
                 if original is None or opened != (path, sha256):
                     files.close()
                     original = OpenOriginal(Path(path), image_dpi, files)
-                picture, opened = original.jpeg(page, side), (path, sha256)
+                picture, opened = original.jpeg(page, side, rotation), (path, sha256)
             except Exception:  # Decoders raise all kinds.
                 picture, opened = b"", None
             signal.alarm(0)

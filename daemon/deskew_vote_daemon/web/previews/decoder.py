@@ -15,4 +15,5 @@ class Decoder(ChildProcess):
     def draw(self, source: PageSource, side: int) -> bytes:
         """A JPEG, or nothing if the page cannot be drawn."""
         request = [str(source.path), source.sha256, source.image_dpi, source.page, side]
+        request.append(source.rotation)
         return self.ask(json.dumps(request).encode())

@@ -32,13 +32,13 @@ class OpenOriginal:
                 self._pdf = files.enter_context(pikepdf.open(file, attempt_recovery=False))
                 self._pages = list(self._pdf.pages)
 
-    def jpeg(self, number: int, side: int) -> bytes:
-        """`side` is the length of the longer one, in pixels."""
+    def jpeg(self, number: int, side: int, rotation: int = 0) -> bytes:
+        """`side` is the length of the longer one, in pixels. `rotation` is clockwise."""
         try:
             picture = self._from_sound_pdf(number, side)
         except (_UnusualError, pikepdf.PdfError, OSError, SyntaxError):
             picture = self._from_reader(number, side)
-        picture.save(buffer := io.BytesIO(), "JPEG", quality=80)
+        picture.rotate(-rotation, expand=True).save(buffer := io.BytesIO(), "JPEG", quality=80)
         return buffer.getvalue()
 
     def _from_sound_pdf(self, number: int, side: int) -> Image.Image:
