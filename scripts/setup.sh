@@ -117,6 +117,13 @@ need_pdfjs() {
     fi
 }
 
+# The browser tests check each page with axe, and look for it in the same way.
+need_axe() {
+    if [ ! -d "$1/axe/node_modules/axe-core" ]; then
+        npm install --silent --prefix "$1/axe" --no-package-lock axe-core@4.14.1
+    fi
+}
+
 # Some tests draw text in other scripts, and have Tesseract read it. Each is skipped without its
 # language or its font, so the fonts are installed only where their packages' names are known.
 need_test_languages() {

@@ -48,8 +48,13 @@ def number_argument(name: str, default: int, lowest: int = 0, highest: int = _LA
 
 
 def state_argument() -> State | None:
-    states: tuple[State, ...] = get_args(State)
-    if not (asked := request.args.get("state")):
-        return None
-    found = next((state for state in states if state == asked), None)
-    return found or abort(400, f"state must be one of {', '.join(states)}.")
+    return next(iter(states_argument()), None)
+
+
+def states_argument() -> tuple[State, ...]:
+    """Return the states that a request names, each once."""
+    states: dict[str, State] = {state: state for state in get_args(State)}
+    asked = dict.fromkeys(filter(None, request.args.getlist("state")))
+    if not asked.keys() <= states.keys():
+        abort(400, f"state must be one of {', '.join(states)}.")
+    return tuple(states[each] for each in asked)

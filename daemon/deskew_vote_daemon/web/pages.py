@@ -1,13 +1,15 @@
 """The pages for people. Their buttons call the API."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
-from itertools import pairwise
+from typing import Any
 
 from flask import Blueprint, render_template, request
 
-from deskew_vote_daemon.ledger.reviews import ORDER_KINDS
-from deskew_vote_daemon.review.views import ReviewPage
+from deskew_vote_daemon.ledger.states import State
+from deskew_vote_daemon.review.views import Document, Listing, ReviewPage
+from deskew_vote_daemon.web import advice, questions
 from deskew_vote_daemon.web.context import (
     document_or_404,
     number_argument,
@@ -15,13 +17,13 @@ from deskew_vote_daemon.web.context import (
     review,
     review_or_404,
     scan_or_404,
-    state_argument,
+    states_argument,
 )
-from deskew_vote_daemon.web.wording import QUESTIONS, sentence
 
 blueprint = Blueprint("pages", __name__)
+blueprint.add_app_template_global(advice.advice)
+blueprint.add_app_template_filter(advice.fault)
 PER_PAGE = 20
-_Neighbour = dict[str, object]
 GLIMPSE = 5
 """Rows of a list that has a page of its own."""
 
@@ -31,18 +33,22 @@ def prepare_previews() -> None:
     previews().prepare()
 
 
+@blueprint.app_template_global()
+def open_questions() -> int:
+    """Return the number on the review badge, which every page has."""
+    return review().review_queue(limit=0).total
+
+
 @blueprint.get("/")
 def overview() -> str:
-    state, search = state_argument(), request.args.get("q", "").strip()
+    states, search = states_argument(), request.args.get("q", "").strip()
     page = number_argument("page", 1, lowest=1)
-    shown = state or (None if search else "done")  # The other states have lists of their own.
-    listing = review().documents(shown, search=search, offset=(page - 1) * PER_PAGE, limit=PER_PAGE)
-    inboxes = review().inboxes()
+    usual: State | None = None if search else "done"  # The other states have lists of their own.
+    listing = _listing(states or [usual], search, (page - 1) * PER_PAGE)
     return render_template(
         "overview.html",
-        inboxes=inboxes,
+        inboxes=review().inboxes(),
         counts=review().counts(),
-        to_review=sum(inbox.questions for inbox in inboxes),
         working=review().in_progress(),
         queued=review().documents("queued", limit=GLIMPSE),
         waiting=review().documents("waiting", limit=GLIMPSE),
@@ -50,7 +56,7 @@ def overview() -> str:
         failed=review().documents("failed", limit=GLIMPSE),
         glimpsed=GLIMPSE,
         listing=listing,
-        state=state,
+        states=states,
         search=search,
         page=page,
         last_page=max(1, math.ceil(listing.total / PER_PAGE)),
@@ -60,76 +66,72 @@ def overview() -> str:
 @blueprint.get("/scans/<int:document_id>")
 def scan(document_id: int) -> str:
     return render_template(
-        "scan.html",
-        scan=asdict(scan_or_404(document_id)),
-        document=document_or_404(document_id),
-        to_review=review().review_queue(limit=0).total,
+        "scan.html", scan=worded_scan(document_id), document=document_or_404(document_id)
     )
+
+
+@blueprint.get("/scans/<int:document_id>/worded")
+def worded_scan(document_id: int) -> dict[str, Any]:
+    """Return the API's view of a scan for the editor, with its messages in a clerk's words."""
+    found = scan_or_404(document_id)
+    data = asdict(found) | asdict(advice.advice(found.state, found.cause, found.cure, found.note))
+    pages = (page for each in found.documents for page in each.pages)
+    entries = (entry for each in data["documents"] for entry in each["pages"])
+    for page, entry in zip(pages, entries, strict=True):
+        entry["doubts"] = [*map(advice.asked, questions.open_doubts(page.page, page.doubts, found))]
+    return data | {"locked": advice.remark(found.locked)}
 
 
 @blueprint.get("/review", endpoint="review")
 def review_queue() -> str:
-    """The page at one place in the queue. Past the end, it starts over."""
+    """Show the question at one place in the queue. Past the end, the queue starts over."""
     at = number_argument("at", 0)
     queue = review().review_queue(offset=at, limit=2)
     if not queue.items:
         at, queue = 0, review().review_queue(limit=2)
-    current, following, *_ = (*queue.items, None, None)
-    return _review(current, following, at, queue.total)
+    return _review(queue.items, at=at, total=queue.total)
 
 
 @blueprint.get("/review/<int:document_id>")
 @blueprint.get("/review/<int:document_id>/<int:page>")
 def review_one(document_id: int, page: int | None = None) -> str:
-    """One page, decided or not; or else a document's first open one."""
-    if page is None:
-        pages = sorted(review().review_pages(document_id), key=lambda p: p.decision is not None)
-        page = pages[0].page if pages else 0
-    return _review(
-        review_or_404(document_id, page), None, None, review().review_queue(limit=0).total
-    )
+    """Show one page, decided or not, or else a queue of only this scan's questions."""
+    document = document_or_404(document_id)
+    if page is not None:
+        within = document if "within" in request.args else None
+        return _review([review_or_404(document_id, page)], within=within)
+    queue, at = questions.of_scan(document_id), number_argument("at", 0)
+    at = at if at < len(queue) else 0
+    return _review(queue[at:], at=at, total=len(queue), within=document)
+
+
+def _listing(states: Sequence[State | None], search: str, offset: int) -> Listing[Document]:
+    """Return one page of the scans in these states, one state after the other."""
+    items, total = tuple[Document, ...](), 0
+    for state in states:
+        limit = PER_PAGE - len(items)
+        part = review().documents(state, search=search, offset=max(0, offset - total), limit=limit)
+        items, total = items + part.items, total + part.total
+    return Listing(items, total)
 
 
 def _review(
-    current: ReviewPage | None, following: ReviewPage | None, at: int | None, total: int
+    ahead: Sequence[ReviewPage],
+    *,
+    at: int | None = None,
+    total: int = 0,
+    within: Document | None = None,
 ) -> str:
+    """Show the first of the questions `ahead`. `within` is the scan that the queue keeps to."""
+    current, following, *_ = (*ahead, None, None)
     saved = review().review_page(number_argument("saved", 0), number_argument("saved_page", 0))
-    group = review().group_of(current) if current else ()
-    neighbours = _neighbours(current) if current else {}
     return render_template(
         "review.html",
         current=current,
         following=following,
         at=at,
-        to_review=total,
+        total=total,
+        within=within,
         saved=review().group_of(saved) if saved and saved.decision is not None else (),
-        document=current and document_or_404(current.document_id),
-        has_original=current and review().has_originals(current.document_id),
-        neighbour=current and neighbours.get(current.page),
-        group=[_member(each, neighbours.get(each.page)) for each in group],
+        **questions.shown(current) if current else {},
     )
-
-
-def _member(page: ReviewPage, neighbour: _Neighbour | None) -> dict[str, object]:
-    """Return what the script needs in order to show one page of a question."""
-    decided = {"skew": page.decision, "rotation": page.rotation, "dropped": page.dropped}
-    return {
-        "page": page.page,
-        "suggestion": asdict(page.suggestion),
-        "decided": None if page.decision is None else decided,
-        "doubts": [(QUESTIONS[each.kind], sentence(each.reason)) for each in page.doubts],
-        "neighbour": neighbour,
-    }
-
-
-def _neighbours(current: ReviewPage) -> dict[int, _Neighbour]:
-    """Return the page to show beside each, if the only doubt is where a page belongs."""
-    kinds = {doubt.kind for doubt in current.doubts}
-    scan = review().scan(current.document_id) if kinds <= ORDER_KINDS else None
-    pages = [page for each in scan.documents for page in each.pages] if scan else []
-    found: dict[int, _Neighbour] = {}
-    for before, after in pairwise(pages):
-        found[after.page] = {"page": before.page, "caption": "The page before it"}
-        if (before.side, after.side) == ("front", "back") and kinds == {"collation"}:
-            found[before.page] = {"page": after.page, "caption": "The back that it was given"}
-    return found

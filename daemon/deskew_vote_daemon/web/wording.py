@@ -17,14 +17,21 @@ _STATES = {
     "done": "Done",
     "failed": "Failed",
 }
+_LISTS = {"queued": "waiting", "working": "unfinished", "delivering": "unfinished"}
 QUESTIONS = {
     "skew": "Is it straight?",
     "rotation": "Is it the right way up?",
     "blank": "Is it blank?",
     "collation": "Is each back with its front?",
     "separator": "Does a document start with this page?",
-    "start": "Does this page belong with the page before it?",
-    "missing": "Is the document complete?",
+    "start": "Does a new document begin here?",
+    "missing": "Is a page missing?",
+}
+_REFUSALS = {
+    401: "Sign in",
+    403: "That is not allowed from here",
+    404: "There is nothing here",
+    410: "That file is no longer there",
 }
 _ROTATIONS = {90: "a quarter right", 180: "by half", 270: "a quarter left"}
 _LISTED = 12
@@ -44,6 +51,11 @@ def progress(document: Document) -> str:
     if document.result and document.finished_at and document.state in ("queued", "working"):
         return "Being made again"
     return _STATES[document.state]
+
+
+def state_names(states: Sequence[str]) -> str:
+    """Return the word before "scans" in the heading of a list of these states."""
+    return " or ".join(dict.fromkeys(_LISTS.get(state, state) for state in states)).capitalize()
 
 
 def turn(skew: float) -> str:
@@ -69,6 +81,11 @@ def _decision(page: ReviewPage) -> str:
     return f"turned {' and '.join(turns)}" if turns else "kept as scanned"
 
 
+def refusal(code: int) -> str:
+    """Return the heading of an error page."""
+    return _REFUSALS.get(code, "That did not work")
+
+
 def sentence(text: str) -> str:
     names_a_file = "." in text.partition(" ")[0]
     return (text if names_a_file else text[:1].upper() + text[1:]) + (
@@ -77,7 +94,6 @@ def sentence(text: str) -> str:
 
 
 FILTERS = {
-    "question": QUESTIONS.get,
     "basename": os.path.basename,
     "decision": decision,
     "numbers": numbers,
@@ -88,5 +104,7 @@ FILTERS = {
     "percent": "{:.0%}".format,
     "plural": plural,
     "progress": progress,
+    "refusal": refusal,
+    "state_names": state_names,
     "turn": turn,
 }

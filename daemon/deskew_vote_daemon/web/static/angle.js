@@ -1,11 +1,22 @@
 // Setting a page's angle. A skew is counter-clockwise, so its correction is that much clockwise.
 
 const SHORTEST_LINE_PX = 30;
+const LARGEST_ANGLE = 180;
+const ROTATIONS = { 90: "a quarter turn right", 180: "half a turn", 270: "a quarter turn left" };
 
 export const rounded = (degrees) => Math.round(degrees * 100) / 100;
 
-export const inWords = (skew) =>
-  rounded(skew) ? `${Math.abs(skew).toFixed(2)}° ${skew > 0 ? "right" : "left"}` : "no turn";
+export function inWords(skew, rotation = 0) {
+  const angle = rounded(skew) && `${Math.abs(skew).toFixed(2)}° ${skew > 0 ? "right" : "left"}`;
+  return [ROTATIONS[rotation], angle].filter(Boolean).join(" and ") || "no turn";
+}
+
+// Reads "1.5", "1,5" and "−1,5°" alike. Anything that is not one such number gives NaN.
+export function typedAngle(text) {
+  const plain = text.normalize("NFKC").trim().replace(/[−–]/, "-").replace(/[,٫。]/, ".");
+  const [, sign, digits] = /^([-+]?)\s*(\d+\.?\d*|\.\d+)\s*°?$/.exec(plain) ?? [];
+  return digits <= LARGEST_ANGLE ? Number(sign + digits) : NaN;
+}
 
 // Turns the picture in a pane. On its side it must shrink, if the pane is not square.
 export function showTurn(pane, skew, rotation) {

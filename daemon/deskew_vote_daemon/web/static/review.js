@@ -1,7 +1,7 @@
 // One question of the review queue. What is shown of each ticked page is what Accept gives it.
 
 import { inWords, onLineDrawn, rounded, showTurn, toggleZoom } from "./angle.js";
-import { byId, onControls, post, tell } from "./common.js";
+import { byId, onControls, plural, post, tell } from "./common.js";
 import { Group } from "./group.js";
 
 const review = byId("review");
@@ -14,6 +14,10 @@ let current = members.findIndex(({ page }) => page === Number(review.dataset.pag
 let start = members[current].decided ? "decided" : "suggestion";
 let changes = {};
 let deciding = false;
+// The scan's kept pages, if this question is about all of them. One of them has to stay.
+const lastKept = JSON.parse(review.dataset.lastKept);
+const wouldDropAll = () => Boolean(lastKept?.every((page) => group.ticked.some((each) => each.page === page)));
+const label = (id, text) => (byId(id).firstElementChild.textContent = text);
 
 const answerFor = (member) => ({ ...member[start], ...changes });
 const shown = () => answerFor(members[current]);
@@ -22,25 +26,29 @@ function show(more = {}) {
   Object.assign(changes, more);
   const { skew, rotation, dropped } = shown();
   showTurn(byId("after"), skew, rotation);
-  byId("turn").textContent = inWords(skew);
+  byId("turn").textContent = inWords(skew, rotation);
+  byId("turn").parentElement.classList.toggle("turned", "skew" in changes || "rotation" in changes);
   byId("after").classList.toggle("dropped", dropped && group.isTicked(current));
   byId("after").classList.toggle("unticked", !group.isTicked(current));
-  byId("accept").firstElementChild.textContent = dropped ? "Drop the page" : "Accept";
-  byId("drop").setAttribute("aria-pressed", dropped);
+  label("accept", dropped ? "Drop the page" : byId("accept").dataset.label);
+  label("drop", dropped ? "Keep" : "Drop");
+  byId("drop").disabled = !group.list && wouldDropAll();
   for (const vote of review.querySelectorAll("[data-do=take]")) {
     vote.setAttribute("aria-pressed", Math.abs(vote.dataset.skew - skew) < 0.006);
   }
   if (group.list) showGroup(dropped);
+  byId("keep-one").hidden = !(wouldDropAll() && (dropped || (!group.list && review.matches(".maybe-blank"))));
 }
 
 function showGroup(dropped) {
   const count = group.ticked.length;
-  const pages = `${count.toLocaleString("en")} ${count === 1 ? "page" : "pages"}`;
+  const pages = plural(count, "page");
   group.draw(current, answerFor);
-  byId("accept").firstElementChild.textContent = `${dropped ? "Drop" : "Accept"} ${pages}`;
+  label("accept", `${dropped ? "Drop" : "Accept"} ${pages}`);
   byId("one-angle").hidden = !("skew" in changes);
-  for (const label of review.querySelectorAll("[data-many]")) label.textContent = label.dataset.many.replace("#", pages);
+  for (const each of review.querySelectorAll("[data-many]")) each.textContent = each.dataset.many.replace("#", pages);
   for (const button of review.querySelectorAll("[data-do=accept], [data-do=leave]")) button.disabled = !count;
+  if (dropped && wouldDropAll()) byId("accept").disabled = true;
 }
 
 // Puts another page of the group in the large panes.
@@ -50,7 +58,7 @@ function look(index) {
   const before = document.querySelector("#before img");
   byId("number").textContent = page;
   byId("doubts").replaceChildren(...doubts.map(paragraphOf));
-  for (const link of review.querySelectorAll(".controls a")) link.search = `page=${page}`;
+  for (const link of review.querySelectorAll(".controls a")) link.search = link.search.replace(/page=\d+/, `page=${page}`);
   picture.src = route(page, "preview");
   before.src = route(neighbour?.page ?? page, "preview");
   before.alt = neighbour?.caption ?? "Before: as scanned";
@@ -61,9 +69,9 @@ function look(index) {
   show();
 }
 
-function paragraphOf([question, reason]) {
+function paragraphOf({ question, words }) {
   const paragraph = document.createElement("p");
-  paragraph.append(Object.assign(document.createElement("b"), { textContent: question }), reason);
+  paragraph.append(Object.assign(document.createElement("b"), { textContent: question }), words);
   return paragraph;
 }
 
@@ -108,6 +116,10 @@ onControls(document.body, {
 });
 
 if (picture) {
+  // Where every page of the scan may be blank, the suggestion is to keep the last.
+  if (group.list && start === "suggestion" && shown().dropped && wouldDropAll()) {
+    group.tick(members.findIndex(({ page }) => page === lastKept.at(-1)), false);
+  }
   show();
   onLineDrawn(byId("before"), () => 0, (skew) => show({ skew }));
   onLineDrawn(byId("after"), () => shown().skew, (skew) => show({ skew }));

@@ -1,16 +1,20 @@
 // The page of one scan. Edits pile up here, where they can be undone, until they are applied.
 
-import { NO_ANSWER, byId, onControls, post, tell } from "../common.js";
-import { drawPlan, openDoubts, plural } from "./cards.js";
+import { inWords } from "../angle.js";
+import { NO_ANSWER, byId, onControls, plural, post, rescueFocus, tell, withoutPdf } from "../common.js";
+import { refreshBadge } from "../header.js";
+import { cardOf, openDoubts } from "./cards.js";
+import { drawPlan, enter, isNameUnfinished, watchNames } from "./documents.js";
 import { openLarge } from "./large.js";
 import { openPairing } from "./pairing.js";
 import * as edits from "./plan.js";
 import { choose, focusCurrent, selection, showSelection, watchSelection } from "./selection.js";
 
 const EVERY_MS = 1500;
+const WHOLE_EVERY = 5;
 const AT_REST = ["done", "held", "failed", "dismissed"];
-const { api } = byId("scan").dataset;
-const button = (name) => byId("scan").querySelector(`.tools [data-do=${name}]`);
+const { api, worded } = byId("scan").dataset;
+const button = (name) => byId("scan").querySelector(`:is(.tools, .hint) [data-do=${name}]`);
 let scan, plan, undone, earlier, picked;
 let applying = false;
 let applied = false;
@@ -18,18 +22,27 @@ let lost = false;
 
 const currentPage = () => edits.find(plan, selection.current);
 const hasFailed = () => ["failed", "dismissed"].includes(scan.state);
+const hasChanges = () => earlier.length > 0 || isNameUnfinished();
+const doubted = () => edits.allPages(plan).filter((page) => openDoubts(page).length);
 
 function start(fresh) {
-  [scan, plan, earlier, undone, picked] = [fresh, fresh.documents.map(({ pages }) => pages), [], [], null];
+  plan = fresh.documents.map(({ name, is_named, pages }) => ({ name: is_named ? withoutPdf(name) : "", pages }));
+  if (fresh.revision !== scan?.revision) picked = null;
+  [scan, earlier, undone] = [fresh, [], []];
   byId("conflict").hidden = true;
   draw();
 }
 
-function edit(next) {
-  if (scan.locked || applying || JSON.stringify(next) === JSON.stringify(plan)) return;
-  earlier.push(plan);
-  [plan, undone] = [next, []];
+function record(next) {
+  if (!scan.locked && !applying && JSON.stringify(next) !== JSON.stringify(plan)) {
+    earlier.push(plan);
+    [plan, undone] = [edits.settleCuts(plan, next), []];
+  }
   draw();
+}
+
+function edit(next) {
+  record(next);
   focusCurrent();
 }
 
@@ -41,17 +54,19 @@ function travel(from, to) {
 }
 
 function draw() {
-  const focused = document.activeElement.closest(".card");
-  drawPlan(plan, earlier.length ? null : scan.documents, scan.locked);
-  focused?.focus({ preventScroll: true });
-  for (const name of ["cause", "cure", "note", "locked"]) byId(name).textContent = scan[name];
+  const focused = document.activeElement;
+  drawPlan(plan, scan, earlier.length > 0);
+  for (const name of ["cause", "cure", "note", "details", "locked"]) byId(name).textContent = scan[name];
+  byId("details").parentElement.hidden = !scan.details;
   byId("tools").hidden = Boolean(scan.locked);
   byId("failure").hidden = !hasFailed();
+  byId("progress").hidden = scan.state !== "working";
   byId("scan").classList.toggle("locked", Boolean(scan.locked));
   const [words, tone] = stateInWords();
   byId("state").textContent = words;
   byId("state").className = `badge ${tone}`;
   showSelection();
+  if (focused !== document.body) rescueFocus(focused, cardOf(selection.current), byId("title"));
 }
 
 function stateInWords() {
@@ -65,32 +80,55 @@ function stateInWords() {
 function showTools() {
   const page = currentPage();
   if (!page) return;
-  const label = (name, text) => (button(name).firstElementChild.textContent = text);
-  const starts = edits.startsDocument(plan, page.page);
-  const isFirst = page === plan[0][0];
+  const label = (name, text, more = "") => {
+    button(name).querySelector(".word").textContent = text;
+    button(name).querySelector(".rest").textContent = more;
+  };
+  const isFirst = edits.startsScan(plan, page.page);
+  const delivers = hasFailed() || scan.state === "held";
   label("drop", page.dropped ? "Restore" : "Drop");
-  label("split", starts && !isFirst ? "Join" : "Split before");
-  label("move", picked ? "Put before this" : "Move");
-  label("apply", hasFailed() || scan.state === "held" ? "Apply and deliver" : "Apply");
+  label("split", ...(edits.startsDocument(plan, page.page) && !isFirst ? ["Join"] : ["Split", " before"]));
+  label("move", picked ? "Put here" : "Move");
+  label("apply", "Apply", delivers ? " and deliver" : "");
   button("move").ariaPressed = Boolean(picked);
   button("split").disabled = isFirst;
   button("undo").disabled = applying || !earlier.length;
   button("redo").disabled = applying || !undone.length;
-  button("apply").disabled = applying || !(earlier.length || hasFailed() || scan.state === "held");
+  button("apply").disabled = applying || !(hasChanges() || delivers);
   button("pair").hidden = !page.side;
-  const doubted = plan.flat().filter((each) => openDoubts(each).length).length;
-  button("next").hidden = !doubted;
-  label("next", `${plural(doubted, "doubt")}: next`);
-  const reasons = openDoubts(page).map(({ reason }) => reason).join("; ");
-  button("accept").hidden = button("leave").hidden = !reasons;
-  label("accept", page.suggestion?.dropped ? "Accept: drop it" : "Accept the suggestion");
-  byId("hint").textContent = hint(page, reasons);
+  const { length } = doubted();
+  button("next").disabled = !length;
+  label("next", length ? plural(length, "doubt") : "Doubts", length ? ": next" : "");
+  showHint(page);
 }
 
-function hint(page, reasons) {
-  if (picked) return `Moving ${plural(picked.size, "page")}: choose the page to put it before.`;
-  if (selection.chosen.size > 1) return `${plural(selection.chosen.size, "page")} chosen`;
-  return `Page ${page.page}${reasons && `: ${reasons}`}`;
+// The bar lies over the foot of the window, so that nothing moves when it comes or goes.
+function showHint(page) {
+  const doubts = picked ? [] : openDoubts(page);
+  const suggested = doubts.length ? suggestionInWords(page) : "";
+  const [title, words] = hint(page, doubts);
+  byId("hint").firstElementChild.textContent = title;
+  byId("hint").lastElementChild.textContent = words;
+  byId("hint").parentElement.hidden = !title || Boolean(scan.locked);
+  button("accept").hidden = !suggested;
+  button("accept").firstElementChild.textContent = `Accept: ${suggested}`;
+  button("cut").hidden = !doubts.some(({ kind }) => kind === "start") || edits.startsDocument(plan, page.page);
+  button("leave").hidden = !doubts.length;
+  button("stay").hidden = !picked;
+}
+
+function hint(page, doubts) {
+  if (picked) return [`Moving ${plural(picked.size, "page")}.`, "Choose the page that it goes before, and then “Put here”."];
+  if (selection.chosen.size > 1) return [`${plural(selection.chosen.size, "page")} chosen`, ""];
+  if (!doubts.length) return ["", ""];
+  return [`Page ${page.page}: ${doubts.map(({ question }) => question).join(" ")}`, doubts.map(({ words }) => words).join(" ")];
+}
+
+// What accepting would change, or nothing. It never drops the last page that is kept.
+function suggestionInWords(page) {
+  const { skew, rotation, dropped } = page.suggestion;
+  if (dropped && !page.dropped) return edits.kept(edits.allPages(plan)).length > 1 ? "drop it" : "";
+  return skew === page.skew && rotation === page.rotation ? "" : inWords(skew, rotation);
 }
 
 const changeChosen = (changes) => edit(edits.change(plan, selection.chosen, changes));
@@ -100,32 +138,38 @@ function enlarge() {
   if (scan.has_originals) openLarge(currentPage(), (turn) => edit(edits.change(plan, one, () => turn)));
 }
 
+async function get(url) {
+  const response = await fetch(url);
+  if (!response.ok) throw new Error(response.statusText);
+  return response.json();
+}
+
 async function apply() {
+  const focused = document.activeElement;
   applying = true;
   showTools();
   const answer = await post(`${api}/scan`, { revision: scan.revision, ...edits.toRequest(plan) });
+  const fresh = answer.error ? null : await get(worded).catch(() => answer);
   applying = false;
-  applied = !answer.error;
+  applied = Boolean(fresh);
   if (answer.conflict) byId("conflict").hidden = false;
-  if (applied) start(answer);
+  if (applied) start(fresh);
   else showTools();
+  if (focused !== document.body) rescueFocus(focused, cardOf(selection.current));
+  await refreshBadge();
 }
 
-const get = async (path) => {
-  const response = await fetch(`${api}/${path}`);
-  if (!response.ok) throw new Error(response.statusText);
-  return response.json();
-};
-
 // What the daemon or another person has done since. It never takes a person's edits away.
-async function refresh() {
+// A result leaves the outbox unannounced, so now and then the whole scan is asked for anyway.
+async function refresh(anyway) {
   const known = scan;
-  const { state, revision } = await get("progress");
-  if (state === scan.state && revision === scan.revision) return;
-  const fresh = await get("scan");
+  const { state, revision } = await get(`${api}/progress`);
+  if (!anyway && state === scan.state && revision === scan.revision) return;
+  const fresh = await get(worded);
   if (applying || scan !== known || document.querySelector("dialog[open]")) return;
+  if (JSON.stringify(fresh) === JSON.stringify(scan)) return;
   if (!plan.length && AT_REST.includes(fresh.state)) location.reload();
-  else if (!earlier.length) start(fresh);
+  else if (!hasChanges()) start(fresh);
   else if (fresh.revision !== scan.revision) byId("conflict").hidden = false;
   else {
     scan = fresh;
@@ -133,19 +177,19 @@ async function refresh() {
   }
 }
 
-async function keepFresh() {
+async function keepFresh(round = 1) {
   try {
-    if (!document.hidden) await refresh();
+    if (!document.hidden) await refresh(round % WHOLE_EVERY === 0);
     if (lost) tell("");
     lost = false;
   } catch {
     lost = true;
     tell(NO_ANSWER);
   }
-  setTimeout(keepFresh, EVERY_MS);
+  setTimeout(keepFresh, EVERY_MS, round + 1);
 }
 
-onControls(byId("scan"), {
+const actions = {
   turn: ({ dataset }) => changeChosen(({ rotation }) => ({ rotation: (rotation + Number(dataset.by)) % 360 })),
   enlarge,
   drop() {
@@ -156,6 +200,8 @@ onControls(byId("scan"), {
     const joins = edits.startsDocument(plan, selection.current);
     edit((joins ? edits.joinBefore : edits.splitBefore)(plan, selection.current));
   },
+  cut: () => edit(edits.splitBefore(plan, selection.current)),
+  name: () => enter(cardOf(selection.current).closest("section").querySelector("input")),
   join({ dataset }) {
     choose(Number(dataset.page));
     edit(edits.joinBefore(plan, selection.current));
@@ -168,43 +214,74 @@ onControls(byId("scan"), {
     if (moving) edit(edits.move(plan, moving, selection.current, false));
     showTools();
   },
-  pair() {
-    const settle = (page) => (page.doubts.every(({ kind }) => kind === "collation") ? { ...page, checked: true } : page);
-    openPairing(plan, (paired) => edit(paired.map((pages) => pages.map(settle))));
+  stay() {
+    picked = null;
+    showTools();
+    focusCurrent();
   },
+  pair: () => openPairing(plan, (paired) => edit(edits.settle(paired, (kind) => kind === "collation"))),
   next() {
-    const pages = plan.flat();
+    const pages = edits.allPages(plan);
     const at = pages.indexOf(currentPage()) + 1;
     choose([...pages.slice(at), ...pages].find((page) => openDoubts(page).length).page);
     focusCurrent();
   },
-  accept: () =>
-    changeChosen((page) =>
-      openDoubts(page).length ? { ...page.suggestion, dropped: page.suggestion.dropped ? page.dropped || "by hand" : "" } : {},
-    ),
+  accept() {
+    let kept = edits.kept(edits.allPages(plan)).length;
+    changeChosen((page) => {
+      if (!openDoubts(page).length) return {};
+      const drops = page.suggestion.dropped && !page.dropped && kept-- > 1;
+      return { ...page.suggestion, dropped: drops ? "by hand" : page.dropped };
+    });
+  },
   leave: () => changeChosen(() => ({})),
   undo: () => travel(earlier, undone),
   redo: () => travel(undone, earlier),
   apply,
   async reload() {
-    start(await get("scan"));
+    start(await get(worded));
     tell("");
   },
   async post({ dataset }) {
-    if (!(await post(dataset.url)).error) await refresh();
+    if (!(await post(dataset.url)).error) await refresh(true);
   },
-});
+};
+
+// A link from the overview or the queue names a page, and may name what to do there.
+function followLink() {
+  const address = new URL(location);
+  const asked = edits.find(plan, Number(address.searchParams.get("page")));
+  const wish = address.searchParams.get("do");
+  choose((asked ?? plan[0].pages[0]).page);
+  if (asked) focusCurrent();
+  if (!wish || scan.locked) return;
+  address.searchParams.delete("do");
+  history.replaceState(null, "", address);
+  if (wish === "pair" && currentPage().side) actions.pair();
+  if (wish === "split" && asked && !edits.startsDocument(plan, asked.page)) actions.cut();
+  if (wish === "join" && asked) edit(edits.joinBefore(plan, asked.page));
+}
+
+onControls(byId("scan"), actions);
 watchSelection({
   onChange: showTools,
   opened: enlarge,
   dragged: (number, after) => edit(edits.move(plan, selection.chosen, number, after)),
 });
-addEventListener("beforeunload", (event) => earlier.length && event.preventDefault());
+watchNames({
+  named: (index, name) => record(edits.rename(plan, index, name)),
+  typed: showTools,
+  left(number) {
+    choose(number);
+    focusCurrent();
+  },
+  finished() {
+    button("apply").focus();
+    return !button("apply").disabled;
+  },
+});
+addEventListener("beforeunload", (event) => hasChanges() && event.preventDefault());
 
 start(JSON.parse(byId("scan-data").textContent));
-if (plan.length) {
-  const asked = edits.find(plan, Number(new URLSearchParams(location.search).get("page")));
-  choose((asked ?? plan[0][0]).page);
-  if (asked) focusCurrent();
-}
+if (plan.length) followLink();
 setTimeout(keepFresh, EVERY_MS);

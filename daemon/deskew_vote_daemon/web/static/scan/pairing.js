@@ -1,7 +1,7 @@
 // Pairing up the fronts and backs of a duplex scan, by saying which of them have no other side.
 
-import { byId, onControls } from "../common.js";
-import { fromTemplate, newCard, plural } from "./cards.js";
+import { byId, onControls, plural } from "../common.js";
+import { fromTemplate, newCard } from "./cards.js";
 import { collate, sheets } from "./plan.js";
 
 const dialog = byId("pairing");

@@ -1,6 +1,6 @@
 // Which pages are chosen, by click, arrow key or drag.
 
-import { byId } from "../common.js";
+import { byId, isTyping } from "../common.js";
 import { cardOf } from "./cards.js";
 
 const area = byId("documents");
@@ -52,7 +52,7 @@ function inNextRow(from, sign) {
 }
 
 function onKey(event) {
-  if (event.defaultPrevented || event.altKey || document.querySelector("dialog[open]")) return;
+  if (event.defaultPrevented || event.altKey || isTyping(event) || document.querySelector("dialog[open]")) return;
   const [cards, from] = [allCards(), cardOf(selection.current)];
   if (event.ctrlKey || event.metaKey) {
     if (event.key !== "a") return;
