@@ -90,8 +90,9 @@ def test_sign_in_search_retry_and_a_name_that_is_html(office, tab):
             expect(tab.get_by_text("That is not the token")).to_be_visible()
 
     expect(tab.locator(".cause").first).to_contain_text(re.compile("password|encrypted"))
-    tab.get_by_role("searchbox").fill("<IMG src")
+    tab.get_by_role("searchbox", name="Find a document").fill("<IMG src")
     tab.keyboard.press("Enter")
+    tab.get_by_role("link", name="1 failed scan").click()
     expect(tab.locator("#lists .name")).to_have_text([name])
     assert tab.locator("img").count() == 0
 

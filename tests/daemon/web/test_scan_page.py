@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from tests.daemon import scans
 from tests.daemon.office import files
+from tests.daemon.web.desk import card, click, press, shown
 from tests.daemon.web.site import Site, drag
 
 
@@ -17,27 +18,6 @@ def opened(office, tab, *flags, **counts):
     site.until_counts(**counts or {"done": 1})
     tab.goto(f"{site.url}/scans/1")
     return site
-
-
-def card(tab, page):
-    return tab.locator(f"#documents .card[data-page='{page}']")
-
-
-def click(tab, name):
-    tab.get_by_role("button", name=name).click()
-
-
-def press(tab, *keys):
-    for key in keys:
-        tab.keyboard.press(key)
-
-
-def shown(tab):
-    """Each document's pages; a dropped one is negative."""
-    return tab.locator("#documents ol").evaluate_all(
-        "lists => lists.map(list => [...list.children].map("
-        "card => card.dataset.page * (card.matches('.dropped') ? -1 : 1)))"
-    )
 
 
 def applied(office, tab, read=scans.texts):
@@ -118,8 +98,7 @@ def test_fronts_and_backs_that_did_not_match_are_paired_up(office, tab):
     site = opened(office, tab, "--duplex", failed=1)
     tab.goto(site.url)
     tab.get_by_role("link", name="Pair up").click()
-    expect(tab.locator("#cause")).to_contain_text("cannot be collated")
-    click(tab, "Pair fronts and backs")
+    expect(tab.locator("#cause")).to_contain_text("do not pair up")
     for front in (0, 2):
         tab.get_by_label("Has no back").nth(front).check()
     click(tab, "Use these pairs")
@@ -163,7 +142,10 @@ def test_names_and_barcodes_stay_text(office, tab):
     opened(office, tab, "--first-page-barcode", "*x")
     expect(tab.locator("h1")).to_have_text(name)
     press(tab, "d")
-    expect(tab.locator("#documents .name")).to_have_text(["Left out", "</script><b>x"])
+    expect(tab.locator("#documents h2")).to_have_text(["Left out", "Document 1"])
+    expect(tab.get_by_label("Name of document 1").last).to_have_attribute(
+        "placeholder", "</script><b>x"
+    )
 
 
 def test_a_failure_is_downloaded_and_dismissed_and_all_strangers_are_listed(office, tab):

@@ -26,7 +26,7 @@ export function drawPlan(plan, scan, isEdited) {
     const join = section.querySelector("[data-do=join]");
     join.hidden = !index || Boolean(scan.locked);
     join.dataset.page = document.pages[0].page;
-    drawResult(section, isEdited || scan.state !== "done" ? { result: null } : before);
+    drawResult(section, (!isEdited && before) || {});
     const [list, cards] = [section.querySelector("ol"), document.pages.map(keptCard)];
     list.ariaLabel = pages.length ? `Pages of document ${count}` : "Pages that are left out";
     if (list.children.length !== cards.length || cards.some((card, at) => list.children[at] !== card)) list.replaceChildren(...cards);
@@ -44,12 +44,13 @@ function drawName(field, { index, count, pages, name, usual, scan }) {
   if (!isBeingTyped) field.value = field.defaultValue;
 }
 
-function drawResult(section, { result, in_outbox, can_deliver }) {
+function drawResult(section, { result, in_outbox, can_deliver, is_coming }) {
   const [link, again] = [section.querySelector("a"), section.querySelector("[data-do=post]")];
   link.hidden = !result || !in_outbox;
   link.href = `${api}/results/${result}`;
   section.querySelector(".left").hidden = !result || in_outbox;
-  again.hidden = !result || in_outbox || !can_deliver;
+  section.querySelector(".left").textContent = is_coming ? "Being made again" : "Has left the outbox";
+  again.hidden = !result || !can_deliver || is_coming;
   again.dataset.url = `${api}/results/${result}/deliver`;
 }
 
