@@ -46,7 +46,6 @@ function fill(card, page) {
   card.querySelector(".badge").textContent = mark ?? "";
   card.querySelector(".badge").classList.toggle("warn", !page.dropped);
   card.title = [page.barcode, ...openDoubts(page).map(({ words }) => words)].filter(Boolean).join("\n");
-  card.ariaLabel = [`Page ${page.page}`, page.side, turns.some(Boolean) && inWords(page.skew, page.rotation), mark].filter(Boolean).join(", ");
   return card;
 }
 

@@ -148,7 +148,7 @@ async function apply() {
   const focused = document.activeElement;
   applying = true;
   showTools();
-  const answer = await post(`${api}/scan`, { revision: scan.revision, ...edits.toRequest(plan) });
+  const answer = await post(`${api}/scan`, { revision: scan.revision, ...edits.toRequest(plan, earlier[0] ?? plan) });
   const fresh = answer.error ? null : await get(worded).catch(() => answer);
   applying = false;
   applied = Boolean(fresh);

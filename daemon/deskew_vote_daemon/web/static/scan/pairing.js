@@ -17,7 +17,7 @@ function side(page) {
   if (!sides.has(page.page)) {
     const made = fromTemplate("side");
     const card = newCard(page);
-    card.role = "img";
+    card.role = "none";
     card.draggable = false;
     made.prepend(card);
     made.querySelector("input").value = page.page;

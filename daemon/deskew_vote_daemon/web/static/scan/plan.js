@@ -93,10 +93,14 @@ export function collate(plan, pairs) {
   return parts.map((part) => ({ ...part, name: plan[firsts.indexOf(part.pages[0].page)]?.name ?? part.name }));
 }
 
-export const toRequest = (plan) => ({
-  documents: plan.map(({ name, pages }) => ({
-    name,
-    pages: pages.map(({ page, skew, rotation, dropped }) => ({ page, skew, rotation, dropped: Boolean(dropped) })),
-  })),
-  checked: allPages(plan).filter(({ checked }) => checked).map(({ page }) => page),
-});
+// A document that is as it was in the plan `before` is sent without a name, so that it keeps one
+// that somebody has given it meanwhile.
+export function toRequest(plan, before) {
+  const outline = ({ name, pages }) => JSON.stringify([name, pages.map(({ page }) => page)]);
+  const unchanged = new Set(before.map(outline));
+  const documents = plan.map((each) => ({
+    name: unchanged.has(outline(each)) ? undefined : each.name,
+    pages: each.pages.map(({ page, skew, rotation, dropped }) => ({ page, skew, rotation, dropped: Boolean(dropped) })),
+  }));
+  return { documents, checked: allPages(plan).filter(({ checked }) => checked).map(({ page }) => page) };
+}
