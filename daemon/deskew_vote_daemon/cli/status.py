@@ -16,7 +16,7 @@ from rich.text import Text
 from deskew_vote_daemon.config.file import read_table, validate
 from deskew_vote_daemon.config.model import default_state
 from deskew_vote_daemon.ledger import Ledger
-from deskew_vote_daemon.review.queries import Queries
+from deskew_vote_daemon.review.progress import ProgressQueries
 from deskew_vote_daemon.review.views import Document, InboxStatus
 from deskew_vote_daemon.system.text import clock
 
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def open_ledger(arguments: Namespace) -> tuple[Ledger, Queries, dict[int, Path]]:
+def open_ledger(arguments: Namespace) -> tuple[Ledger, ProgressQueries, dict[int, Path]]:
     """For `status` and `retry`: the configuration's inboxes, or else all that the ledger knows."""
     config = validate(read_table(arguments.config), arguments.config) if arguments.config else None
     ledger = Ledger(arguments.state or (config.state if config else default_state()), create=False)
@@ -43,12 +43,11 @@ def open_ledger(arguments: Namespace) -> tuple[Ledger, Queries, dict[int, Path]]
     if config:
         named = {inbox.path for inbox in config.inbox}
         inboxes = {inbox_id: path for inbox_id, path in inboxes.items() if path in named}
-    return ledger, Queries(ledger, inboxes), inboxes
+    return ledger, ProgressQueries(ledger, inboxes), inboxes
 
 
-def _as_data(queries: Queries, limit: int) -> dict[str, object]:
+def _as_data(queries: ProgressQueries, limit: int) -> dict[str, object]:
     lists: dict[str, tuple[Any, ...]] = {
-        "in_progress": queries.in_progress(limit),
         "waiting": queries.documents("waiting", limit=limit).items,
         "queue": queries.documents("queued", limit=limit).items,
         "held": queries.documents("held", limit=limit).items,
@@ -61,11 +60,15 @@ def _as_data(queries: Queries, limit: int) -> dict[str, object]:
         "version": 1,
         "counts": queries.counts(),
         "inboxes": [inbox.as_data() for inbox in queries.inboxes()],
+        "in_progress": [
+            asdict(document) | {"progress": progress and asdict(progress)}
+            for document, progress in queries.under_way(limit)
+        ],
         **{name: [asdict(item) for item in items] for name, items in lists.items()},
     }
 
 
-def _show(queries: Queries, limit: int) -> None:
+def _show(queries: ProgressQueries, limit: int) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     console = Console(width=None if sys.stdout.isatty() else _PIPE_WIDTH, highlight=False)
@@ -73,8 +76,12 @@ def _show(queries: Queries, limit: int) -> None:
         _show_inbox(console, inbox)
     counts = queries.counts()
     waiting = ("Id", "Document", "Pages", "Since", "Waiting for")
-    working = map(_waiting_row, queries.in_progress(limit))
-    _table(console, "In progress", counts["working"] + counts["delivering"], waiting, working)
+    working = (
+        (*_waiting_row(document), progress.text if progress else "")
+        for document, progress in queries.under_way(limit)
+    )
+    under_way = counts["working"] + counts["delivering"]
+    _table(console, "In progress", under_way, (*waiting, "Progress"), working)
     for title, listing in (
         ("Waiting", queries.documents("waiting", limit=limit)),
         ("Queue", queries.documents("queued", limit=limit)),

@@ -7,6 +7,7 @@ from argparse import Namespace
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from deskew_vote_daemon.cli.progress import showing_progress
 from deskew_vote_daemon.config.model import Config
 from deskew_vote_daemon.config.receivers import SECRET_VARIABLE, receivers_of, shown_url
 from deskew_vote_daemon.config.sources import watch_config
@@ -28,7 +29,10 @@ def run(arguments: Namespace) -> int:
     if arguments.check:
         return _check(config)
     with ExitStack() as running:
-        return 0 if Watcher(config, receivers, running, once=arguments.once).run() else 1
+        watcher = Watcher(config, receivers, running, once=arguments.once)
+        if arguments.once:
+            running.enter_context(showing_progress(config))
+        return 0 if watcher.run() else 1
 
 
 def _check(config: Config) -> int:

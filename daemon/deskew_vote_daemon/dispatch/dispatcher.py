@@ -1,15 +1,17 @@
 """Handing queued documents to the runner, and their outcomes to delivery.
 
-This touches only the ledger and the runner, never a share.
+This touches only the state folder and the runner, never a share.
 """
 
 from collections import deque
 from dataclasses import dataclass
 
+from deskew_vote_daemon.dispatch.board import Board
 from deskew_vote_daemon.dispatch.jobs import job_for
 from deskew_vote_daemon.dispatch.queue import Queue
 from deskew_vote_daemon.dispatch.runner import SMALL_PAGES, Runner
 from deskew_vote_daemon.job.messages import Counted, News, Outcome, new_token
+from deskew_vote_daemon.job.progress import Progress
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.system.logs import log
@@ -24,6 +26,7 @@ _CURE = "The file may be corrupt. Scan it again, or open it and save it as a new
 class _Active:
     queue: Queue
     record: Record
+    progress: Progress | None = None
 
     @property
     def is_large(self) -> bool:
@@ -41,6 +44,7 @@ class Dispatcher:
         self._runner = runner
         self._active: dict[str, _Active] = {}
         self._news = news
+        self._boards = {queue: Board(ledger.work_folder(queue.hot_folder.id)) for queue in queues}
         for queue in queues:
             for record in self._documents.in_state(queue.hot_folder.id, "working"):
                 self._active[str(record.token)] = _Active(queue, record)
@@ -55,7 +59,9 @@ class Dispatcher:
         while self._news:
             news = self._news[0]
             if active := self._active.get(news.token):
-                if isinstance(news, Counted):
+                if isinstance(news, Progress):
+                    active.progress = news
+                elif isinstance(news, Counted):
                     self._counted(active, news)
                 else:
                     self._ended(active, news)
@@ -64,6 +70,7 @@ class Dispatcher:
             if queue.last_fault and not self._documents.unfinished(queue.hot_folder.id):
                 queue.job_ended("")
             queue.fault.set(self._runner.fault or queue.last_fault)
+        self._show_progress()
 
     def dispatch(self) -> None:
         for large in (False, True):
@@ -75,6 +82,12 @@ class Dispatcher:
         for active in self._active.values():
             self._states.requeue(active.record)
         self._active.clear()
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        for queue, board in self._boards.items():
+            jobs = (each for each in self._active.values() if each.queue is queue)
+            board.show({j.record.id: (j.record.started_at, j.progress) for j in jobs if j.progress})
 
     def _has_room(self, large: bool) -> bool:
         capacity = self._runner.capacity

@@ -6,6 +6,8 @@ compared with the original that lay there:
 - The same bytes are the same original.
 - A file that has all its pages is the same scan, grown. `grown` lets it take the original's place.
 - Any other file is a new scan, and the earlier one goes on from its copy.
+
+An upload is always a new scan, and waits for no other file.
 """
 
 import hashlib
@@ -17,6 +19,7 @@ from pathlib import Path
 
 from deskew_vote_daemon.intake.contents import Contents, ContentsReader, has_all_pages
 from deskew_vote_daemon.intake.settling import Arrival
+from deskew_vote_daemon.intake.uploads.traces import Marks
 from deskew_vote_daemon.ledger.copies import Copy, NoRoomError
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
@@ -42,6 +45,7 @@ class _Version:
     earlier: Original | None = None
     """The original that lay at its path when it was copied."""
     grown_from: int | None = None
+    uploaded: bool = False
 
 
 class Admission:
@@ -50,6 +54,7 @@ class Admission:
         self._inbox = hot_folder.inbox
         self._ledger = hot_folder.ledger
         self._copies = hot_folder.copies
+        self.marks = Marks(hot_folder.ledger.work_folder(hot_folder.id))
         self.reader = ContentsReader(hot_folder.inbox)
         self._early: dict[str, _Version] = {}
         self._lacks_copies = True
@@ -104,7 +109,8 @@ class Admission:
         if version and early:
             try:
                 sound = self._contents(early).page_digests
-                if sound and not self._continues(version, early.found.size, early.sha256, sound):
+                known = early.found.size, early.sha256, sound
+                if sound and (version.uploaded or not self._continues(version, *known)):
                     self._record([early])
                 else:
                     version.began_ns = early.began_ns
@@ -118,7 +124,9 @@ class Admission:
     def _copied(self, path: Path, arrival: Arrival) -> _Version | None:
         source, found = self._inbox.path / path, arrival.fingerprint
         earlier = self._ledger.originals.at(self._hot_folder.id, path)
-        version = _Version(path, found, arrival.began_ns, earlier=earlier)
+        version = _Version(
+            path, found, arrival.began_ns, earlier=earlier, uploaded=arrival.uploaded
+        )
         if found.size > self._inbox.limits.megabytes * 1e6:
             return version  # It fails for its size, so it is not read at all.
         try:
@@ -140,10 +148,14 @@ class Admission:
                 for version in versions:
                     self._enter(version)
         while versions:
-            self._release(versions.pop())
+            self._release(version := versions.pop())
+            if version.uploaded:
+                self.marks.remove(str(version.path))
 
     def _compare(self, version: _Version) -> None:
         """This may take long, so it is done before the transaction."""
+        if version.uploaded:
+            return
         originals, inbox_id = self._ledger.originals, self._hot_folder.id
         earlier = version.earlier = originals.at(inbox_id, version.path) or version.earlier
         if earlier is None:
@@ -209,7 +221,7 @@ class Admission:
         elif version.earlier and _is_same(version, version.earlier):
             return  # It has been put away meanwhile. If not, the next scan finds it.
         grown = originals.get(version.grown_from) if version.grown_from else None
-        grouping = self._inbox.stack.groups_files
+        grouping = self._inbox.stack.groups_files and not version.uploaded
         state = "waiting" if grouping or grown else "queued"
         document = self._ledger.documents.add(
             inbox_id, version.path, state=state, grouped=not grouping

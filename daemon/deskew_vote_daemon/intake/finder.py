@@ -13,6 +13,7 @@ from deskew_vote_daemon.intake.listing import is_document, matches, scan
 from deskew_vote_daemon.intake.ownership import Ownership
 from deskew_vote_daemon.intake.renames import follow_rename
 from deskew_vote_daemon.intake.settling import Settling
+from deskew_vote_daemon.intake.uploads.traces import sweep_drafts
 from deskew_vote_daemon.intake.waiting import Waiting
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
 from deskew_vote_daemon.ledger.originals import Claim
@@ -31,6 +32,7 @@ _OTHERS_PAUSE = 0.5
 _LONGEST_PAUSE = 5.0
 _BATCH = 500
 _NAMES_SHOWN = 200
+_SWEEP_SECONDS = 3600
 
 
 class Finder(Loop):
@@ -63,6 +65,7 @@ class Finder(Loop):
         )
         self._checked_at = -float("inf")
         self._listed_at = 0.0
+        self._swept_at = -float("inf")
         self._hints: Hints | None = None
         self._hinted = True
         self._scanned_at = self._scan_cost = 0.0
@@ -150,7 +153,10 @@ class Finder(Loop):
             if self._ownership.renew() or self._hints is None:
                 self._listen(self._inbox.events and not self._once)
             self._hot_folder.require_mounted(self._inbox.path, "inbox")
-            new = []
+            if self.fault.cause or time.monotonic() > self._swept_at + _SWEEP_SECONDS:
+                sweep_drafts(self._inbox.path)
+                self._swept_at = time.monotonic()
+            marks, new = self._admission.marks.at_rest(), []
             for path, found in scan(self._inbox.path, trouble):
                 if not matches(path, self._inbox.patterns):
                     continue
@@ -162,9 +168,16 @@ class Finder(Loop):
         except OSError as error:
             raise SurroundingsError(f"the inbox cannot be read: {error.strerror}") from None
         self._scanned_at, self._scan_cost = time.monotonic(), time.thread_time() - began
-        self._done_before = {each: self._is_done_before(*each) for each in self._of_this_run(new)}
+        uploads = self._admission.marks.fitting(new)
+        self._admission.marks.sweep(marks, but_for=[*uploads, *strangers])
+        self._done_before = {
+            each: each[0] not in uploads and self._is_done_before(*each)
+            for each in self._of_this_run(new)
+        }
         for (path, found), done in self._done_before.items():
-            if not done:
+            if path in uploads:
+                self._settling.see_upload(path, found, self._scanned_at)
+            elif not done:
                 self._settling.see(path, found, self._scanned_at)
         self._strangers, self._listed_at = strangers, listed_at
 

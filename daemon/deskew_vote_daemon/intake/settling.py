@@ -30,6 +30,8 @@ class Arrival:
     copied_early: bool = False
     tail: bytes | None = None
     """Its last bytes, if it was found incomplete."""
+    uploaded: bool = False
+    """It came through the web, so it is whole, and a scan of its own."""
 
 
 class Settling:
@@ -73,6 +75,13 @@ class Settling:
             )
             early = now + _EARLY if self._settle > _EARLY else float("inf")
             self._arrivals[path] = Arrival(found, now, now + self._settle, began, early_due=early)
+
+    def see_upload(self, path: str, found: Fingerprint, now: float) -> None:
+        """An upload gets its name only when it is whole, so nothing more is waited for."""
+        known = self._arrivals.get(path)
+        if known is None or known.fingerprint != found:
+            long_ago = now - self._patience
+            self._arrivals[path] = Arrival(found, long_ago, now, found.ctime_ns, uploaded=True)
 
     def take_early(self, now: float, most: int) -> list[tuple[str, Arrival]]:
         """The files that are complete and have not settled yet. Each version is given once."""
@@ -149,7 +158,8 @@ class Settling:
                 del self._arrivals[path]
                 return False
             if found != arrival.fingerprint:
-                self.see(path, found, now)
+                is_upload = arrival.uploaded and found.size == arrival.fingerprint.size
+                (self.see_upload if is_upload else self.see)(path, found, now)
                 return False
             arrival.reason = self._hindrance(path, now - arrival.still_since >= self._patience)
         except OSError as error:

@@ -219,7 +219,7 @@ def _in(folder: str, arrivals: Arrivals) -> list[File]:
     return [
         replace(_file(name, arrival.began_ns, arrival.fingerprint), hindered=bool(arrival.reason))
         for name, arrival in arrivals.items()
-        if os.path.dirname(name) == folder
+        if os.path.dirname(name) == folder and not arrival.uploaded
     ]
 
 

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from deskew_vote_daemon.job import cores
+from deskew_vote_daemon.job import cores, progress
 from deskew_vote_daemon.job.messages import Job
 from deskew_vote_daemon.system.text import printable
 from ocrmypdf_deskew_vote import Settings
@@ -38,6 +38,7 @@ def request_for(job: Job, copies: list[Path], core_count: int) -> Request:
         megapixels=job.limits.megapixels,
         max_pages=job.limits.pages,
         for_each=partial(cores.for_each_page, core_count),
+        progress=progress.listener,
         naming=job.naming,
         scan_name=job.name_of(0),
         arrived=job.arrived,

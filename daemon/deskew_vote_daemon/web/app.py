@@ -14,9 +14,10 @@ from werkzeug.exceptions import (
 )
 
 from deskew_vote_daemon.review.actions import Review
+from deskew_vote_daemon.review.live import Live
 from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError, describe
 from deskew_vote_daemon.system.logs import log
-from deskew_vote_daemon.web import api, bodies, monitoring, pages, wording
+from deskew_vote_daemon.web import api, bodies, monitoring, pages, progress, uploads, wording
 from deskew_vote_daemon.web.guard import Guard
 from deskew_vote_daemon.web.previews.pool import Previews
 
@@ -35,10 +36,10 @@ _POLICY = (
 
 def create_app(review: Review, guard: Guard) -> Flask:
     app = Flask(__name__)
-    app.extensions |= {"review": review, "previews": Previews()}
+    app.extensions |= {"review": review, "live": Live(review), "previews": Previews()}
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= wording.FILTERS
-    for part in (pages, api, monitoring):
+    for part in (pages, progress, api, uploads, monitoring):
         app.register_blueprint(part.blueprint)
     app.register_error_handler(Exception, _explain)
     app.after_request(_protect)

@@ -42,8 +42,9 @@ _EXAMPLES: dict[type[BaseModel], str] = {
 
 
 def check_size() -> None:
-    lists_pages = request.endpoint in ("api.apply", "api.decide")
-    if (request.content_length or 0) > SMALL_BODY_BYTES and not lists_pages:
+    """An upload has its inbox's limit, and what lists pages has the server's."""
+    may_be_large = request.endpoint in ("api.apply", "api.decide", "uploads.receive")
+    if (request.content_length or 0) > SMALL_BODY_BYTES and not may_be_large:
         abort(413, f"The body may have {SMALL_BODY_BYTES:,} bytes at most.")
 
 

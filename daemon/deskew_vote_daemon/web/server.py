@@ -15,6 +15,7 @@ from deskew_vote_daemon.system.logs import fields, keep_secret, log
 from deskew_vote_daemon.web.app import create_app
 from deskew_vote_daemon.web.bodies import MAX_BODY_BYTES, SMALL_BODY_BYTES
 from deskew_vote_daemon.web.guard import Guard
+from deskew_vote_daemon.web.streaming import Channel
 
 THREADS = 16
 IDLE_SECONDS = 30
@@ -22,7 +23,10 @@ IDLE_SECONDS = 30
 
 
 class Server:
-    """Waitress reads a whole request before it takes a thread, so a slow client holds none."""
+    """Waitress reads a whole request before it takes a thread, so a slow client holds none.
+
+    Only an upload is read as it comes, by a thread of its own.
+    """
 
     def __init__(self, app: Any, listener: socket.socket) -> None:
         self._previews = app.extensions["previews"]
@@ -39,6 +43,7 @@ class Server:
             asyncore_use_poll=True,
             ident="",
         )
+        self._server.channel_class = Channel
         self._thread = threading.Thread(target=self._server.run, name="web", daemon=True)
         self._thread.start()
 

@@ -4,6 +4,8 @@ A job's key goes from `SENT` to `TAKEN`, to its page count, to its outcome. Only
 it, so a message that is delivered twice is run once. While it runs, the key is a lease that its
 worker must keep renewing. Whatever makes the key go (a dead worker, an emptied Redis, the watcher
 cancelling) ends the job on both sides. Nothing here has to survive: the ledger is the truth.
+
+A running job's progress has a key of its own, which a watcher of an earlier version never reads.
 """
 
 import re
@@ -31,6 +33,10 @@ return redis.call('SET', KEYS[1], ARGV[2], 'EX', ARGV[3])"""
 
 def _key(token: str) -> str:
     return f"deskew-vote:job:{token}"
+
+
+def _progress_key(token: str) -> str:
+    return f"deskew-vote:progress:{token}"
 
 
 def broker_fault(error: Exception) -> str:
@@ -63,9 +69,12 @@ class Leases:
     def read(self, tokens: list[str]) -> list[bytes | None]:
         return list(self._redis.mget(map(_key, tokens))) if tokens else []
 
+    def read_progress(self, tokens: list[str]) -> list[bytes | None]:
+        return list(self._redis.mget(map(_progress_key, tokens))) if tokens else []
+
     def remove(self, tokens: list[str]) -> None:
         if tokens:
-            self._redis.delete(*map(_key, tokens))
+            self._redis.delete(*map(_key, tokens), *map(_progress_key, tokens))
 
     def queue_is_empty(self) -> bool:
         return not self._redis.llen(QUEUE)
@@ -76,6 +85,9 @@ class Leases:
     def renew(self, token: str, standing: bytes) -> bool:
         """False if the job is no longer wanted."""
         return bool(self._redis.set(_key(token), standing, xx=True, ex=LEASE_SECONDS))
+
+    def tell_progress(self, token: str, progress: bytes) -> None:
+        self._redis.set(_progress_key(token), progress, ex=LEASE_SECONDS)
 
     def finish(self, token: str, outcome: bytes) -> bool:
         """False if the job is no longer wanted."""

@@ -4,6 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pydantic import ValidationError
@@ -20,9 +21,11 @@ from deskew_vote_daemon.dispatch.cluster.leases import (
 from deskew_vote_daemon.dispatch.runner import Capacity
 from deskew_vote_daemon.job.messages import NEWS, Job, News, Outcome
 from deskew_vote_daemon.job.options import not_for_workers
+from deskew_vote_daemon.job.progress import Progress
 from deskew_vote_daemon.system.errors import StartupError
 
 _BUSY_PAUSE, _IDLE_PAUSE = 0.05, 1.0
+_PROGRESS_PAUSE = 0.25
 _BACKLOG = 4
 """Jobs that wait in Redis, so that no worker waits for the watcher. The rest wait in the ledger."""
 
@@ -30,6 +33,7 @@ _BACKLOG = 4
 @dataclass
 class _Flight:
     standing: bytes = SENT
+    progress: bytes | None = None
     missed_since: float | None = None
     """Since when its message has left the queue without a worker taking the job."""
 
@@ -54,7 +58,7 @@ class ClusterRunner:
         self._flights: dict[str, _Flight] = {}
         self._woken = threading.Event()
         self._closed = False
-        self._counted_at = -_IDLE_PAUSE
+        self._counted_at = self._followed_at = -_IDLE_PAUSE
         self.capacity = Capacity(0, 0)
         self.fault = ""
         threading.Thread(target=self._run, name="broker", daemon=True).start()
@@ -84,6 +88,7 @@ class ClusterRunner:
                 self._count_workers()
                 self._send()
                 self._listen()
+                self._follow_progress()
                 if self._flights and not self.fault:
                     pause = _BUSY_PAUSE
             except Exception as error:  # Celery, kombu and redis each have their own.
@@ -125,6 +130,18 @@ class ClusterRunner:
                 del self._flights[token]
                 ended.append(token)
         self._leases.remove(ended)
+
+    def _follow_progress(self) -> None:
+        if time.monotonic() < self._followed_at + _PROGRESS_PAUSE:
+            return
+        self._followed_at = time.monotonic()
+        counted = [token for token, flight in self._flights.items() if flight.standing != SENT]
+        for token, progress in zip(counted, self._leases.read_progress(counted), strict=True):
+            if progress and progress != self._flights[token].progress:
+                self._flights[token].progress = progress
+                with suppress(ValidationError):  # A later version may tell it otherwise.
+                    news = Progress.model_validate_json(progress)
+                    self._report(news.model_copy(update={"token": token}))
 
     def _news_of(self, token: str, standing: bytes | None, passed: bool) -> News | None:
         flight, now = self._flights[token], time.monotonic()

@@ -15,6 +15,7 @@ from deskew_vote_daemon.dispatch.local.preflight import check_worker
 from deskew_vote_daemon.dispatch.local.runner import LocalRunner
 from deskew_vote_daemon.dispatch.runner import SMALL_PAGES
 from deskew_vote_daemon.job.messages import Counted, Job, News, Outcome, as_json, remove_made_files
+from deskew_vote_daemon.job.progress import Progress
 from deskew_vote_daemon.system.errors import SurroundingsError, backoff
 from deskew_vote_daemon.system.logs import fields, log
 from deskew_vote_daemon.system.text import printable
@@ -103,18 +104,26 @@ class Tasks:
             time.sleep(_RENEWAL_SECONDS / 2)  # Or it would bounce as fast as Redis can go.
             return handed_back
         self._runner.start(job)
+        mailbox, progress = self._mailboxes[job.token], b""
         while True:
             with suppress(queue.Empty):
-                news = self._mailboxes[job.token].get(timeout=_RENEWAL_SECONDS)
+                news = mailbox.get(timeout=_RENEWAL_SECONDS)
                 if not isinstance(news, Counted):
                     return news
-                standing = as_json(news)
+                if isinstance(news, Progress):
+                    progress = as_json(news)
+                    if not mailbox.empty():
+                        continue  # A slow Redis is told only the latest.
+                else:
+                    standing = as_json(news)
                 if not self._has_room(job.token, news.pages):
                     handed_back = handed_back.model_copy(update={"pages": news.pages})
                     break
             with suppress(RedisError):
                 if not self._leases.renew(job.token, standing):
                     break
+                if progress:
+                    self._leases.tell_progress(job.token, progress)
         self._runner.cancel(job.token)
         return handed_back
 

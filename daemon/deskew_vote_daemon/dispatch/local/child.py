@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from deskew_vote_daemon.job import cores as shared_cores
-from deskew_vote_daemon.job.messages import Counted, Job, Outcome, as_json
+from deskew_vote_daemon.job import progress
+from deskew_vote_daemon.job.messages import Job, Outcome, as_json
 from deskew_vote_daemon.job.work import run_job
 from deskew_vote_daemon.system.errors import describe
 
@@ -87,17 +88,15 @@ def live(job: Job, line: Connection, scratch: Path, core_count: int) -> NoReturn
         _silence()
         shared_cores.held = cores = _Cores(line)
         cores.wait_for_one()
-
-        def counted(pages: int) -> None:
-            cores.send(as_json(Counted(token=job.token, pages=pages)))
-
+        meter = progress.Meter(job, lambda news: cores.send(as_json(news)))
+        progress.listener = meter.passed
         try:
             scratch.mkdir(parents=True)
         except OSError as error:
             outcome = Outcome(token=job.token, kind="fault", cause=describe(error))
         else:
             tempfile.tempdir = os.environ["TMPDIR"] = str(scratch)
-            outcome = run_job(job, scratch, core_count, counted)
+            outcome = run_job(job, scratch, core_count, meter.counted)
         cores.send(as_json(outcome))
     finally:
         os._exit(0)

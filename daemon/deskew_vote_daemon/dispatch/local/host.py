@@ -20,7 +20,6 @@ from pathlib import Path
 
 from deskew_vote_daemon.dispatch.local import child
 from deskew_vote_daemon.job.messages import (
-    NEWS,
     ORDERS,
     Cancel,
     Counted,
@@ -30,6 +29,7 @@ from deskew_vote_daemon.job.messages import (
     as_json,
     remove_made_files,
 )
+from deskew_vote_daemon.job.progress import JOB_NEWS
 from deskew_vote_daemon.system.errors import describe
 from deskew_vote_daemon.system.locks import claim_scratch
 from ocrmypdf_deskew_vote.pipeline.warm_up import warm_up, warm_up_for
@@ -119,7 +119,7 @@ class _Host:
             running.asked_at = time.monotonic()
         elif message == child.GIVE:
             running.cores -= 1
-        elif isinstance(news := NEWS.validate_json(message), Counted):
+        elif isinstance(news := JOB_NEWS.validate_json(message), Counted):
             running.pages = news.pages
             self._tell(news)
         else:

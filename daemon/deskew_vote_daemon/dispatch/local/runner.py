@@ -12,7 +12,8 @@ from queue import SimpleQueue
 
 from deskew_vote_daemon.dispatch.local.launching import launch
 from deskew_vote_daemon.dispatch.runner import Capacity
-from deskew_vote_daemon.job.messages import NEWS, Cancel, Job, News, Outcome, as_json
+from deskew_vote_daemon.job.messages import Cancel, Job, News, Outcome, as_json
+from deskew_vote_daemon.job.progress import JOB_NEWS
 from deskew_vote_daemon.system.errors import describe
 
 _CLOSING_SECONDS = 10
@@ -50,7 +51,7 @@ class _HostProcess:
 
     def _read(self) -> None:
         with suppress(EOFError, OSError):
-            while news := NEWS.validate_json(self._line.recv_bytes()):
+            while news := JOB_NEWS.validate_json(self._line.recv_bytes()):
                 if isinstance(news, Outcome):
                     with self._lock:
                         self._tokens.discard(news.token)

@@ -1,0 +1,19 @@
+"""The route that says how far a scan has come."""
+
+from dataclasses import asdict
+from typing import Any
+
+from flask import Blueprint, abort, current_app
+
+from deskew_vote_daemon.review.progress import ProgressQueries
+
+blueprint = Blueprint("progress", __name__, url_prefix="/api/v1")
+_OF_THE_DOCUMENT = ("state", "revision", "changed_at", "cause", "to_review")
+
+
+@blueprint.get("/documents/<int:document_id>/progress")
+def of_document(document_id: int) -> dict[str, Any]:
+    """Cheap enough to be asked every second."""
+    queries: ProgressQueries = current_app.extensions["live"].progress
+    document, progress = queries.progress(document_id) or abort(404, "There is no such document.")
+    return {name: getattr(document, name) for name in _OF_THE_DOCUMENT} | asdict(progress)
