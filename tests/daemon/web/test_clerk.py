@@ -209,7 +209,7 @@ def test_an_error_page_has_the_header_and_landmarks(desk, tab):
     expect(tab.get_by_role("main")).to_contain_text("There is nothing here")
     expect(tab.get_by_role("searchbox")).to_be_visible()
     assert findings(tab) == []
-    tab.get_by_role("link", name="Add files").click()
+    tab.get_by_role("link", name="Bring in files").click()
     expect(button(tab, "Choose files")).to_be_visible()
     assert findings(tab) == []
 

@@ -19,6 +19,7 @@ let scan, plan, undone, earlier, picked;
 let applying = false;
 let applied = false;
 let lost = false;
+let howFar = "";
 
 const currentPage = () => edits.find(plan, selection.current);
 const hasFailed = () => ["failed", "dismissed"].includes(scan.state);
@@ -60,20 +61,32 @@ function draw() {
   byId("details").parentElement.hidden = !scan.details;
   byId("tools").hidden = Boolean(scan.locked);
   byId("failure").hidden = !hasFailed();
-  byId("progress").hidden = scan.state !== "working";
+  showProgress();
   byId("scan").classList.toggle("locked", Boolean(scan.locked));
-  const [words, tone] = stateInWords();
-  byId("state").textContent = words;
-  byId("state").className = `badge ${tone}`;
+  showState();
   showSelection();
   if (focused !== document.body) rescueFocus(focused, cardOf(selection.current), byId("title"));
+}
+
+// A remake shows no bar, since the cards would move for it. The bar's script fills the element.
+function showProgress() {
+  const bar = byId("progress");
+  bar.hidden = plan.length > 0 || AT_REST.includes(scan.state);
+  if (!bar.hidden) bar.dataset.progress = `${api}/progress`;
+  else delete bar.dataset.progress;
+}
+
+function showState() {
+  const [words, tone] = stateInWords();
+  if (byId("state").textContent !== words) byId("state").textContent = words;
+  byId("state").className = `badge ${tone}`;
 }
 
 function stateInWords() {
   if (earlier.length) return [`${plural(earlier.length, "change")} not applied`, "warn"];
   if (hasFailed()) return [scan.state === "failed" ? "Failed" : "Dismissed", "bad"];
   if (scan.state === "held") return ["Held for review", "warn"];
-  if (scan.state !== "done") return [plan.length ? "Being made…" : "Waiting to be read…", ""];
+  if (scan.state !== "done") return [plan.length ? `Being made${howFar}…` : "Not read yet", ""];
   return scan.pending ? ["Not made", "bad"] : [applied ? "Applied and delivered" : "Delivered", "good"];
 }
 
@@ -163,7 +176,9 @@ async function apply() {
 // A result leaves the outbox unannounced, so now and then the whole scan is asked for anyway.
 async function refresh(anyway) {
   const known = scan;
-  const { state, revision } = await get(`${api}/progress`);
+  const { state, revision, page, pages } = await get(`${api}/progress`);
+  howFar = state === "working" && page && pages ? `: page ${page} of ${pages}` : "";
+  showState();
   if (!anyway && state === scan.state && revision === scan.revision) return;
   const fresh = await get(worded);
   if (applying || scan !== known || document.querySelector("dialog[open]")) return;
