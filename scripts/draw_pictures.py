@@ -13,11 +13,12 @@ from ocrmypdf_deskew_vote.cli.main import main
 from ocrmypdf_deskew_vote.evaluation import drawn, looks
 from ocrmypdf_deskew_vote.vision.pixels.prepare import prepare
 from tests.daemon.office import Office
-from tests.daemon.scans import saved
+from tests.daemon.scans import encrypted, saved
 from tests.daemon.web.site import Site, chromium
 from tests.scans import ROOT, SAMPLES
 
 PICTURES = ROOT / "docs" / "img"
+_PICTURES_LOADED = "() => [...document.querySelectorAll('main img')].every(i => i.naturalWidth)"
 
 
 def before_and_after(folder: Path) -> None:
@@ -62,11 +63,16 @@ def review_page(folder: Path) -> None:
             stack.pages.extend(more.pages)
             office.drop("post.pdf", saved(stack))
         site = Site(office, "--drop-blanks", "--split")
-        site.until_counts(done=1)
+        office.drop("payslip.pdf", encrypted())
+        site.until_counts(done=1, failed=1)
+        (scan,) = site.get("/api/v1/documents?state=done").json["items"]
+        site.post(f"/api/v1/documents/{scan['id']}/results/1/name", {"name": "Archive letter"})
+        paths = {"overview": "", "review": "review", "scan": f"scans/{scan['id']}?page=7"}
         with chromium() as browser:
             tab = browser.new_page(viewport={"width": 1400, "height": 810})
-            for name, path in (("review", "review"), ("scan", "scans/1?page=7")):
+            for name, path in paths.items():
                 tab.goto(f"{site.url}/{path}", wait_until="networkidle")
+                tab.wait_for_function(_PICTURES_LOADED)
                 tab.screenshot(path=PICTURES / f"{name}.png")
     finally:
         office.close()

@@ -39,6 +39,15 @@ def open_questions() -> int:
     return review().review_queue(limit=0).total
 
 
+@blueprint.app_template_global()
+def undelivered_scans(search: str) -> dict[State, int]:
+    """Count the scans of that name which have no document yet, so that a search tells of them."""
+    states: tuple[State, ...] = ("failed", "dismissed", "held", "waiting")
+    name = search.strip()
+    found = {each: review().documents(each, search=name, limit=0).total for each in states}
+    return {state: count for state, count in found.items() if count and name}
+
+
 @blueprint.get("/")
 def overview() -> str:
     states, search = states_argument(), request.args.get("q", "").strip()

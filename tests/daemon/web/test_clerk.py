@@ -166,9 +166,9 @@ def test_where_a_document_begins_and_a_missing_page(desk, tab):
     click(tab, "I have checked it")
     expect(tab.locator("#doubts")).to_contain_text("Does a new document begin here?")
     expect(tab.get_by_alt_text("The page before it")).to_be_visible()
-    click(tab, "No, it is the same document")
+    click(tab, "No, same document")
     heading(tab, "page 3")
-    tab.get_by_role("link", name="Yes, split before it").click()
+    tab.get_by_role("link", name="Yes, split here").click()
     expect(tab.locator("#state")).to_have_text("1 change not applied")
     assert shown(tab) == [[1, 2], [3, 4]]
     press(tab, "n")

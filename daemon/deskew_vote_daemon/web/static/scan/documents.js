@@ -8,9 +8,10 @@ const area = byId("documents");
 const { api } = byId("scan").dataset;
 const fields = () => [...area.querySelectorAll("input:not([hidden])")];
 const content = (pages) => JSON.stringify(kept(pages).map(({ page }) => page));
+const turns = (pages) => JSON.stringify(kept(pages).map(({ skew, rotation }) => [skew, rotation]));
 
 // Sections are kept from one drawing to the next, so that a name that is being typed is not lost.
-export function drawPlan(plan, scan, isEdited) {
+export function drawPlan(plan, scan) {
   const known = new Map(scan.documents.map((each) => [content(each.pages), each]));
   while (area.children.length > plan.length) area.lastElementChild.remove();
   let count = 0;
@@ -20,22 +21,22 @@ export function drawPlan(plan, scan, isEdited) {
     count += Boolean(pages.length);
     section.querySelector("h2").textContent = pages.length ? `Document ${count}` : "Left out";
     section.querySelector("h2").classList.toggle("unseen", pages.length > 0);
-    drawName(section.querySelector("input"), { index, count, pages, name: document.name, usual: before?.name, scan });
+    drawName(section.querySelector("input"), { index, count, pages, name: document.name, usual: before?.name });
+    section.querySelector("input").readOnly = Boolean(scan.locked) && !before?.in_outbox;
     const dropped = document.pages.length - pages.length;
     section.querySelector(".quiet").textContent = plural(pages.length, "page") + (dropped ? `, ${dropped} dropped` : "");
     const join = section.querySelector("[data-do=join]");
     join.hidden = !index || Boolean(scan.locked);
     join.dataset.page = document.pages[0].page;
-    drawResult(section, (!isEdited && before) || {});
+    drawResult(section, before && turns(before.pages) === turns(document.pages) ? before : {});
     const [list, cards] = [section.querySelector("ol"), document.pages.map(keptCard)];
     list.ariaLabel = pages.length ? `Pages of document ${count}` : "Pages that are left out";
     if (list.children.length !== cards.length || cards.some((card, at) => list.children[at] !== card)) list.replaceChildren(...cards);
   });
 }
 
-function drawName(field, { index, count, pages, name, usual, scan }) {
+function drawName(field, { index, count, pages, name, usual }) {
   field.hidden = !pages.length;
-  field.readOnly = Boolean(scan.locked);
   field.ariaLabel = `Name of document ${count}`;
   field.placeholder = pages.find((page) => page.barcode)?.barcode ?? "Named automatically";
   field.dataset.index = index;

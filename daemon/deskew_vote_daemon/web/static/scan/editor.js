@@ -56,7 +56,7 @@ function travel(from, to) {
 
 function draw() {
   const focused = document.activeElement;
-  drawPlan(plan, scan, earlier.length > 0);
+  drawPlan(plan, scan);
   for (const name of ["cause", "cure", "note", "details", "locked"]) byId(name).textContent = scan[name];
   byId("details").parentElement.hidden = !scan.details;
   byId("tools").hidden = Boolean(scan.locked);
@@ -192,6 +192,10 @@ async function refresh(anyway) {
   }
 }
 
+async function send(url, body) {
+  if (!(await post(url, body)).error) await refresh(true);
+}
+
 async function keepFresh(round = 1) {
   try {
     if (!document.hidden) await refresh(round % WHOLE_EVERY === 0);
@@ -257,9 +261,7 @@ const actions = {
     start(await get(worded));
     tell("");
   },
-  async post({ dataset }) {
-    if (!(await post(dataset.url)).error) await refresh(true);
-  },
+  post: ({ dataset }) => send(dataset.url),
 };
 
 // A link from the overview or the queue names a page, and may name what to do there.
@@ -284,7 +286,11 @@ watchSelection({
   dragged: (number, after) => edit(edits.move(plan, selection.chosen, number, after)),
 });
 watchNames({
-  named: (index, name) => record(edits.rename(plan, index, name)),
+  async named(index, name) {
+    if (!scan.locked) return record(edits.rename(plan, index, name));
+    // A scan that cannot be made again has no Apply, but its files can still be renamed.
+    if (name) await send(`${api}/results/${scan.documents[index].result}/name`, { name });
+  },
   typed: showTools,
   left(number) {
     choose(number);
@@ -292,7 +298,7 @@ watchNames({
   },
   finished() {
     button("apply").focus();
-    return !button("apply").disabled;
+    return document.activeElement === button("apply");
   },
 });
 addEventListener("beforeunload", (event) => hasChanges() && event.preventDefault());
