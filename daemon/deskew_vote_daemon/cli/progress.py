@@ -64,7 +64,7 @@ class LogLines:
         self._said = {scan.id: self._said.get(scan.id, (now, None)) for scan, _ in scans}
         for scan, view in scans:
             said_at, said = self._said[scan.id]
-            is_new_pass = view.step not in ("opening", "finishing", said and said.step)
+            is_new_pass = view.step not in ("starting", "finishing", said and said.step)
             is_due = now >= said_at + _LINE_SECONDS and view != said
             if is_due or (is_new_pass and (view.pages or 0) > SMALL_PAGES):
                 self._said[scan.id] = now, view

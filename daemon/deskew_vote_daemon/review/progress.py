@@ -10,7 +10,7 @@ from deskew_vote_daemon.system.locks import is_held
 _WORDS = {
     "waiting": "Waiting for more files",
     "queued": "Waiting for its turn",
-    "opening": "Opening the scan",
+    "starting": "Starting",
     "finishing": "Putting the pages together",
     "delivering": "Delivering",
     "held": "Held until checked",
@@ -23,7 +23,7 @@ _WORDS = {
 @dataclass(frozen=True)
 class ProgressView:
     step: str
-    """While it is working, `opening` or a job's `Step`. Otherwise its state."""
+    """While it is working, `starting` or a job's `Step`. Otherwise its state."""
     page: int
     """The page that the work has come to: 0 before the first, and `pages` after the last."""
     pages: int | None
@@ -57,12 +57,12 @@ class ProgressQueries(Queries):
 def _view(document: Document, entries: Entries) -> ProgressView:
     state, pages = document.state, document.pages
     if state != "working":
-        is_made = state in ("delivering", "held", "done") and not document.cure
+        is_made = state in ("delivering", "held", "done")
         page = (pages or 0) if is_made else 0
         return ProgressView(state, page, pages, float(is_made), _WORDS[state])
     started_at, news = entries.get(document.id, (None, None))
     if news is None or started_at != document.started_at:
-        return ProgressView("opening", 0, pages, 0.0, _WORDS["opening"])
+        return ProgressView("starting", 0, pages, 0.0, _WORDS["starting"])
     if news.step == "looking":
         page, text = 0, f"Preparing: {news.done:,} of {news.pages:,} looked at"
     elif news.step == "finishing":

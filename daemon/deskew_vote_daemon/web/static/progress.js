@@ -3,7 +3,7 @@
 
 const EVERY_MS = 1000;
 const PATIENCE_MS = 10000;
-const MOVING = ["working", "delivering"];
+export const MOVING = ["working", "delivering"];
 const known = new Map(); // The last answer from each URL, so that a new row is filled at once.
 const asking = new Set();
 

@@ -1,6 +1,6 @@
 // Brings files in, by drop, by button or from the camera, and says what becomes of each.
 
-import { showProgress } from "./progress.js";
+import { MOVING, showProgress } from "./progress.js";
 
 const EVERY_MS = 700;
 const REMEMBERED = "deskew-vote-inbox";
@@ -13,7 +13,7 @@ let line = Promise.resolve(); // Files are sent one after the other, so that the
 let unsent = 0;
 
 const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
-const pause = () => new Promise((resolve) => setTimeout(resolve, EVERY_MS));
+const pause = (times = 1) => new Promise((resolve) => setTimeout(resolve, times * EVERY_MS));
 
 // Resolves to the status and the JSON. The status is 0 if no answer came.
 async function get(url) {
@@ -56,7 +56,6 @@ class Upload {
 
   // Puts the last word in place of the bar, and has a screen reader say it.
   end(tone, words, ...actions) {
-    delete this.fate.dataset.progress;
     this.fate.dataset.tone = tone;
     this.fate.textContent = words;
     byId("bring-news").textContent = `${this.file.name}: ${words}`;
@@ -128,14 +127,13 @@ class Upload {
       await pause();
     }
     const address = `${zone.dataset.documents}/${answer.body.document.id}`;
-    let scan = answer.body.document;
-    while (!AT_REST.includes(scan?.state)) {
-      this.fate.dataset.progress = `${address}/progress`;
-      await new Promise((resolve) => this.fate.addEventListener("scanstate", resolve, { once: true }));
-      while ((answer = await get(address)).status !== 200) await pause();
-      scan = answer.body;
+    for (;;) {
+      const { state, text = NO_ANSWER, fraction } = (await get(`${address}/progress`)).body;
+      const scan = AT_REST.includes(state) && (await get(address)).body;
+      if (AT_REST.includes(scan.state)) return this.conclude(scan, address);
+      showProgress(this.fate, text, MOVING.includes(state) ? fraction : null);
+      await pause(MOVING.includes(state) ? 1 : 4); // A hundred files may be waiting.
     }
-    this.conclude(scan, address);
   }
 
   conclude(scan, address) {
