@@ -1,7 +1,7 @@
 // Pairing up the fronts and backs of a duplex scan, by saying which of them have no other side.
 
-import { byId, onControls } from "../common.js";
-import { fromTemplate, newCard, plural } from "./cards.js";
+import { byId, onControls, plural } from "../common.js";
+import { fromTemplate, newCard } from "./cards.js";
 import { collate, sheets } from "./plan.js";
 
 const dialog = byId("pairing");
@@ -17,7 +17,7 @@ function side(page) {
   if (!sides.has(page.page)) {
     const made = fromTemplate("side");
     const card = newCard(page);
-    card.role = "img";
+    card.role = "none";
     card.draggable = false;
     made.prepend(card);
     made.querySelector("input").value = page.page;
