@@ -19,8 +19,10 @@ from deskew_vote_daemon.web.context import (
     scan_or_404,
     states_argument,
 )
+from deskew_vote_daemon.web.search import blueprint as search_page
 
 blueprint = Blueprint("pages", __name__)
+blueprint.register_blueprint(search_page)
 blueprint.add_app_template_global(advice.advice)
 blueprint.add_app_template_filter(advice.fault)
 PER_PAGE = 20

@@ -1,10 +1,12 @@
 """A clerk's day in Chromium: the overview, the queue and the editor, through to the outbox."""
 
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from deskew_vote_daemon.ledger import Ledger
 from tests.daemon import scans
 from tests.daemon.review.doubted import asked, blank, both, crooked, upside_down
 from tests.daemon.web.desk import apply, card, click, findings, press, shown
@@ -257,6 +259,48 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     click(tab, "Deliver again")
     expect(tab.get_by_role("link", name="Open PDF")).to_have_count(3)
     assert desk.results("post.pdf") == now
+
+    (desk.office.inbox / "_done/post.pdf").unlink()
+    tab.reload()
+    expect(tab.locator("#tools")).to_be_hidden()
+    tab.get_by_label("Name of document 1").fill("Home")
+    press(tab, "Tab")
+    desk.daemon.until((outbox / "Home.pdf").exists)
+
+
+def test_no_run_of_edits_loses_a_page_or_gives_a_name_twice(desk, tab):
+    tab.goto(f"{desk.url}/nowhere")
+    outcomes = tab.evaluate("""async () => {
+        const edits = await import("/static/scan/plan.js");
+        let seed = 23;
+        const below = (n) => (seed = (seed * 48271) % 2147483647) % n;
+        const any = () => below(8) + 1;
+        const page = (_, n) => ({page: n + 1, doubts: [], side: n < 4 ? "front" : "back"});
+        let plan = [{name: "", pages: Array.from({length: 8}, page)}];
+        return Array.from({length: 1000}, (_, round) => (plan = [
+            () => edits.splitBefore(plan, any()),
+            () => edits.splitBefore(plan, any()),
+            () => edits.joinBefore(plan, any()),
+            () => edits.move(plan, new Set([any(), any()]), any(), below(2) > 0),
+            () => edits.step(plan, new Set([any()]), below(2) > 0),
+            () => edits.change(plan, new Set([any()]), ({dropped}) => ({dropped: !dropped})),
+            () => edits.collate(plan, edits.sheets(plan, new Set([any()]), false)),
+            () => edits.rename(plan, below(plan.length), `name ${round}`),
+        ][below(8)]()).map(({name, pages}) => [name, pages.map(({page}) => page)]));
+    }""")
+    for plan in outcomes:
+        names = [name for name, _ in plan if name]
+        assert sorted(page for _, pages in plan for page in pages) == list(range(1, 9))
+        assert all(pages for _, pages in plan)
+        assert len(names) == len(set(names))
+
+
+def test_a_scan_in_work_keeps_its_bar_while_the_overview_refreshes(desk, tab):
+    number = Ledger(desk.office.state).documents.add(1, Path("slow.pdf"), state="working")
+    tab.goto(desk.url)
+    bar = row(tab, number).get_by_role("progressbar").element_handle()
+    expect(row(tab, desk.failure("late.pdf"))).to_be_visible()
+    assert bar.is_visible()
 
 
 def test_a_file_is_dropped_on_the_overview(desk, tab):

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.daemon import scans
+from tests.daemon.web.desk import findings
 from tests.daemon.web.site import TOP_SKEW, Site, drag, two_slips
 from tests.measure import recognised, render, text_of, tilt, tilt_of
 from tests.scans import TEXT, blank, encode, open_scans, scan
@@ -88,6 +89,7 @@ def test_sign_in_search_retry_and_a_name_that_is_html(office, tab):
         tab.keyboard.press("Enter")
         if token == "wrong":
             expect(tab.get_by_text("That is not the token")).to_be_visible()
+            assert findings(tab) == []
 
     expect(tab.locator(".cause").first).to_contain_text(re.compile("password|encrypted"))
     tab.get_by_role("searchbox", name="Find a document").fill("<IMG src")
