@@ -47,6 +47,9 @@ class Renamer:
         self._hot_folder = hot_folder
         self._ledger = hot_folder.ledger
         self._record = record
+        # This is asked before a delivery removes earlier results, which would look like taking.
+        is_named = self._ledger.chosen_names.any(record.id)
+        self._may_reuse_names = is_named and not is_emptied(hot_folder, record)
 
     def reload(self) -> Record:
         self._record = self._ledger.documents.get(self._record.id) or self._record
@@ -82,15 +85,17 @@ class Renamer:
 
     def _move(self, result: Result, chosen: str) -> Path | None:
         """Return the file's path afterwards, or None if somebody has just taken it."""
-        name = _file_name(result, chosen)
+        name, is_chosen = _file_name(result, chosen), bool(chosen)
         try:
-            return self._move_to_first(result, self._paths(result, name))
+            return self._move_to_first(result, self._paths(result, name, is_chosen))
         except FileNotFoundError:
             return None
         except OSError as error:
             if not naming.is_refused_name(error):
                 raise
-            return self._move_to_first(result, self._paths(result, naming.portable(name)))
+            return self._move_to_first(
+                result, self._paths(result, naming.portable(name), is_chosen)
+            )
 
     def _move_to_first(self, result: Result, paths: Iterator[Path]) -> Path:
         while (target := next(paths)) != result.path:
@@ -103,10 +108,11 @@ class Renamer:
                 self._ledger.results.update(result, new_path=None)
         return target
 
-    def _paths(self, result: Result, name: str) -> Iterator[Path]:
-        """A name that other pages have had is given again only if no program takes results."""
-        record = self._record
-        used = self._ledger.names.used(record.id) if is_emptied(self._hot_folder, record) else {}
+    def _paths(self, result: Result, name: str, is_chosen: bool) -> Iterator[Path]:
+        """A name that other pages have had can be chosen only if no program takes results."""
+        record, used = self._record, {}
+        if result.pages and not (is_chosen and self._may_reuse_names):
+            used = self._ledger.names.used(record.id)
         return map(result.path.with_name, names.candidates(record.path, name, result.pages, used))
 
     def _note_moved(self, result: Result, target: Path) -> None:

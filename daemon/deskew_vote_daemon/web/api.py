@@ -58,14 +58,6 @@ def document(document_id: int) -> Json:
     }
 
 
-@blueprint.get(f"{_DOCUMENT}/progress")
-def progress(document_id: int) -> Json:
-    """Cheap enough to be asked every second."""
-    found = document_or_404(document_id)
-    names = ("state", "revision", "changed_at", "cause", "to_review")
-    return {name: getattr(found, name) for name in names}
-
-
 @blueprint.get(f"{_DOCUMENT}/scan")
 def scan(document_id: int) -> Json:
     return asdict(scan_or_404(document_id))

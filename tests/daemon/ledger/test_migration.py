@@ -7,6 +7,9 @@ after its result had got its name.
 `version-2.tar.gz` holds the same folders from commit d3d2ead, with `duplex`. There each subfolder's
 name says the state, and `halfway` was killed just before its result got its name.
 
+`version-5.tar.gz` holds them from commit f23a20c, with four delivered scans. Each name says what
+became of the result, except that the original of `grown.pdf` got a second page.
+
 Only the folder that they lay in is changed here.
 """
 
@@ -18,8 +21,12 @@ from pathlib import Path
 
 import pytest
 
+from deskew_vote_daemon.config.model import Inbox
+from deskew_vote_daemon.delivery.indexing import Indexer
 from deskew_vote_daemon.ledger import Ledger
+from deskew_vote_daemon.ledger.hot_folder import HotFolder
 from deskew_vote_daemon.review.edits import DocumentEdit
+from deskew_vote_daemon.review.search import Search
 from deskew_vote_daemon.system.locks import FolderLock
 from tests.daemon import scans
 from tests.daemon.office import files
@@ -32,10 +39,17 @@ PATHS = {
         "originals": ("location",),
         "results": ("path",),
     },
+    5: {
+        "inboxes": ("path", "outbox"),
+        "mounts": ("folder",),
+        "originals": ("location",),
+        **dict.fromkeys(("results", "names", "published"), ("path",)),
+    },
 }
 FILES = {
     1: "SELECT original, fingerprint FROM documents",
     2: "SELECT location, fingerprint FROM originals",
+    5: "SELECT location, fingerprint FROM originals WHERE location NOT NULL",
 }
 
 
@@ -146,3 +160,29 @@ def test_stacks_go_on_and_their_names_and_barcodes_are_remembered(office):
         "waiting/scan.pdf": ["w1", "w2"],
     }
     assert office.strays() == []
+
+
+def indexed(office):
+    """Return a function that searches, once the real indexer has been through the ledger."""
+    ledger, inbox = Ledger(office.state), Inbox(path=office.inbox, outbox=office.outbox)
+    indexer = Indexer(HotFolder(ledger, 1, inbox, ledger.work_folder(1)), lambda: True)
+    while not indexer.is_through:
+        indexer.turn()
+    return lambda typed: sorted(each.name for each in office.review().find(Search(typed)).items)
+
+
+def test_earlier_results_are_found_by_the_text_that_can_still_be_read(office):
+    unpack(office, 5)
+    found = indexed(office)
+    assert found("") == ["changed.pdf", "grown (2).pdf", "kept.pdf", "taken.pdf"]
+    assert (found("apple"), found("dinner")) == (["kept.pdf"], ["grown (2).pdf"])
+    assert (found("bread"), found("cheese"), found("forest")) == ([], [], [])
+    assert found("taken") == ["taken.pdf"]
+
+
+def test_a_result_of_the_first_ledger_is_found_and_named(old):
+    found, review = indexed(old), old.review()
+    assert "sure.pdf" in found("goods friday")
+    (hit,) = review.find(Search("sub sure")).items
+    assert review.name(hit.document_id, hit.number, "Lease") == "Lease.pdf"
+    assert (files(old.outbox / "sub"), found("lease goods")) == (["Lease.pdf"], ["Lease.pdf"])

@@ -1,12 +1,13 @@
 // The search page. The hits follow what is typed, and each can be renamed or delivered again.
 
-import { NO_ANSWER, byId, post, rescueFocus, tell, withoutPdf } from "./common.js";
+import { NO_ANSWER, byId, post, rescueFocus, tell } from "./common.js";
 import { patch } from "./patch.js";
+import { askForName } from "./rename.js";
 
 const TYPING_MS = 250;
 const COMING_MS = 1000;
-const [field, filters, dialog] = ["find", "filters", "renaming"].map(byId);
-let timer, asking, renamed;
+const [field, filters] = ["find", "filters"].map(byId);
+let timer, asking;
 
 // Shows the hits of the page's address. Only the latest request counts.
 async function refresh() {
@@ -71,24 +72,6 @@ async function deliver(button) {
   await refresh();
 }
 
-function askName(button) {
-  renamed = button.dataset.rename;
-  byId("new-name").value = withoutPdf(nameOf(button));
-  byId("refusal").textContent = "";
-  dialog.showModal();
-  byId("new-name").select();
-}
-
-async function rename(event) {
-  event.preventDefault();
-  const say = (message) => (byId("refusal").textContent = message);
-  const { error, name } = await post(renamed, { name: byId("new-name").value }, say);
-  if (error) return;
-  dialog.close();
-  byId("said").textContent = `The document is now called ${name}.`;
-  await refresh();
-}
-
 const nameOf = (button) => button.closest(".hit").querySelector("h2").textContent;
 
 for (const form of [field.form, filters]) {
@@ -106,11 +89,9 @@ filters.addEventListener("click", ({ target }) => {
 });
 byId("found").addEventListener("click", ({ target }) => {
   if (target.dataset.deliver) deliver(target);
-  if (target.dataset.rename) askName(target);
+  if (target.dataset.rename) askForName(nameOf(target), target.dataset.rename, refresh);
 });
 for (const type of ["load", "error"]) byId("found").addEventListener(type, markMissingPictures, true);
-dialog.addEventListener("submit", rename);
-byId("cancel").addEventListener("click", () => dialog.close());
 
 markMissingPictures();
 awaitComing();
