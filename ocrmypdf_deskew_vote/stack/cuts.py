@@ -5,7 +5,7 @@ Each function only adds cuts, and every page stays in its place.
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise, takewhile
+from itertools import groupby, islice, pairwise, takewhile
 from typing import Self
 
 from ocrmypdf_deskew_vote.model.page_text import PageText
@@ -112,9 +112,13 @@ def cut_by_text(cuts: Cuts, texts: Mapping[int, PageText], rules: Rules) -> Cuts
     doubts = [doubt for each in numberings for doubt in each.doubts]
     if rules.first_page_text is not None:
         settled = starts.keys() | {page for each in numberings for page in each.continues}
-        later = {n: texts[n] for pages in stretches for n in list(pages)[1:] if n not in settled}
-        matches, untried = _matches(rules.first_page_text, later)
+        others = {n: text for pages in stretches for n, text in pages.items() if n not in settled}
+        matches, untried = _matches(rules.first_page_text, others)
         starts, doubts = starts | matches, doubts + untried
+    own_pages = starts.keys() | {page for each in numberings for page in each.numbered}
+    for page in _after_cover_sheets(cuts.plan, texts, own_pages):
+        if starts.pop(page, None):
+            doubts.append(_maybe_start(page, "the barcode before it may be on its cover sheet"))
     cuts = cut_by_count(cuts.before(starts, doubts), rules)
     of_page = {n: each for each, pages in zip(numberings, stretches, strict=False) for n in pages}
     return cuts.before({}, _missing(cuts.plan, of_page))
@@ -158,6 +162,19 @@ def _matches(pattern: str, texts: Mapping[int, PageText]) -> tuple[dict[int, str
             if is_last:
                 break
     return found, doubts
+
+
+def _after_cover_sheets(
+    plan: Plan, texts: Mapping[int, PageText], own_pages: Container[int]
+) -> Iterator[int]:
+    """Yield the next page with text after each first-page barcode that may be on a cover sheet.
+
+    The `own_pages` have a page number or the first page's text, so they are no cover sheets.
+    """
+    for document in plan.delivered:
+        first, *rest = (page.page for page in document.kept)
+        if document.barcode and first not in own_pages:
+            yield from islice((page for page in rest if texts[page].text), 1)
 
 
 def _missing(plan: Plan, numberings: Mapping[int, Numbering]) -> Iterator[Doubt]:

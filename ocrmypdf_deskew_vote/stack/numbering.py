@@ -4,7 +4,7 @@ The numbered pages are taken in their order. Each one goes on with the count bef
 begins a new count, or does neither. Only the second cuts, and the third is put to a person.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
@@ -33,6 +33,11 @@ class Numbering:
     """The count that each numbered page belongs to."""
     _unnumbered: frozenset[int] = field(default=frozenset(), repr=False)
     """The pages that have text, but no believed number."""
+
+    @property
+    def numbered(self) -> Set[int]:
+        """The pages whose number is believed."""
+        return self._counts.keys()
 
     def missing(self, document: Sequence[int]) -> Doubt | None:
         """Return one doubt of the kind `missing` if a document of these pages lacks any."""

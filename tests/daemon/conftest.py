@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.daemon.dispatch.cluster.redis_server import RedisServer
 from tests.daemon.office import Office
 
 
@@ -38,3 +39,10 @@ def small_disk():
     yield mount
     for folder in mounted:
         subprocess.run(["umount", "--lazy", folder], capture_output=True)
+
+
+@pytest.fixture
+def broker(tmp_path):
+    server = RedisServer(tmp_path)
+    yield server
+    server.kill()

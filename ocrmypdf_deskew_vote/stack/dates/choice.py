@@ -17,6 +17,8 @@ LAST_PAGES = 2
 """Only so many pages at the start and at the end are looked at. A contract is dated at its end."""
 HEAD = 0.45
 """The share of a page's height in which a letter has its date line."""
+MOST_DAYS_OLD = 15 * 365
+"""A date without a label that is older may well be a date of birth."""
 
 
 class FoundDate(NamedTuple):
@@ -52,7 +54,18 @@ def find_date(
             if best[0].role >= Role.IN_TITLE:
                 return found
             fallback = found
-    return fallback
+    return fallback or _only_date([m for page in read for m in page.mentions], reader, arrived)
+
+
+def _only_date(mentions: list[Mention], reader: DayOrder, arrived: date) -> FoundDate | None:
+    """Return a date that little speaks for, if it is past and no other could be the right one."""
+    days = {reader.day_of(each.candidate): each for each in mentions if each.role > Role.OTHER}
+    if len(days) != 1:
+        return None
+    ((day, mention),) = days.items()
+    if day and mention.role is Role.ONLY_DATE and 0 <= (arrived - day).days <= MOST_DAYS_OLD:
+        return FoundDate(day, mention.written)
+    return None
 
 
 def _best_of(dates: list[tuple[Mention, date]]) -> tuple[Mention, date] | None:

@@ -13,6 +13,8 @@ class Role(IntEnum):
     """It is known to be something else, such as a due date."""
     UNKNOWN = auto()
     """It has a label that we do not know, or stands in a sentence."""
+    ONLY_DATE = auto()
+    """It follows a title or a greeting, and counts only if the document has no other date."""
     DELIVERY = auto()
     LAST_RESORT = auto()
     AMONG_CODES = auto()

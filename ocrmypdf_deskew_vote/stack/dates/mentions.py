@@ -45,6 +45,7 @@ _ON, _PERSON, _INVOICE_TITLE = (
     re.compile(words.PERSON),
     re.compile(f"(?m)^{words.INVOICE}"),
 )
+_LABEL = re.compile(": ?$|date|datum|dato|data|fecha")
 _WITHOUT_COMMA = {"da", "fi", "nb", "sv"}
 """In these languages no comma stands between a place and its date."""
 
@@ -102,11 +103,12 @@ class PageDates:
         in_body = self._greeting < top < self._closing
         if (
             role is Role.DELIVERY
-            or (in_body and role is not Role.OWN and not is_place(folded(label), label))
             or (quoted and self._is_reminder)
             or (role is Role.LAST_RESORT and self._has_own_label)
         ):
             role = Role.OTHER
+        if in_body and role is not Role.OWN and not is_place(folded(label), label):
+            role = min(role, Role.ONLY_DATE)
         written = f"{label.strip()} {line.phrase.text[found.start : found.end]}".strip()
         return Mention(found, role, written, top, top > self._greeting)
 
@@ -151,8 +153,10 @@ class PageDates:
             is_sentence = len(re.findall(r"\b[a-z]{2,}\b", line.phrase.text)) > 2
             is_fax = re.search(r"\bfax\b|\bp\. ?\d", row)
             return (Role.OTHER if is_sentence or is_fax else Role.WITH_TIME), ""
-        if role or has_words(after) or _AMOUNT.search(row) or self._is_in_column(line):
+        if has_words(after) or _AMOUNT.search(row) or self._is_in_column(line):
             return Role.UNKNOWN, ""
+        if role:
+            return (Role.ONLY_DATE, label) if _is_title(before) else (Role.UNKNOWN, "")
         if any(each.dates for each in (*left, *right)) or len(line.dates) > 1:
             return Role.UNKNOWN, ""
         return (Role.AMONG_CODES if re.search(r"\d", before + after) else Role.ALONE), ""
@@ -201,8 +205,7 @@ class PageDates:
             return None, ""
         role = role_of_label(text)
         if role is Role.UNKNOWN:
-            is_label = text.endswith(":") or re.search("date|datum|dato|data|fecha", text)
-            return (role if is_label or _ON.search(text) else None), ""
+            return (role if _LABEL.search(text) or _ON.search(text) else None), ""
         if role and role > Role.UNKNOWN:
             has_amount = any(_AMOUNT.search(each.text) for each in (line, *row))
             if self._is_in_column(line) or (role is Role.DATE and has_amount):
@@ -263,6 +266,12 @@ class PageDates:
 
 def _is_greeting(text: str) -> bool:
     return bool(_GREETING.match(text)) and (text.endswith((",", ":", "!")) or text[:4] == "dear")
+
+
+def _is_title(text: str) -> bool:
+    """Whether a few words before a date are a title or a place, and no label or sentence."""
+    is_label = _LABEL.search(text) or _ON.search(text.rstrip())
+    return has_words(text) and len(text.split()) <= 3 and not is_label
 
 
 def _height(phrase: Phrase) -> float:

@@ -128,6 +128,8 @@ DATED = {
                                         Lyon, le 3 mars 2026
         Objet : votre courrier du 12 février 2026
         Madame,""",
+    "the only date, after the greeting": "Dear customer\nDate: 3 March 2026\nPay by 2 April 2026",
+    "the only date, after a title": "Statement 2026-03-03",
     "payslip": """
         Employee        Date of birth     Start date      Pay date
         A. Weber        12/05/1961        01/09/2010      03/03/2026""",
@@ -136,7 +138,7 @@ UNDATED = {
     "an appointment": """
         Dear Mr Smith,
         We have booked you in.
-        Date:    12 May 2026
+        Date:    18 June 2026
         Yours sincerely,""",
     "only a due date": """
         Amount due      Due date
@@ -158,6 +160,8 @@ UNDATED = {
     "a sentence that runs on": """
         We would like to remind you that your subscription will come to its end on
         3 March 2026.""",
+    "two dates after titles": "Minutes 3 March 2026\nAgenda 5 March 2026",
+    "an old date after a name": "Anna Weber 3 March 1980",
     "an unknown label": "Next inspection      03/03/2026",
     "an unknown heading": """
         Policy         Lapses on
