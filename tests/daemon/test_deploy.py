@@ -10,6 +10,7 @@ import subprocess
 import pytest
 
 from deskew_vote_daemon.cli.parser import build_parser
+from tests.daemon.handing_on.receivers import script
 from tests.daemon.office import COMMAND
 from tests.scans import ROOT
 
@@ -20,12 +21,13 @@ DEPLOY = ROOT / "daemon" / "deploy"
 def test_the_example_configuration_is_accepted(office, uncomment):
     text = (DEPLOY / "config.example.toml").read_text()
     if uncomment:
-        text = re.sub(r"^# (\w+ = )", r"\1", text, flags=re.MULTILINE)
+        text = re.sub(r"^# (\w+ = |\[\[)", r"\1", text, flags=re.MULTILINE)
     file = office.root / "config.toml"
     file.write_text(re.sub(r'"/(srv/scans|etc/deskew-vote|var/lib)/', '"', text))
     for name in ("reception", "accounts"):
         (office.root / name).mkdir()
     (office.root / "token").write_text("a-token-that-is-long-enough")
+    script(office.root / "file-it", "true")
     process = office.run("watch", "--config", file, "--check")
     assert process.returncode == 0, process.log
     assert [inbox["settle"] for inbox in json.loads(process.log)["inbox"]] == [5, 20]

@@ -53,13 +53,6 @@ def writes_year_first(code: str) -> bool:
     return bool(_language(code).get("date_order") == "YMD")
 
 
-def load_months() -> None:
-    """Load dateparser and the European names now, so that a forked job need not."""
-    _months(_european())
-    _months(("en",))
-    _weekdays(_european())
-
-
 @cache
 def _european() -> tuple[str, ...]:
     return tuple(pair.partition(":")[2] for pair in _EUROPEAN.split())
