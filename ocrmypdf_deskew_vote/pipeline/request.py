@@ -1,6 +1,6 @@
 """What a caller asks of the pipeline."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -66,5 +66,7 @@ class Request:
     """How the documents are named from their text. With None they are not."""
     scan_name: str = ""
     """The file name that the documents are usually called after. It is else the first file's."""
+    parts: Mapping[int, int] = field(default_factory=dict)
+    """The `{part}` of each document, by its number, where an edit has made the two differ."""
     arrived: date | None = None
     """The day on which the scan came in. None means today."""

@@ -111,17 +111,20 @@ def cut_by_text(cuts: Cuts, texts: Mapping[int, PageText], rules: Rules) -> Cuts
     starts = {page: why for each in numberings for page, why in each.starts.items()}
     doubts = [doubt for each in numberings for doubt in each.doubts]
     if rules.first_page_text is not None:
-        settled = starts.keys() | {page for each in numberings for page in each.continues}
-        others = {n: text for pages in stretches for n, text in pages.items() if n not in settled}
-        matches, untried = _matches(rules.first_page_text, others)
-        starts, doubts = starts | matches, doubts + untried
+        matches, untried = _matches(rules.first_page_text, texts)
+        continues = {page for each in numberings for page in each.continues}
+        doubts += [*untried, *_other_headings(stretches, matches, starts, continues)]
+        by_text = {
+            n: f'its first page says "{t}"' for n, t in matches.items() if n not in continues
+        }
+        starts = by_text | starts
     own_pages = starts.keys() | {page for each in numberings for page in each.numbered}
     for page in _after_cover_sheets(cuts.plan, texts, own_pages):
         if starts.pop(page, None):
             doubts.append(_maybe_start(page, "the barcode before it may be on its cover sheet"))
     cuts = cut_by_count(cuts.before(starts, doubts), rules)
     of_page = {n: each for each, pages in zip(numberings, stretches, strict=False) for n in pages}
-    return cuts.before({}, _missing(cuts.plan, of_page))
+    return cuts.before({}, _missing(cuts.plan, of_page, texts) if numberings else ())
 
 
 def cut_by_count(cuts: Cuts, rules: Rules) -> Cuts:
@@ -149,12 +152,12 @@ def cut_by_count(cuts: Cuts, rules: Rules) -> Cuts:
 
 
 def _matches(pattern: str, texts: Mapping[int, PageText]) -> tuple[dict[int, str], list[Doubt]]:
-    """Return the reason for each page that matches, and a doubt where the pattern was too slow."""
+    """Return the match of each page that has one, and a doubt where the pattern was too slow."""
     found, doubts = {}, list[Doubt]()
     for number, text in texts.items():
         try:
             if match := patterns.search(pattern, [text]):
-                found[number] = f'its first page says "{patterns.excerpt(match[0])}"'
+                found[number] = patterns.excerpt(match[0])
         except patterns.TooSlowError as error:
             is_last = len(doubts) + 1 == _MOST_TIMEOUTS
             where = "on this page and all later ones" if is_last else "on this page"
@@ -177,11 +180,45 @@ def _after_cover_sheets(
             yield from islice((page for page in rest if texts[page].text), 1)
 
 
-def _missing(plan: Plan, numberings: Mapping[int, Numbering]) -> Iterator[Doubt]:
-    for document in plan.delivered if numberings else ():
-        pages = [page.page for page in document.kept]
-        if doubt := numberings[pages[0]].missing(pages):
-            yield doubt
+def _other_headings(
+    stretches: Iterable[Iterable[int]],
+    matches: Mapping[int, str],
+    starts: Container[int],
+    continues: Container[int],
+) -> Iterator[Doubt]:
+    """Ask about a page whose number goes on, but whose match is not that of the pages before."""
+    for pages in stretches:
+        heading = None
+        for page in pages:
+            match = matches.get(page)
+            if page in continues and heading and match and _plain(match) != _plain(heading):
+                reason = f'its page number goes on, but it says "{match}" and not "{heading}"'
+                yield _maybe_start(page, reason)
+            heading = match or (None if page in starts else heading)
+
+
+def _plain(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
+
+
+def _missing(
+    plan: Plan, numberings: Mapping[int, Numbering], texts: Mapping[int, PageText]
+) -> Iterator[Doubt]:
+    """Ask about missing pages, or else about a cut across which the numbering goes on."""
+    run, missing = dict[int, PageText](), None
+    for document in plan.delivered:
+        pages = {page.page: texts[page.page] for page in document.kept}
+        first = next(iter(pages))
+        own = numberings[first].missing(list(pages))
+        if own and missing and first in (joined := read_numbering(run | pages)).continues:
+            reason = "the page numbers go on from the document before, so the cut may be wrong"
+            yield Doubt(page=first, kind="separator", reason=reason)
+            run |= pages
+            missing = joined.missing(list(run))
+        else:
+            yield from filter(None, [missing])
+            run, missing = pages, own
+    yield from filter(None, [missing])
 
 
 def _maybe_start(page: int, reason: str) -> Doubt:

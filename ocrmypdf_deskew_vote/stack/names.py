@@ -10,22 +10,29 @@ from pathlib import Path
 from ocrmypdf_deskew_vote.stack.plan import Plan
 
 _NAME_BYTES = 255
-_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-"""Names that Windows, on the other side of a share, cannot open."""
+_RESERVED = re.compile(
+    r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[\d¹²³]) *(\..*)?|@eadir|#recycle", re.IGNORECASE
+)
+"""Names that Windows, on the other side of a share, cannot open, or that a NAS hides."""
 
 
 def result_names(
-    scan: Path, plan: Plan | None, given: Mapping[int, str] | None = None
+    scan: Path,
+    plan: Plan | None,
+    given: Mapping[int, str] | None = None,
+    parts: Mapping[int, int] | None = None,
 ) -> list[str]:
     """Return a file name for each document that the plan delivers.
 
     A name that is `given` for a document's number, without its ending, comes before the usual one.
+    The usual name ends with that number, or with the one that `parts` has for it.
     """
+    given, parts = given or {}, parts or {}
     barcodes = [document.barcode for document in plan.delivered] if plan else [""]
     return [
         fit(name, ".pdf")
-        if (name := (given or {}).get(number) or as_name(barcode))
-        else fit(scan.stem, f"-{number:03}.pdf" if len(barcodes) > 1 else ".pdf")
+        if (name := given.get(number) or as_name(barcode))
+        else fit(scan.stem, f"-{parts.get(number, number):03}.pdf" if len(barcodes) > 1 else ".pdf")
         for number, barcode in enumerate(barcodes, 1)
     ]
 
@@ -49,4 +56,4 @@ def as_name(text: str) -> str:
     """Return a name that is no other folder and no hidden file, since anyone can print a page."""
     safe = "".join(c if c.isprintable() and c not in '/\\<>:"|?*' else "_" for c in text)
     safe = unicodedata.normalize("NFC", safe).strip(". ").lstrip("-~$. ")
-    return f"_{safe}" if _DEVICES.fullmatch(safe) else safe
+    return f"_{safe}" if _RESERVED.fullmatch(safe) else safe

@@ -257,13 +257,16 @@ class _Reader:
         self.doubts[own[0] if own else step.page] = reason
 
     def _ask_about_extra(self, unnumbered: Sequence[int]) -> None:
-        """Ask about the first unnumbered page for which the count before it has no room."""
+        """Ask about the unnumbered pages at the end of a count, which no later number confirms."""
         count, last = self._count, self._count.last
+        if not last or not unnumbered:
+            return
+        reason = f"this page has no page number, and comes after {last}; {_ASK}"
+        if count.lacking:
+            self.doubts[unnumbered[0]] = f"{reason}, and the one before may lack its end"
         # OCR often overlooks a bare number, so a page without one is no surprise.
-        if last and (count.total or last.form == "labelled") and len(unnumbered) > count.lacking:
-            self.doubts[unnumbered[count.lacking]] = (
-                f"this page has no page number, and comes after {last}; {_ASK}"
-            )
+        if (count.total or last.form == "labelled") and len(unnumbered) > count.lacking:
+            self.doubts[unnumbered[count.lacking]] = reason
 
 
 def _may_be_first(printed: PageNumber) -> str:

@@ -56,7 +56,7 @@ _PAIR = re.compile(
 )
 _DASHED = re.compile(r"[-–—−~]{1,2}\s?(?P<number>[1-9lI]\d{0,2})\s?[-–—−~]{1,2}")
 _LONE = re.compile(r"(?:.*\s[|·•]\s|[-–—(\[]\s?)?(?P<number>[1-9]\d{0,2})\s?[-–—)\].]?")
-_BEFORE_BAR = re.compile(rf"(?P<number>[1-9]\d{{0,2}})\s?\|\s?(?:{words.PAGE}|P a g e)", re.I)
+_BEFORE_BAR = re.compile(rf"(?P<number>[1-9]\d{{0,2}})\s?\|\s?{words.PAGE}", re.I)
 _REFERS = re.compile(rf"(?<![^\s(]){words.REFERENCE}[\s.:,(]*$", re.I)
 _REFERS_ACROSS_LINES = re.compile(rf"(?<![^\s(]){words.REFERENCE}$")
 _COUNTS = re.compile(rf"\b{words.COUNTED}[\s.:#]*$", re.I)
@@ -127,7 +127,9 @@ def _plain(text: str) -> str:
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text)
         text = "".join(each for each in letters if not unicodedata.combining(each))
-    return " ".join(text.split())
+    # Word's ready-made footers space the letters out, and put a bar before the total.
+    text = " ".join(text.split()).replace("P a g e", "Page")
+    return re.sub(r"^(\w+ \d+) \| (\d+)$", r"\1 / \2", text) if _LABELLED.match(text) else text
 
 
 def _joined(left: str, right: str) -> str:

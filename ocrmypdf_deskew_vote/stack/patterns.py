@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 import regex
 
@@ -42,6 +43,16 @@ def checked(pattern: str) -> str:
         _compiled(pattern)
     except (regex.error, RecursionError, OverflowError) as error:
         raise ValueError(f"'{pattern}' is no regular expression: {error}") from None
+    return pattern
+
+
+def checked_selective(pattern: str) -> str:
+    """Like `checked`, but also refuse a pattern that cannot tell one page from another."""
+    pattern = checked(pattern)
+    excludes = re.search(r"\(\?<?!", pattern)
+    with suppress(TimeoutError):
+        if not excludes and all(_compiled(pattern).search(t, timeout=SECONDS) for t in ("", "x")):
+            raise ValueError(f"the pattern '{pattern}' matches every page")
     return pattern
 
 

@@ -25,7 +25,7 @@ class Rules(BaseModel):
     split_at_blanks: int = Field(default=0, ge=0)
     """With 0, either of these two makes no cut."""
     page_numbers: bool = False
-    first_page_text: Annotated[str, AfterValidator(patterns.checked)] | None = None
+    first_page_text: Annotated[str, AfterValidator(patterns.checked_selective)] | None = None
 
     @property
     def need_barcodes(self) -> bool:

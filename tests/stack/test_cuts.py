@@ -16,7 +16,7 @@ FACTS = {
     "P": Facts(patch_code="T"),
     "A": Facts(barcodes=("ASN7",)),
 }
-BODY = {"_": "", "?": "", "P": "", "I": "Invoice No 7", "S": "a" * 60 + "!"}
+BODY = {"_": "", "?": "", "P": "", "I": "Invoice No 7", "J": "Invoice No 8", "S": "a" * 60 + "!"}
 
 
 def text_of(word):
@@ -83,6 +83,11 @@ def test_at_blank_pages(stack, least, documents, doubts):
         ("t I", "1|2", []),
         ("I1/2 I2/2 I", "1 2|3", []),
         ("t1/3 t3/3 t1/1", "1 2|3", [(2, "missing")]),
+        ("I1/2 J2/2", "1 2", [(2, "start")]),
+        ("I1/1 t1/2 J2/2", "1|2 3", []),
+        ("t1/3 P t2/3 t3/3", "1|3 4", [(3, "separator")]),
+        ("t1/4 P t2/4 P t4/4", "1|3|5", [(3, "separator"), (5, "separator"), (5, "missing")]),
+        ("t1/2 P t1/2", "1|3", [(1, "missing"), (3, "missing")]),
         ("t1/1 t", "1 2", [(2, "start")]),
         ("A t1/2 t2/2 I", "1 2 3|4", [(2, "start")]),
         ("A _ I", "1 2 3", [(3, "start")]),
@@ -90,7 +95,12 @@ def test_at_blank_pages(stack, least, documents, doubts):
     ],
 )
 def test_by_page_numbers_and_first_page_text(stack, documents, doubts):
-    assert cut(stack, page_numbers=True, first_page_text="Invoice No") == (documents, doubts)
+    assert cut(stack, page_numbers=True, first_page_text=r"Invoice No \d") == (documents, doubts)
+
+
+def test_a_pattern_that_matches_every_page_is_refused():
+    with pytest.raises(ValueError, match="matches every page"):
+        Rules(first_page_text="Invoice|")
 
 
 def test_a_pattern_that_is_too_slow_cuts_nothing_and_is_given_up(monkeypatch):

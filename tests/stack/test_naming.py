@@ -66,6 +66,11 @@ def test_what_a_page_says_is_one_visible_name_that_windows_allows(text):
         assert len(name.encode()) <= 201
 
 
+@pytest.mark.parametrize("name", ["COM¹", "nul .txt", "CONIN$", "@eaDir"])
+def test_a_reserved_name_is_changed(name):
+    assert Named(name=name).name == f"_{name}"
+
+
 def test_a_name_from_a_worker_is_made_safe_again():
     assert Named(name="../a", folder="/../b/.c") == Named(name="_a", folder="b/c")
 

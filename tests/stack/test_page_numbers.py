@@ -25,6 +25,7 @@ def read(*phrases):
     [
         "Page 1 of 3",
         "PAGE 01/03",
+        "P a g e 1 | 3",
         "Seite 1 von 3",
         "Seite: 1 / 3",
         "Blatt 1 v. 3",

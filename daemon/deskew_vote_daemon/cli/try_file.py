@@ -8,7 +8,7 @@ from contextlib import closing
 from datetime import date
 from pathlib import Path, PurePath
 
-from deskew_vote_daemon.config.model import Config, Inbox
+from deskew_vote_daemon.config.model import DONE, FAILED, Config, Inbox
 from deskew_vote_daemon.config.sources import try_config
 from deskew_vote_daemon.delivery.outbox import subfolder
 from deskew_vote_daemon.dispatch.jobs import settings_of
@@ -38,6 +38,8 @@ def run(arguments: Namespace) -> int:
     ):
         check_inboxes(runner, [inbox], remote=False)
         for scan in _scans(inbox, files):
+            if inbox.stack.duplex and len(scan) == 1:
+                print("This file is tried without backs. To try a pair, name both files.")
             outcome = runner.run(_job(inbox, scan, Path(scratch)))
             all_made &= outcome.kind == "made"
             print(*map(printable, _lines(inbox, scan[0], outcome)), sep="\n", flush=True)
@@ -95,6 +97,7 @@ def _paths(inbox: Inbox, file: Path, plan: Plan, outcome: Outcome) -> list[PureP
     """Return where the documents would lie in an empty outbox."""
     real, paths = file.parent.resolve() / file.name, list[PurePath]()
     scan = real.relative_to(inbox.path) if real.is_relative_to(inbox.path) else Path(file.name)
+    scan = Path(*scan.parts[1:]) if scan.parts[0] in (DONE, FAILED) else scan
     given = {number: named.name for number, named in outcome.names.items()}
     for number, name in enumerate(result_names(scan, plan, given), 1):
         folder = subfolder(inbox, scan, time.time(), outcome.names.get(number, Named()).folder)

@@ -33,6 +33,11 @@ _TABLES: dict[object, type[BaseModel]] = {
     "stack": Stack,
     "web": Web,
 }
+_HOMES: dict[str, type[BaseModel]] = {
+    "[[inbox]]": Inbox,
+    "[inbox.stack]": Stack,
+    "[[inbox.rule]]": NameRule,
+}
 
 
 def read_text(path: Path) -> str:
@@ -104,6 +109,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" (did you mean {close[0]}?)" if close else ""
 
 
+def _home_of(key: str) -> str:
+    """Return a hint if the key belongs in another table of an inbox."""
+    home = next((line for line, model in _HOMES.items() if key in model.model_fields), None)
+    return f" (it belongs right below {home})" if home else ""
+
+
 def _explain(error: ErrorDetails, *, numbered: bool) -> str:
     place, prefix, model = error["loc"], "", _TABLES.get(error["loc"][-2:][0])
     if place == ("inbox",):
@@ -117,8 +128,8 @@ def _explain(error: ErrorDetails, *, numbered: bool) -> str:
         prefix, place, model = f"{prefix}rule {int(place[1]) + 1}: ", place[2:], NameRule
     key = ".".join(map(str, place))
     if error["type"] == "extra_forbidden":
-        known = (model or Config).model_fields
-        return f"{prefix}unknown key {key}{suggestion(str(place[-1]), known)}"
+        known, name = (model or Config).model_fields, str(place[-1])
+        return f"{prefix}unknown key {key}{_home_of(name) or suggestion(name, known)}"
     if error["type"] == "missing":
         return f"{prefix}{key} is missing"
     message = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")

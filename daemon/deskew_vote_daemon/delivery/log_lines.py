@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from itertools import pairwise
 from logging import INFO
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,9 @@ def delivered(hot_folder: HotFolder, record: Record, outcome: Outcome, *, remake
     details = [plural(record.pages or 0, "page"), *(f"{n} {name}" for name, n in counts.items())]
     if len(record.originals) > 1:
         details[0] += f" in {len(record.originals):,} files"
-    names = ", ".join([results[0], *(printable(r.path.name) for r in record.delivered[1:])])
+    paths = [result.path for result in record.delivered]
+    later = (b.name if a.parent == b.parent else b for a, b in pairwise(paths))
+    names = ", ".join([results[0], *map(printable, later)])
     text = f"{event}, {', '.join(details)}, {seconds} s -> {names}"
     more = {"result": results[0], "results": results, "actions": actions, "dropped": dropped}
     if record.supersedes:

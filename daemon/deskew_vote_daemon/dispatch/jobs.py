@@ -8,6 +8,7 @@ from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.job.messages import Earlier, Job, Source
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
+from deskew_vote_daemon.ledger.names import parts_after_edit
 from deskew_vote_daemon.ledger.originals import Original
 from ocrmypdf_deskew_vote.stack.plan import Plan
 from ocrmypdf_deskew_vote.stack.rules import Rules
@@ -40,6 +41,7 @@ def job_for(hot_folder: HotFolder, record: Record, token: str) -> Job:
             if each.pages
         ),
         unchanged=_unchanged(record, plan) if plan else (),
+        parts=parts_after_edit(plan, record.delivered) if plan else {},
         keep_dropped=inbox.originals == "delete" and not record.is_remake,
         names=tuple(each.path for each in record.originals),
         arrived=date.fromtimestamp(record.found_at),

@@ -99,6 +99,8 @@ class Job(_Message):
     names: tuple[WirePath, ...] = ()
     """What the originals are called in the inbox, since the sources may be copies."""
     naming: Naming | None = None
+    parts: dict[int, int] = {}
+    """The `{part}` of each document of the `plan`, by its number."""
     arrived: date | None = None
     """The day on which the watcher found the scan, by the watcher's clock."""
 

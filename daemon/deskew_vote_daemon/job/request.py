@@ -40,5 +40,6 @@ def request_for(job: Job, copies: list[Path], core_count: int) -> Request:
         for_each=partial(cores.for_each_page, core_count),
         naming=job.naming,
         scan_name=job.name_of(0),
+        parts=job.parts,
         arrived=job.arrived,
     )

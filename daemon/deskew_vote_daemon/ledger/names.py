@@ -83,6 +83,22 @@ def heirs(
     return found
 
 
+def parts_after_edit(plan: Plan, earlier: Sequence[Result]) -> dict[int, int]:
+    """Return the `{part}` of each of the plan's documents, by its number.
+
+    A document keeps the part of the earlier result whose pages it has. Any other gets a new one.
+    """
+    left = {int(each.fields.get("part", each.number)): numbers(each.pages) for each in earlier}
+    held, unused = frozenset().union(*left.values()), itertools.count(max(left, default=0) + 1)
+    parts = {}
+    for number, document in enumerate(plan.delivered, 1):
+        ours = numbers(document.kept) & held
+        own = (part for part, pages in left.items() if ours and ours <= pages)
+        parts[number] = next(own, None) or next(unused)
+        left.pop(parts[number], None)
+    return parts
+
+
 def candidates(
     scan: Path, usual: str, pages: Pages | None, used: Used, reserved: Iterable[str] = ()
 ) -> Iterator[str]:

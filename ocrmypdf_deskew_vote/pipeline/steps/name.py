@@ -24,13 +24,14 @@ def name(work: Work) -> None:
     request = work.request
     if request.naming is None:
         return
-    usual = result_names(Path(request.scan_name or request.files[0].name), work.plan)
+    scan = Path(request.scan_name or request.files[0].name)
+    usual = result_names(scan, work.plan, parts=request.parts)
     too_slow: dict[int, str] = {}
     for number, pages in work.to_make().items():
         texts = list(texts_of(work, work.documents[number], pages).values())
         fields, reason = _dates(work, request.naming, texts)
         fields["scan"] = usual[number - 1].removesuffix(".pdf")
-        fields["part"] = f"{number:03}"
+        fields["part"] = f"{request.parts.get(number, number):03}"
         fields["barcode"] = _barcode(work, request.naming, number)
         named = name_document(request.naming, texts, fields, too_slow)
         work.names[number] = named.model_copy(update={"reasons": (*named.reasons, reason)})

@@ -17,6 +17,8 @@ LAST_PAGES = 2
 """Only so many pages at the start and at the end are looked at. A contract is dated at its end."""
 HEAD = 0.45
 """The share of a page's height in which a letter has its date line."""
+MOST_DAYS_NOTICE = 120
+"""A letter announces an event at most so many days ahead."""
 MOST_DAYS_OLD = 15 * 365
 """A date without a label that is older may well be a date of birth."""
 
@@ -75,9 +77,22 @@ def _best_of(dates: list[tuple[Mention, date]]) -> tuple[Mention, date] | None:
     role = max((mention.role for mention, _ in dates), default=Role.OTHER)
     if not (equals := [each for each in dates if each[0].role is role]):
         return None
+    if role is Role.DATE and (date_line := _date_line_above(dates, *equals[0])):
+        return date_line
     if role >= Role.DATE or (role >= Role.ALONE and equals[0][0].top < HEAD):
         return equals[0]
     (day, count), *others = Counter(day for _, day in equals).most_common(2)
     if others and others[0][1] == count:
         return None
     return next(each for each in equals if each[1] == day)
+
+
+def _date_line_above(
+    dates: list[tuple[Mention, date]], labelled: Mention, day: date
+) -> tuple[Mention, date] | None:
+    """Return a letter's date line, if the later date under it may be that of an appointment."""
+    for mention, earlier in dates:
+        is_date_line = Role.ALONE <= mention.role < Role.DATE and mention.top < labelled.top
+        if is_date_line and 0 < (day - earlier).days <= MOST_DAYS_NOTICE:
+            return mention, earlier
+    return None

@@ -15,6 +15,7 @@ from ocrmypdf_deskew_vote.stack.dates.labels import (
     Role,
     has_own_label,
     has_words,
+    is_other,
     is_place,
     labels_in,
     role_of_label,
@@ -130,7 +131,9 @@ class PageDates:
         ):
             return Role.OTHER, ""
         timed = bool(_TIME_AFTER.match(following) or _TIME_BEFORE.search(before))
-        role = role_of_label(before)
+        above = None if index else self._nearest(line, -1)
+        broken_off = above.text.split()[-1][:-1] if above and above.text.endswith("-") else ""
+        role = role_of_label(broken_off + before)
         if role and role > Role.UNKNOWN:
             return role, label
         if re.search(r"[a-z][-/_]?$|[#№]\W?$", line.text[start : found.start]):
@@ -167,7 +170,8 @@ class PageDates:
         around = (self._nearest(line, -1), *self._beside(line)[0][:1])
         is_person = any(each and _PERSON.match(each.text) for each in around)
         is_list = (above := around[0]) and above.dates and "," in above.text
-        return Role.OTHER if is_person or is_list else Role.AFTER_PLACE
+        is_answer = above and above.text.endswith(":") and is_other(above.text)
+        return Role.OTHER if is_person or is_list or is_answer else Role.AFTER_PLACE
 
     def _label_beside(self, left: _Line, line: _Line) -> tuple[Role | None, str]:
         """Judge the phrase to the left, which may also be a line of an address."""

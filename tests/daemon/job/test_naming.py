@@ -59,6 +59,20 @@ def test_try_says_what_a_worker_then_does_and_the_editor_can_undo_it(office, bro
     assert told[0]["fields"]["number"] == "47/11"
 
 
+def test_documents_keep_their_numbers_through_edits(office):
+    office.configure('name = "Form {scan}"\n[inbox.stack]\nsplit_every = 2')
+    office.drop("s.pdf", scans.typed(*"123456"))
+    office.once()
+    dropped = [{"page": number, "dropped": True} for number in (1, 2)]
+    arrange(office, dropped, [3], [4], [6, 5])
+    office.once()
+    assert outbox(office) == {
+        "Form s-002.pdf": ["3"],
+        "Form s-003.pdf": ["6", "5"],
+        "Form s-004.pdf": ["4"],
+    }
+
+
 def test_a_rules_folder_never_leads_into_an_inbox(tmp_path):
     (tmp_path / "in").mkdir()
     folder = outside_inboxes(tmp_path, PurePath("in/2026"), [tmp_path / "in"])
@@ -70,7 +84,9 @@ def test_a_rules_folder_never_leads_into_an_inbox(tmp_path):
     [
         ('name = "{datum}"', "name: there is no field {datum}"),
         ("[[inbox.rule]]\ntext = '(a'", "rule 1: text: '(a' is no regular expression"),
-        ("[[inbox.rule]]\ntext = 'a'\nnam = 'b'", "nam"),
+        ("[[inbox.rule]]\ntext = 'a'\nnam = 'b'", "rule 1: unknown key nam"),
+        ("[[inbox.rule]]\ntext = 'a'\nkeep_days = 9", "it belongs right below [[inbox]]"),
+        ("page_numbers = true", "it belongs right below [inbox.stack]"),
         ("[inbox.rule]\ntext = 'a'", "in double brackets"),
         ("[inbox.stack]\nfirst_page_text = '[a'", "first_page_text: '[a' is no regular expression"),
         ("[inbox.stack]\nsplit_every = -1", "split_every"),

@@ -130,6 +130,10 @@ DATED = {
         Madame,""",
     "the only date, after the greeting": "Dear customer\nDate: 3 March 2026\nPay by 2 April 2026",
     "the only date, after a title": "Statement 2026-03-03",
+    "invitation": """
+                                        Köln, 03.03.2026
+        Einladung zur Versammlung
+        Datum: 18.03.2026""",
     "payslip": """
         Employee        Date of birth     Start date      Pay date
         A. Weber        12/05/1961        01/09/2010      03/03/2026""",
@@ -162,6 +166,8 @@ UNDATED = {
         3 March 2026.""",
     "two dates after titles": "Minutes 3 March 2026\nAgenda 5 March 2026",
     "an old date after a name": "Anna Weber 3 March 1980",
+    "a place and date of birth": "Geburtsort und -datum:\nKöln, 04.05.1991",
+    "a label in two lines": "Geburts-\ndatum: 04.05.1991",
     "an unknown label": "Next inspection      03/03/2026",
     "an unknown heading": """
         Policy         Lapses on
