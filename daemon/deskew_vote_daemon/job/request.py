@@ -41,5 +41,6 @@ def request_for(job: Job, copies: list[Path], core_count: int) -> Request:
         progress=progress.listener,
         naming=job.naming,
         scan_name=job.name_of(0),
+        parts=job.parts,
         arrived=job.arrived,
     )
