@@ -190,12 +190,15 @@ def test_in_a_browser_through_to_the_outbox(site, tab):
 
     (office.root / "duplex/fronts.pdf").write_bytes(scans.pdf("fronts", lines=2))
     site.until_counts(KEY, waiting=1)
-    tab.get_by_label("Into").select_option(label="duplex")
+    tab.get_by_label("Inbox").select_option(label="duplex")
     tab.reload()
     expect(tab.get_by_text("never joined to another")).to_be_visible()
     photo = scans.encoded(scans.page("photo", lines=2), "JPEG")
-    camera = tab.locator("input[capture=environment]")
-    camera.set_input_files({"name": "image.jpg", "mimeType": "image/jpeg", "buffer": photo})
+    tab.set_viewport_size({"width": 375, "height": 667})
+    with tab.expect_file_chooser() as chooser:
+        tab.get_by_role("button", name="Take a photo").click()
+    assert chooser.value.element.get_attribute("capture") == "environment"
+    chooser.value.set_files({"name": "image.jpg", "mimeType": "image/jpeg", "buffer": photo})
     expect(rows.first).to_contain_text("Delivered as image.pdf")
     assert scans.page_count(office.root / "paired/image.pdf") == 1
     assert "photo" in scans.text(office.root / "paired/image.pdf")

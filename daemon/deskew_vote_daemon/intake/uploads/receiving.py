@@ -21,13 +21,13 @@ from deskew_vote_daemon.system.logs import fields, log
 AT_ONCE = 16
 """Uploads into one inbox. A share that hangs keeps no more connections than this."""
 _CHUNK_BYTES = 1 << 20
-_NO_ROOM = "The inbox's disk has no room for this file."
+_NO_ROOM = "The scan service's disk has no room for this file."
 Read = Callable[[int], bytes]
 """Returns at most so many bytes, and none at the end. Raises `InvalidError` if it breaks off."""
 
 
 class DiskFullError(SurroundingsError):
-    """The inbox's disk has no room for the file."""
+    """The disk of the inbox, or of the state folder, has no room for the file."""
 
 
 class Received(NamedTuple):

@@ -8,6 +8,7 @@ there before the file has its name, and until the ledger has the file, so a kill
 import hashlib
 import os
 import threading
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -94,4 +95,5 @@ class Marks:
                 mark.unlink()
 
     def _path(self, name: str) -> Path:
-        return self._folder / f"{hashlib.sha256(os.fsencode(name)).hexdigest()}.upload"
+        composed = unicodedata.normalize("NFC", name)  # A Mac's share may list it decomposed.
+        return self._folder / f"{hashlib.sha256(os.fsencode(composed)).hexdigest()}.upload"

@@ -1,5 +1,4 @@
 // Fills each element that has `data-progress="URL"` with a bar and words, such as "Page 37 of 200".
-// When a scan's state changes, its elements send a `scanstate` event, which bubbles.
 
 const EVERY_MS = 1000;
 const PATIENCE_MS = 10000;
@@ -39,7 +38,6 @@ function fill() {
 async function ask(url) {
   if (asking.has(url)) return;
   asking.add(url);
-  const before = known.get(url);
   let answer = null;
   try {
     const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -48,12 +46,8 @@ async function ask(url) {
     // It is asked again in a second.
   }
   asking.delete(url);
-  known.set(url, answer ?? { state: before?.state, text: "No news from the scan service", fraction: null });
+  known.set(url, answer ?? { text: "No news from the scan service" });
   fill();
-  if (!answer || answer.state === before?.state) return;
-  for (const element of elements().filter((each) => each.dataset.progress === url)) {
-    element.dispatchEvent(new CustomEvent("scanstate", { bubbles: true, detail: answer }));
-  }
 }
 
 function refresh() {

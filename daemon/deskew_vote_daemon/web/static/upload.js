@@ -50,7 +50,7 @@ class Upload {
   }
 
   note(words) {
-    const where = inbox.length > 1 ? `Into ${this.target.text}` : "";
+    const where = inbox.length > 1 ? `Inbox: ${this.target.text}` : "";
     this.row.querySelector(".bring-note").textContent = [where, words].filter(Boolean).join(" · ");
   }
 
