@@ -181,7 +181,7 @@ def test_where_a_document_begins_and_a_missing_page(desk, tab):
     badge = tab.locator("#to-check")
     before = int(badge.inner_text())
     apply(tab)
-    assert badge.inner_text() == str(before - 1)
+    expect(badge).to_have_text(str(before - 1))
     assert list(desk.results("stack.pdf").values()) == [[1, 2], [3], [4]]
     tab.goto(f"{desk.url}/review/{number}")
     expect(tab.locator("#doubts b")).to_have_text(["Is it the right way up?"])
@@ -220,9 +220,14 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     number, outbox = desk.scan("post.pdf", None, None, None, None), desk.office.outbox
     tab.goto(f"{desk.url}/scans/{number}")
     press(tab, "ArrowRight", "s", "ArrowRight", "s", "Home", "F2")
-    tab.keyboard.type("Lease\tDr. Müller <b>\tsold")
-    press(tab, "Escape", "F2")
-    tab.keyboard.type("Tax office.pdf\t")
+    for name, *keys in (
+        ("Lease", "Tab"),
+        ("Dr. <b>", "Tab"),
+        ("sold", "Escape", "F2"),
+        ("Tax office.pdf", "Tab"),
+    ):
+        tab.keyboard.type(name)
+        press(tab, *keys)
     expect(button(tab, "Apply")).to_be_focused()
     assert shown(tab) == [[1], [2], [3, 4]], "no letter of a name was taken for a key"
     press(tab, "Shift+Tab", "Home", "ArrowRight", "F2")
@@ -237,7 +242,6 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     (outbox / "Tax office.pdf").unlink()
     tab.goto(desk.url)
     click(tab, "Rename Lease.pdf")
-    tab.keyboard.type("\b\n")
     tab.get_by_label("New name").fill("Dr. Müller")
     press(tab, "Enter")
     expect(tab.locator("#rename-refusal")).not_to_be_empty()
@@ -256,6 +260,7 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
 
     (outbox / "Flat.pdf").unlink()
     tab.goto(f"{desk.url}/scans/{number}")
+    assert findings(tab) == []
     click(tab, "Deliver again")
     expect(tab.get_by_role("link", name="Open PDF")).to_have_count(3)
     assert desk.results("post.pdf") == now

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from deskew_vote_daemon.ledger import Ledger
 from tests.daemon import scans
 from tests.daemon.review.doubted import blank, crooked, record
+from tests.daemon.web.desk import findings
 from tests.daemon.web.site import Site
 
 
@@ -95,6 +96,7 @@ def test_a_clerk_inspects_unticks_answers_and_takes_it_back(office, tab):
     press("t", "Enter")
     expect(tab.get_by_role("button", name="Drop 0 pages")).to_be_disabled()
     press("t", "x", "n")
+    assert findings(tab) == []
     expect(tab.locator("h1")).to_contain_text("page 6 of 10")
     expect(tab.get_by_role("link", name="Edit all")).to_have_attribute(
         "href", f"{site.url}/scans/1?page=6"
