@@ -96,7 +96,8 @@ def advice(state: str, cause: str, cure: str, note: str) -> Advice:
     exact = (cause, "" if "qpdf" in cure else cure, note)  # That command is of no use on a page.
     told = (plain, _reworded(cure, _CURES), remark(note))
     left_out = [sentence(a) for a, b in zip(exact, told, strict=True) if a and a != b]
-    return Advice(*(each and sentence(each) for each in told), details=" ".join(left_out))
+    cause, cure, note = (each and sentence(each) for each in told)
+    return Advice(cause, cure, note, details=" ".join(left_out))
 
 
 def remark(text: str) -> str:

@@ -235,16 +235,16 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     apply(tab)
     named = {"Lease.pdf": [1], "Dr. Müller.pdf": [2], "Tax office.pdf": [3, 4]}
     assert desk.results("post.pdf") == named
-    press(tab, "End", "d")
+    press(tab, "Enter", "End", "d")
     apply(tab)
     assert desk.results("post.pdf") == named | {"Tax office.pdf": [3]}
 
     (outbox / "Tax office.pdf").unlink()
     tab.goto(desk.url)
     click(tab, "Rename Lease.pdf")
-    tab.get_by_label("New name").fill("Dr. Müller")
+    tab.get_by_label("New name").fill("../Flat")
     press(tab, "Enter")
-    expect(tab.locator("#rename-refusal")).not_to_be_empty()
+    expect(tab.locator("#rename-refusal")).to_contain_text("slash")
     assert findings(tab) == []
     tab.get_by_label("New name").fill("Flat")
     press(tab, "Enter")

@@ -100,6 +100,8 @@ def test_sign_in_search_retry_and_a_name_that_is_html(office, tab):
 
     (office.inbox / "_failed" / name).write_bytes(scans.signed("mended"))
     tab.get_by_role("button", name="Retry").click()
+    expect(tab.get_by_text("There are none")).to_be_visible()
+    tab.get_by_role("link", name="Back to the overview").click()
     expect(tab.get_by_role("link", name="Open PDF")).to_be_visible()
 
     site.daemon.stop()
