@@ -11,7 +11,7 @@ from collections.abc import Callable
 from deskew_vote_daemon.job.texts import PAGES
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import HotFolder
-from deskew_vote_daemon.ledger.index import Text
+from deskew_vote_daemon.ledger.index import BETWEEN_BATCHES, Text
 from deskew_vote_daemon.ledger.results import Result
 from deskew_vote_daemon.system.child_process import ChildProcess
 from deskew_vote_daemon.system.identity import fingerprint
@@ -20,8 +20,6 @@ from deskew_vote_daemon.system.text import plural
 from deskew_vote_daemon.system.threads import Loop
 
 _READING_SECONDS = 120
-_BETWEEN_BATCHES = 0.02
-"""Seconds in which others can write to the ledger."""
 _PAUSE = 1.0
 _AT_REST = 24 * 3600
 
@@ -39,13 +37,14 @@ class Indexer(Loop):
         self._entered = 0
         self._trouble = ""
         self.is_through = False
+        """For `--once`: all has been entered or cleared, or cannot be."""
 
     def turn(self) -> float:
         inbox_id = self._hot_folder.id
         if self._enter_names():
-            return _BETWEEN_BATCHES
+            return BETWEEN_BATCHES
         if not self._hot_folder.inbox.index:
-            return _BETWEEN_BATCHES if self._index.clear_some(inbox_id) else self._end()
+            return BETWEEN_BATCHES if self._index.clear_some(inbox_id) else self._end()
         self._ahead = self._ahead or deque(self._index.without_text(inbox_id, self._below))
         if not self._ahead:
             return self._end()
@@ -106,3 +105,4 @@ class Indexer(Loop):
         if cause and cause != self._trouble:
             log.warning("%s: indexing has to wait: %s", self._hot_folder.name, cause)
         self._trouble = cause
+        self.is_through |= bool(cause)

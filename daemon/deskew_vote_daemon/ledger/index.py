@@ -4,6 +4,7 @@ A result's entry is written in the transaction that records the result, and goes
 """
 
 import json
+import time
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ _BATCH = 200
 """So many entries are changed in one transaction, which then holds up no delivery for long."""
 _MERGED_PAGES = 500
 """So many pages of the index are merged in one transaction, for the same reason."""
+BETWEEN_BATCHES = 0.02
+"""Seconds in which others can write to the ledger."""
 
 
 class Text(NamedTuple):
@@ -38,6 +41,8 @@ class Index:
 
     def add(self, record: Record, result: Result, text: Text | None) -> None:
         """Enter a new result. Without a text it is found by its names."""
+        if record.is_superseded:
+            return
         with self._database.transaction():
             row = {"result_id": result.id, "inbox_id": record.inbox_id, "found_at": record.found_at}
             self._database.insert("entries", **row, holds="nothing")
@@ -135,7 +140,7 @@ class Index:
     def remove_traces(self, inbox_id: int) -> None:
         """Make cleared text leave the ledger's files. Until a merge, FTS5 only marks it as gone."""
         database = self._database
-        if not database.value("SELECT has_traces FROM inboxes WHERE id = ?", inbox_id):
+        if not (traces := database.value("SELECT traces FROM inboxes WHERE id = ?", inbox_id)):
             return
         pages = -_MERGED_PAGES  # A negative number begins a merge of all segments.
         while True:
@@ -144,7 +149,10 @@ class Index:
             if database.value("SELECT total_changes()") - before < 2:
                 break
             pages = _MERGED_PAGES
-        database.change("inboxes", inbox_id, has_traces=False)
+            time.sleep(BETWEEN_BATCHES)
+        database.write(
+            "UPDATE inboxes SET traces = 0 WHERE id = ? AND traces = ?", inbox_id, traces
+        )
         database.all("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def _clear(self, inbox_id: int, result_ids: Sequence[int]) -> None:
@@ -155,7 +163,7 @@ class Index:
             for result_id in result_ids:
                 run("UPDATE words SET body = '', text = NULL WHERE rowid = ?", result_id)
                 run("UPDATE entries SET holds = 'names' WHERE result_id = ?", result_id)
-            self._database.change("inboxes", inbox_id, has_traces=True)
+            run("UPDATE inboxes SET traces = traces + 1 WHERE id = ?", inbox_id)
 
     def _write(self, record: Record, result: Result, text: Text | None) -> None:
         """A result that has no entry is superseded, and stays out of the index."""

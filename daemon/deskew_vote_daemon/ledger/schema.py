@@ -408,8 +408,8 @@ CREATE VIRTUAL TABLE words USING fts5 (names, body, text UNINDEXED, tokenize = a
 CREATE TRIGGER entry_dropped AFTER DELETE ON entries BEGIN
     DELETE FROM words WHERE rowid = OLD.result_id;
 END;
--- Text was cleared from `words`, whose segments must be merged before it has left the file.
-ALTER TABLE inboxes ADD COLUMN has_traces INTEGER NOT NULL DEFAULT 0
+-- How often text was cleared from `words` since its segments were merged, which removes all trace.
+ALTER TABLE inboxes ADD COLUMN traces INTEGER NOT NULL DEFAULT 0
 """
 
 MIGRATIONS: tuple[str, ...] = (

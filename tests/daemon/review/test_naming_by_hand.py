@@ -176,7 +176,7 @@ def test_a_kill_at_any_step_of_a_renaming_leaves_one_file_and_one_event(rig, mon
     assert steps > 5
 
 
-@pytest.mark.parametrize("seed", range(1))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_page_is_lost_or_doubled_whatever_is_named_taken_edited_or_killed(rig, seed):
     chance, pages = random.Random(seed), [1, 2, 3, 4]
     rig.drop("a.pdf", *map(str, pages))
