@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.daemon.office import Office
 from tests.daemon.web.desk import Desk
-from tests.daemon.web.site import chromium
+from tests.daemon.web.site import chromium, watched_tab
 
 expect.set_options(timeout=90_000)
 
@@ -18,15 +18,8 @@ def browser():
 
 @pytest.fixture
 def tab(browser):
-    """Fails the test if a script errs, or if anything is asked of another host."""
-    with closing(browser.new_page(viewport={"width": 1400, "height": 900})) as tab:
-        trouble = []
-        tab.on("pageerror", lambda error: trouble.append(error))
-        tab.on("dialog", lambda dialog: trouble.append(dialog))
-        tab.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or trouble.append(r))
-        tab.on("console", lambda line: "Security Policy" in line.text and trouble.append(line))
+    with watched_tab(browser) as tab:
         yield tab
-        assert trouble == []
 
 
 @pytest.fixture(scope="module")

@@ -74,6 +74,19 @@ def chromium():
         yield browser
 
 
+@contextmanager
+def watched_tab(browser):
+    """Fails if a script errs, or if anything is asked of another host."""
+    with closing(browser.new_page(viewport={"width": 1400, "height": 900})) as tab:
+        trouble = []
+        tab.on("pageerror", lambda error: trouble.append(error))
+        tab.on("dialog", lambda dialog: trouble.append(dialog) or dialog.accept())
+        tab.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or trouble.append(r))
+        tab.on("console", lambda line: "Security Policy" in line.text and trouble.append(line))
+        yield tab
+        assert trouble == []
+
+
 def drag(tab, pane, degrees):
     """A line that rises by so much."""
     box = tab.locator(pane).bounding_box()

@@ -10,11 +10,19 @@ from deskew_vote_daemon.ledger import Ledger
 from tests.daemon import scans
 from tests.daemon.review.doubted import asked, blank, both, crooked, upside_down
 from tests.daemon.web.desk import apply, card, click, findings, press, shown
+from tests.daemon.web.site import watched_tab
 from tests.scans import ROOT
 
 START = asked("start", "it has no page number, and comes after 2 of 2; it may begin a new document")
 MISSING = asked("missing", "page 2 of 3 is missing; the feeder may have drawn in two at once")
 SMUDGE = ROOT.parent / "shared" / "failing" / "blank" / "smudge.pdf"
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab serves all these tests, since opening one costs more than most of them."""
+    with watched_tab(browser) as tab:
+        yield tab
 
 
 def row(tab, number):
