@@ -16,8 +16,10 @@ from datetime import date, timedelta
 from pathlib import Path
 from urllib.parse import quote
 
+import psutil
+
 from benchmarks.review_page import milliseconds, multiply
-from benchmarks.rig import new_office
+from benchmarks.rig import cpu_seconds, new_office
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.index import Text
 from tests.daemon.web.site import Site, two_slips
@@ -74,6 +76,23 @@ def searches(words: list[str], documents: int) -> dict[str, str]:
     }
 
 
+def measure(site: Site, words: list[str], documents: int) -> None:
+    """The daemon's own CPU time says what a request costs if other programs share the machine."""
+    daemon = psutil.Process(site.daemon.pid)
+    print("| | Hits | Median | Slowest | The daemon's CPU time |\n|---|---|---|---|---|")
+    paths = {name: f"/search?q={query}" for name, query in searches(words, documents).items()}
+    site.get("/")
+    time.sleep(5)  # The first page starts the processes that draw thumbnails.
+    for name, path in ({"The overview": "/"} | paths).items():
+        listing = path.replace("/search", "/api/v1/results")
+        hits = f"{site.get(listing).json['total']:,}" if listing != path else ""
+        before = cpu_seconds(daemon)
+        times = [milliseconds(site, path) for _ in range(REQUESTS)]
+        cpu = 1000 * (cpu_seconds(daemon) - before) / REQUESTS
+        figures = (f"{each:.0f} ms |" for each in (statistics.median(times), max(times), cpu))
+        print(f"| {name} | {hits} |", *figures)
+
+
 def main(documents: int = 100_000) -> None:
     with new_office() as office:
         office.drop("slips.jpg", encode(two_slips()))
@@ -85,15 +104,7 @@ def main(documents: int = 100_000) -> None:
         seconds, size = time.process_time() - start, ledger.stat().st_size - before
         print(f"Each document adds {size / documents / 1000:.1f} kB to the ledger,", end=" ")
         print(f"and took {1000 * seconds / documents:.1f} ms to make up and enter.\n")
-        site = Site(office)
-        print("| | Hits | Median | Slowest |\n|---|---|---|---|")
-        paths = {name: f"/search?q={query}" for name, query in searches(words, documents).items()}
-        for name, path in ({"The overview": "/"} | paths).items():
-            listing = path.replace("/search", "/api/v1/results")
-            hits = f"{site.get(listing).json['total']:,}" if listing != path else ""
-            site.get(path)  # The first page starts the processes that draw thumbnails.
-            times = [milliseconds(site, path) for _ in range(REQUESTS)]
-            print(f"| {name} | {hits} | {statistics.median(times):.0f} ms | {max(times):.0f} ms |")
+        measure(Site(office), words, documents)
 
 
 if __name__ == "__main__":

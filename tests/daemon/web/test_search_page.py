@@ -44,6 +44,13 @@ def test_the_routes(desk):
     desk.until_state("ller", "done")
     (desk.office.outbox / "Lease.pdf").unlink()
     assert Image.open(io.BytesIO(desk.get(f"{result}/thumbnail").body)).size == (180, 360)
+    (desk.office.inbox / "_done/Müller 7.pdf").unlink()
+    assert (desk.get(f"{result}/thumbnail").status, desk.post(f"{result}/deliver").status) == (
+        410,
+        409,
+    )
+    for page in ("/", "/search?q=lease"):
+        assert b"cannot be made again" in desk.get(page).body, page
 
 
 def test_a_clerk_finds_renames_and_sends_again(desk, tab):
