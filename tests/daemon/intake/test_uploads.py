@@ -125,7 +125,7 @@ def test_a_name_that_the_patterns_would_leave_lying(office, open_desk):
 def test_a_missing_inbox_is_not_made(office, open_desk):
     desk = open_desk()
     office.inbox.rmdir()
-    with pytest.raises(SurroundingsError, match="cannot take files"):
+    with pytest.raises(SurroundingsError, match="its folder is missing"):
         desk.upload("a.pdf", "d1p1")
     assert not office.inbox.exists()
 

@@ -96,7 +96,9 @@ class Uploads:
         except OSError as error:
             if error.errno in durable.NO_ROOM:
                 raise DiskFullError(_NO_ROOM) from None
-            why = error.strerror
+            why = (
+                "its folder is missing" if isinstance(error, FileNotFoundError) else error.strerror
+            )
             raise SurroundingsError(f"The inbox cannot take files just now: {why}.") from None
         finally:
             self._places.release()
