@@ -19,6 +19,8 @@ from tests.scans import ROOT, SAMPLES
 
 PICTURES = ROOT / "docs" / "img"
 _PICTURES_LOADED = "() => [...document.querySelectorAll('main img')].every(i => i.naturalWidth)"
+_SHORTEN_PATHS = """folder => document.querySelectorAll(".about > span").forEach(
+    span => span.textContent = span.textContent.replace(folder, "/srv/scans"))"""
 
 
 def before_and_after(folder: Path) -> None:
@@ -69,10 +71,11 @@ def review_page(folder: Path) -> None:
         site.post(f"/api/v1/documents/{scan['id']}/results/1/name", {"name": "Archive letter"})
         paths = {"overview": "", "review": "review", "scan": f"scans/{scan['id']}?page=7"}
         with chromium() as browser:
-            tab = browser.new_page(viewport={"width": 1400, "height": 810})
+            tab = browser.new_page(viewport={"width": 1400, "height": 830})
             for name, path in paths.items():
                 tab.goto(f"{site.url}/{path}", wait_until="networkidle")
                 tab.wait_for_function(_PICTURES_LOADED)
+                tab.evaluate(_SHORTEN_PATHS, str(folder))
                 tab.screenshot(path=PICTURES / f"{name}.png")
     finally:
         office.close()
