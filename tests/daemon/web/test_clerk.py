@@ -193,6 +193,9 @@ def test_where_a_document_begins_and_a_missing_page(desk, tab):
     assert list(desk.results("stack.pdf").values()) == [[1, 2], [3], [4]]
     tab.goto(f"{desk.url}/review/{number}")
     expect(tab.locator("#doubts b")).to_have_text(["Is it the right way up?"])
+    tab.goto(f"{desk.url}/scans/{number}?page=4&do=join")
+    apply(tab)
+    assert sorted(desk.results("stack.pdf").values()) == [[1, 2], [3, 4]]
 
 
 def test_the_toolbar_stays_small_and_in_view_and_the_cards_stay_still(desk, tab):
@@ -228,6 +231,7 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     number, outbox = desk.scan("post.pdf", None, None, None, None), desk.office.outbox
     tab.goto(f"{desk.url}/scans/{number}")
     press(tab, "ArrowRight", "s", "ArrowRight", "s", "Home", "F2")
+    expect(tab.get_by_placeholder("Named automatically")).to_have_count(3)
     for name, *keys in (
         ("Lease", "Tab"),
         ("Dr. <b>", "Tab"),
@@ -279,6 +283,10 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     tab.get_by_label("Name of document 1").fill("Home")
     press(tab, "Tab")
     desk.daemon.until((outbox / "Home.pdf").exists)
+    (outbox / "Tax office.pdf").unlink()
+    tab.goto(desk.url)
+    expect(gone).to_contain_text("cannot be made again")
+    expect(gone.get_by_role("button")).to_have_count(0)
 
 
 def test_no_run_of_edits_loses_a_page_or_gives_a_name_twice(desk, tab):

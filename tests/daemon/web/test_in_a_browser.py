@@ -102,7 +102,7 @@ def test_sign_in_search_retry_and_a_name_that_is_html(office, tab):
     tab.get_by_role("button", name="Retry").click()
     expect(tab.get_by_text("There are none")).to_be_visible()
     tab.get_by_role("link", name="Back to the overview").click()
-    expect(tab.get_by_role("link", name="Open PDF")).to_be_visible()
+    expect(tab.get_by_role("link", name="Open PDF")).to_have_count(2)
 
     site.daemon.stop()
     expect(tab.get_by_role("alert")).to_contain_text("does not answer")
