@@ -4,6 +4,8 @@ import os
 from importlib.util import find_spec
 from pathlib import Path
 
+import pytest
+
 
 def _modules(package):
     folder = Path(find_spec(package).origin).parent
@@ -16,3 +18,13 @@ def pytest_configure():
     # Unlike the filter in pyproject.toml, the variable takes no pattern.
     modules = [*_modules("ocrmypdf_deskew_vote"), *_modules("deskew_vote_daemon")]
     os.environ["PYTHONWARNINGS"] = ",".join(f"error::DeprecationWarning:{m}" for m in modules)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """xdist breaks off if a captured log holds a file name that is not UTF-8."""
+    report = yield
+    report.sections = [
+        (n, t.encode(errors="backslashreplace").decode()) for n, t in report.sections
+    ]
+    return report

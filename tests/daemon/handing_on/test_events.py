@@ -215,8 +215,7 @@ def test_a_result_does_not_wait_for_another_that_cannot_be_written(rig, monkeypa
 
 
 @pytest.mark.parametrize("rig", [{"originals": "delete"}], indirect=True)
-def test_a_name_that_is_not_utf_8_gives_valid_json_and_an_exact_uri(rig, caplog):
-    caplog.set_level("ERROR", "deskew_vote_daemon")  # xdist cannot pass such a name on.
+def test_a_name_that_is_not_utf_8_gives_valid_json_and_an_exact_uri(rig):
     (event,) = rig.drop(os.fsdecode(b"caf\xe9 #1.pdf"), "1")
     json.dumps(event, ensure_ascii=False).encode()
     assert event["scan"] == r"caf\xe9 #1.pdf"
