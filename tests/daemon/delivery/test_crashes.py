@@ -4,8 +4,10 @@ import itertools
 import random
 import shutil
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 from deskew_vote_daemon.ledger import Ledger
@@ -150,7 +152,8 @@ def test_a_kill_during_ocr_leaves_no_worker_and_no_file(office):
     daemon = office.watch()
     daemon.until(gate.waiting)
     for process in office.processes():  # All at once, as in a power cut.
-        process.suspend()
+        with suppress(psutil.NoSuchProcess):  # The gate's `sleep` comes and goes.
+            process.suspend()
     office.close()
     gate.open()
     office.once()
