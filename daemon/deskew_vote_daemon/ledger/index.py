@@ -3,7 +3,7 @@
 A result's entry is written in the transaction that records the result, and goes with its row.
 """
 
-import json
+import math
 import time
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -85,26 +85,18 @@ class Index:
     ) -> tuple[list[tuple[int, int]], int]:
         """Return a stretch of the hits as the ids of scan and result, and the number of all.
 
-        Those that have all terms in their names come first, and then the latest scans.
+        Those that have all terms in their names come first, and then the latest delivered. That is
+        the order of the index itself, so nothing has to be sorted.
         """
-        ours = ", ".join(str(int(each)) for each in inbox_ids)
-        source, first, queries = "entries WHERE", "", []
-        if terms:
-            source = "words CROSS JOIN entries ON result_id = words.rowid WHERE words MATCH ?5 AND"
-            first = "result_id IN (SELECT rowid FROM words WHERE words MATCH ?6) DESC,"
-            queries = [query := words.query_for(terms), f"names : ({query})"]
-        ((total, found),) = self._database.all(
-            f"""WITH hits AS (
-                SELECT result_id, found_at FROM {source}
-                    +inbox_id IN ({ours}) AND found_at >= ?1 AND found_at < ?2
-            ) SELECT (SELECT count(*) FROM hits), (SELECT json_group_array(result_id) FROM (
-                SELECT result_id FROM hits
-                ORDER BY {first} found_at DESC, result_id LIMIT ?3 OFFSET ?4
-            ))""",
-            *(*times, limit, offset, *queries),
-        )
+        hits = _Hits(self._database, inbox_ids, times)
+        query = words.query_for(terms)
+        named = query and f"names : ({query})"
+        found, total = hits.stretch(named, offset, limit), hits.count(query)
+        if query and len(found) < limit and offset + len(found) < total:
+            skipped = 0 if found or not offset else offset - hits.count(named)
+            found += hits.stretch(f"({query}) NOT {named}", skipped, limit - len(found))
         sql = "SELECT document_id FROM results WHERE id = ?"
-        return [(self._database.value(sql, each) or 0, each) for each in json.loads(found)], total
+        return [(self._database.value(sql, each) or 0, each) for each in found], total
 
     def unentered(self, inbox_id: int) -> list[int]:
         """Return some of the scans from before the index, whose names it does not have yet."""
@@ -173,6 +165,38 @@ class Index:
                 "REPLACE INTO words (rowid, names, text, body) VALUES (?, ?, ?, ?)",
                 *(result.id, _names(record, result), *(text or (None, ""))),
             )
+
+
+class _Hits:
+    """The results of some inboxes and times that match an FTS5 query, or all for an empty one."""
+
+    def __init__(
+        self, database: Database, inbox_ids: Collection[int], times: tuple[float, float]
+    ) -> None:
+        self._database = database
+        self._times = times
+        ours = ", ".join(str(int(each)) for each in inbox_ids)
+        self._within = f"+inbox_id IN ({ours}) AND found_at >= ? AND found_at < ?"
+        has_others = database.value(f"SELECT 1 FROM inboxes WHERE id NOT IN ({ours})")
+        self._is_narrowed = has_others or times != (-math.inf, math.inf)
+
+    def count(self, query: str) -> int:
+        _, source, values = self._source(query)
+        return int(self._database.value(f"SELECT count(*) FROM {source}", *values))
+
+    def stretch(self, query: str, offset: int, limit: int) -> list[int]:
+        key, source, values = self._source(query)
+        sql = f"SELECT {key} FROM {source} ORDER BY {key} DESC LIMIT ? OFFSET ?"
+        return [row[0] for row in self._database.all(sql, *values, limit, offset)]
+
+    def _source(self, query: str) -> tuple[str, str, Sequence[object]]:
+        """Return the column with the result's id, what to select it from, and the values."""
+        if not query:
+            return "result_id", f"entries WHERE {self._within}", self._times
+        if not self._is_narrowed:
+            return "rowid", "words WHERE words MATCH ?", [query]
+        joined = "words CROSS JOIN entries ON result_id = words.rowid WHERE words MATCH ?"
+        return "words.rowid", f"{joined} AND {self._within}", [query, *self._times]
 
 
 def _names(record: Record, result: Result) -> str:

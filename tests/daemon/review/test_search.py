@@ -70,6 +70,8 @@ def test_what_is_found(review):
     assert found(review, "") == [5, 4, 3, 2, 1]
     assert (found(review, "muller", inbox=1), found(review, "muller", inbox=2)) == ([2, 1], [5])
     assert found(review, "", since=2, before=4) == [3, 2]
+    one_by_one = (review.find(Search("muller"), offset=n, limit=1).items for n in range(4))
+    assert [hit.document_id for each in one_by_one for hit in each] == [2, 1, 5]
     last = review.find(Search("muller"), offset=2, limit=2)
     assert ([hit.inbox for hit in last.items], last.total) == ([2], 3)
     with pytest.raises(InvalidError, match="no inbox 3"):
