@@ -1,13 +1,13 @@
-"""What a person may ask of the daemon: files to look at, corrections, and retries."""
+"""What a person may ask of the daemon: corrections, names, redeliveries and retries."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, replace
-from pathlib import Path
+from dataclasses import asdict
 
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.delivery.renaming import rename_results
 from deskew_vote_daemon.delivery.retry import retry
+from deskew_vote_daemon.intake.uploads.receiving import Uploads
 from deskew_vote_daemon.ledger import Ledger
 from deskew_vote_daemon.ledger.chosen_names import followed, page_numbers
 from deskew_vote_daemon.ledger.documents import Record
@@ -16,9 +16,9 @@ from deskew_vote_daemon.ledger.names import called
 from deskew_vote_daemon.review import files
 from deskew_vote_daemon.review.edits import MAX_SKEW, DocumentEdit, Editor, PageChange, PageEdit
 from deskew_vote_daemon.review.naming import checked_name, names_after
-from deskew_vote_daemon.review.queries import Queries
-from deskew_vote_daemon.review.scan_view import InOutbox, scan_view, why_locked
-from deskew_vote_daemon.review.views import PageSource, Scan, SearchedInbox
+from deskew_vote_daemon.review.scan_queries import ScanQueries
+from deskew_vote_daemon.review.scan_view import why_locked
+from deskew_vote_daemon.review.views import Scan
 from deskew_vote_daemon.system.errors import (
     ConflictError,
     InvalidError,
@@ -27,8 +27,7 @@ from deskew_vote_daemon.system.errors import (
     describe,
 )
 from deskew_vote_daemon.system.text import printable
-from ocrmypdf_deskew_vote import Report
-from ocrmypdf_deskew_vote.stack.plan import Plan, PlannedPage
+from ocrmypdf_deskew_vote.stack.plan import Plan
 
 _GATHERING_SECONDS = 1.5
 """A remake waits this long, so that one job takes a quick run of decisions."""
@@ -37,92 +36,16 @@ _RENAMING_SECONDS = 5
 _CONFLICT = "Someone else has changed this scan since you opened it. Nothing of yours was applied."
 
 
-class Review(Queries):
+class Review(ScanQueries):
     """Safe to use from any thread. Each has its own connection, and no reader holds up OCR.
 
     A request that cannot be met raises `RefusedError`, with a message for the person.
     """
 
     def __init__(self, ledger: Ledger, inboxes: Iterable[Inbox]) -> None:
-        self._inboxes = {ledger.inboxes.register(each.path, each.outbox): each for each in inboxes}
-        super().__init__(ledger, self._inboxes)
-
-    def report(self, document_id: int) -> Report | None:
-        """What was last done to each page."""
-        return self._ledger.reviews.report(document_id) if self._record(document_id) else None
-
-    def scan(self, document_id: int) -> Scan | None:
-        record = self._record(document_id)
-        if record is None:
-            return None
-        # The revision was read first, so a change in between makes a conflict and no loss.
-        editor, reviews = self._editor(record), self.review_pages(record.id)
-        pending, intact = self._ledger.plans.is_pending(record.id), files.has_originals(record)
-        naming = self._inboxes[record.inbox_id].naming
-        outbox = InOutbox(
-            self._files(record),
-            self._ledger.names.used(record.id),
-            self._ledger.chosen_names.by_result(record.id, editor.plan if editor else None),
-            names_from_text=bool(naming and naming.has_templates),
-        )
-        view = scan_view(
-            record, editor, reviews, pending=pending, has_originals=intact, outbox=outbox
-        )
-        return replace(view, locked=files.EXPIRED) if record.has_expired else view
-
-    def why_removed(self, document_id: int) -> str:
-        """Return a sentence for a person if `keep_days` has removed an original."""
-        record = self._record(document_id)
-        return files.EXPIRED if record and record.has_expired else ""
-
-    def has_originals(self, document_id: int) -> bool:
-        """Whether all are still there, unchanged."""
-        record = self._record(document_id)
-        return record is not None and files.has_originals(record)
-
-    def original_path(self, document_id: int, number: int = 1) -> Path | None:
-        """None unless that original, counted from 1, is still there, unchanged."""
-        record = self._record(document_id)
-        originals = [o for o in record.originals if o.location or o.copy] if record else []
-        return files.original_file(originals[number - 1]) if 1 <= number <= len(originals) else None
-
-    def has_page(self, document_id: int, page: int) -> bool:
-        record = self._record(document_id)
-        return record is not None and files.original_of_page(record.originals, page) is not None
-
-    def page_source(self, document_id: int, page: int) -> PageSource | None:
-        """None if there is no such page, or its original has gone.
-
-        It is asked for each thumbnail, so it leaves the results of a large stack unread.
-        """
-        inbox = self._inboxes.get(self._inbox_of(document_id))
-        found = inbox and files.original_of_page(self._ledger.originals.of(document_id), page)
-        if inbox is None or not found or not (path := files.original_file(found[0])):
-            return None
-        return PageSource(path, found[0].sha256, found[1], inbox.ocr.get("image_dpi"))
-
-    def cover(self, document_id: int, number: int) -> PageSource | None:
-        """Return a result's first page, from the outbox or else upright from the original."""
-        record = self._record(document_id)
-        result = next((e for e in record.delivered if e.number == number), None) if record else None
-        if record is None or result is None:
-            return None
-        if files.is_in_outbox(result):
-            return PageSource(result.path, result.sha256, 1, None)
-        page, editor = (
-            result.pages[0] if result.pages else PlannedPage(page=1),
-            self._editor(record),
-        )
-        source = self.page_source(document_id, page.page)
-        return source and replace(source, rotation=editor.turn_of(page)[1] if editor else 0)
-
-    def searched_inboxes(self) -> tuple[SearchedInbox, ...]:
-        return tuple(SearchedInbox(printable(e.path), e.index) for e in self._inboxes.values())
-
-    def result_path(self, document_id: int, number: int = 1) -> Path | None:
-        """None unless the result is still exactly what we wrote: its name may be another's now."""
-        record = self._record(document_id)
-        return files.result_file(record, number) if record else None
+        super().__init__(ledger, inboxes)
+        self.uploads = tuple(Uploads(ledger, *each) for each in self._inboxes.items())
+        """There is one for each inbox, in the order of the configuration."""
 
     def decide(
         self,
@@ -320,11 +243,6 @@ class Review(Queries):
                 f"The name is saved, but the file cannot be renamed yet: {describe(error)}. "
                 "That is tried again every minute."
             ) from None
-
-    def _editor(self, record: Record) -> Editor | None:
-        plans = self._ledger.plans
-        wanted = plans.wanted(record.id)
-        return Editor(wanted, plans.applied(record.id), self.report(record.id)) if wanted else None
 
     def _require(self, document_id: int) -> Record:
         record = self._record(document_id)

@@ -14,7 +14,6 @@ from werkzeug.exceptions import (
 )
 
 from deskew_vote_daemon.review.actions import Review
-from deskew_vote_daemon.review.live import Live
 from deskew_vote_daemon.system.errors import ConflictError, InvalidError, RefusedError, describe
 from deskew_vote_daemon.system.logs import log
 from deskew_vote_daemon.web import api, bodies, monitoring, pages, progress, uploads, wording
@@ -36,7 +35,7 @@ _POLICY = (
 
 def create_app(review: Review, guard: Guard) -> Flask:
     app = Flask(__name__)
-    app.extensions |= {"review": review, "live": Live(review), "previews": Previews()}
+    app.extensions |= {"review": review, "previews": Previews()}
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.filters |= wording.FILTERS
     for part in (pages, progress, api, uploads, monitoring):

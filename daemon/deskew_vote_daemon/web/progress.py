@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, abort, current_app
+from flask import Blueprint, abort
 
-from deskew_vote_daemon.review.progress import ProgressQueries
+from deskew_vote_daemon.web.context import review
 
 blueprint = Blueprint("progress", __name__, url_prefix="/api/v1")
 _OF_THE_DOCUMENT = ("state", "revision", "changed_at", "cause", "to_review")
@@ -14,6 +14,5 @@ _OF_THE_DOCUMENT = ("state", "revision", "changed_at", "cause", "to_review")
 @blueprint.get("/documents/<int:document_id>/progress")
 def of_document(document_id: int) -> dict[str, Any]:
     """Cheap enough to be asked every second."""
-    queries: ProgressQueries = current_app.extensions["live"].progress
-    document, progress = queries.progress(document_id) or abort(404, "There is no such document.")
+    document, progress = review().progress(document_id) or abort(404, "There is no such document.")
     return {name: getattr(document, name) for name in _OF_THE_DOCUMENT} | asdict(progress)

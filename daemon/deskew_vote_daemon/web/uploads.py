@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, abort, current_app, render_template, request, url_for
+from flask import Blueprint, abort, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from deskew_vote_daemon.intake.uploads.checks import TooLargeError, WrongKindError
@@ -20,13 +20,13 @@ _FILES = "/api/v1/inboxes/<int:number>/files"
 
 @blueprint.get("/upload")
 def page() -> str:
-    return render_template("upload.html", to_review=review().review_queue(limit=0).total)
+    return render_template("upload.html")
 
 
 @blueprint.app_template_global()
 def upload_choices() -> dict[str, Any]:
     """Return what `drop_zone.html` shows, so that any page can include it."""
-    inboxes = [each.inbox for each in _all()]
+    inboxes = [each.inbox for each in review().uploads]
     names = Counter(inbox.path.name for inbox in inboxes)
     return {
         "endings": ",".join(ENDINGS),
@@ -88,15 +88,11 @@ def _name() -> str:
     return request.args.get("name", "")
 
 
-def _all() -> tuple[Uploads, ...]:
-    found: tuple[Uploads, ...] = current_app.extensions["live"].uploads
-    return found
-
-
 def _uploads(number: int) -> Uploads:
-    if not 1 <= number <= len(_all()):
-        abort(404, f"There is no inbox {number}. They are counted from 1 to {len(_all())}.")
-    return _all()[number - 1]
+    uploads = review().uploads
+    if not 1 <= number <= len(uploads):
+        abort(404, f"There is no inbox {number}. They are counted from 1 to {len(uploads)}.")
+    return uploads[number - 1]
 
 
 def _reachable(number: int) -> Uploads:
