@@ -88,6 +88,8 @@ def _supersede(hot_folder: HotFolder, record: Record, shorter: Original, waiting
                 group_doubt=doubt if missing else record.group_doubt,
             )
             ledger.names.pass_on(record.id, waiting.id)
+            if shorter == record.originals[-1] and not (missing or shorter.is_back):
+                ledger.chosen_names.pass_on(record.id, waiting.id)
             ledger.barcodes.set(record.id, ())
             ledger.reviews.withdraw(record.id)
             note = "superseded, as the original changed after it was put away"

@@ -53,6 +53,13 @@ class ChosenNames:
                     row = {"document_id": document_id, "name": name, "pages": json.dumps(pages)}
                     self._database.insert("chosen_names", **row)
 
+    def pass_on(self, document_id: int, successor_id: int) -> None:
+        """Give the names to a longer version of the scan, whose pages have the same numbers."""
+        sql = (
+            "INSERT INTO chosen_names SELECT ?, name, pages FROM chosen_names WHERE document_id = ?"
+        )
+        self._database.write(sql, successor_id, document_id)
+
     def rename_in(self, document_id: int, seconds: float | None) -> None:
         """Have delivery look at the scan's names after so long, or with None no more."""
         when = None if seconds is None else time.time() + seconds

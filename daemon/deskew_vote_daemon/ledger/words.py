@@ -33,6 +33,9 @@ _ACCENT = regex.compile(
 _STROKED = str.maketrans(
     dict(zip("øłđðħ\u0131", "olddhi", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th"}
 )
+_JOINED = regex.compile(r"\b\p{L}['\u2019]\p{L}{2,}|\b\d{1,3}(?:[.,']\d{3})+(?:[.,]\d\d)?\b")
+"""A name like `O'Brien` and an amount like `1.234,56` are also typed without their `_JOINTS`."""
+_JOINTS = regex.compile(r"['\u2019]|[.,](?=\d{3})")
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 
 
@@ -120,7 +123,9 @@ def _query_for_one(term: Term) -> str:
 
 
 def _further_spellings(line: str, next_line: str) -> Iterator[str]:
-    """Yield the line's words with umlauts spelt out, and the word that a hyphen at its end cuts."""
+    """Yield `obrien` for `O'Brien`, `mueller` for `Müller`, and a word that a hyphen has cut."""
+    for joined in _JOINED.findall(line):
+        yield from words_in(_JOINTS.sub("", joined))
     written = WORD.findall(line) if line.endswith("-") or not line.isascii() else []
     rest = WORD.match(next_line) if written and line.endswith("-") else None
     if rest and (whole := written[-1] + rest[0]).isalpha():

@@ -164,7 +164,8 @@ class Queries:
         names = (
             chosen.by_result(record.id, plans.applied(record.id)) if chosen.any(record.id) else {}
         )
-        return self._whereabouts.of(record, names)
+        outbox = self._ledger.value("SELECT outbox FROM inboxes WHERE id = ?", record.inbox_id)
+        return self._whereabouts.of(record, as_path(outbox), names)
 
     def _record(self, document_id: int) -> Record | None:
         record = self._ledger.documents.get(document_id)

@@ -55,7 +55,6 @@ def find(
                 path=printable(result.path),
                 inbox=inbox_ids.index(record.inbox_id) + 1,
                 found_at=record.found_at,
-                first_page=result.pages[0].page if result.pages else 1,
                 excerpts=excerpts_of(text, terms) if text else (),
             )
     return Listing(tuple(hits[each] for _, each in found if each in hits), total)

@@ -104,6 +104,8 @@ class ResultFile:
     is_named: bool
     """A person has chosen the name."""
     pages: int | None
+    first_page: int
+    """The number in the scan of the page that it begins with."""
     in_outbox: bool
     """It is still where it was delivered, and unchanged."""
     can_deliver: bool
@@ -138,8 +140,6 @@ class Hit(ResultFile):
     inbox: int
     """The inbox's place in the configuration, counted from 1."""
     found_at: float
-    first_page: int
-    """The number in the scan of the page that it begins with."""
     excerpts: tuple[Excerpt, ...]
 
 

@@ -1,7 +1,9 @@
 """Whether a scan's results are still in the outbox, without waiting for a share that hangs."""
 
+import os
 import threading
 from collections.abc import Mapping
+from pathlib import Path
 
 from deskew_vote_daemon.ledger import names
 from deskew_vote_daemon.ledger.documents import Record
@@ -14,20 +16,21 @@ _SECONDS = 2
 
 
 class Whereabouts:
-    """While an inbox's folders do not answer, its results count as being in the outbox."""
+    """While an outbox is away or does not answer, its results count as being in it."""
 
     def __init__(self) -> None:
         self._slow: dict[int, threading.Thread] = {}
 
-    def of(self, record: Record, chosen: Mapping[int, str]) -> tuple[ResultFile, ...]:
+    def of(self, record: Record, outbox: Path, chosen: Mapping[int, str]) -> tuple[ResultFile, ...]:
         """Return a view of each result. `chosen` has the chosen names by the results' numbers."""
-        left, can_be_made = self._look(record)
+        left, can_be_made = self._look(record, outbox)
         return tuple(
             ResultFile(
                 number=each.number,
                 name=printable(names.called(each, chosen.get(each.number, ""))),
                 is_named=bool(chosen.get(each.number)),
                 pages=len(each.pages) if each.pages else record.pages,
+                first_page=each.pages[0].page if each.pages else 1,
                 in_outbox=each.id not in left,
                 can_deliver=each.id in left and can_be_made and not each.again,
                 is_coming=each.again,
@@ -35,13 +38,14 @@ class Whereabouts:
             for each in record.delivered
         )
 
-    def _look(self, record: Record) -> tuple[set[int], bool]:
+    def _look(self, record: Record, outbox: Path) -> tuple[set[int], bool]:
         """Return the ids of the results that have left, and whether they can be made again."""
         answers = [(set[int](), False)]
 
         def look() -> None:
             left = {each.id for each in record.delivered if not files.is_in_outbox(each)}
-            answers.append((left, bool(left) and not files.why_not_again(record)))
+            if left and os.path.isdir(outbox):
+                answers.append((left, not files.why_not_again(record)))
 
         slow = self._slow.get(record.inbox_id)
         if record.delivered and not (slow and slow.is_alive()):

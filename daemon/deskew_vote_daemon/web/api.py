@@ -80,6 +80,7 @@ def result(document_id: int, number: int = 1) -> Response:
 
 @blueprint.get(f"{_RESULT}/thumbnail")
 def cover(document_id: int, number: int) -> Response:
+    _require_same_result(document_id, number)
     if (source := review().cover(document_id, number)) is None:
         _require_result(document_id, number)
         abort(410, "The result and its original have gone or changed.")
@@ -89,6 +90,7 @@ def cover(document_id: int, number: int) -> Response:
 @blueprint.post(f"{_RESULT}/name")
 def name(document_id: int, number: int) -> Json:
     """A held scan has no results yet, so there the number counts the documents that it will be."""
+    _require_same_result(document_id, number)
     found = document_or_404(document_id)
     count = len(found.results) or sum(
         any(not page.dropped for page in each.pages) for each in scan_or_404(document_id).documents
@@ -158,7 +160,16 @@ def decide(document_id: int, page: int) -> Json:
     return {"remake": review().decide(document_id, page, **dict(bodies.read(bodies.Decision)))}
 
 
+def _require_same_result(document_id: int, number: int) -> None:
+    """An edit numbers the results anew, so a client may say which first page it expects."""
+    if expected := number_argument("first_page", 0):
+        files = document_or_404(document_id).files or ()
+        if (number, expected) not in ((each.number, each.first_page) for each in files):
+            abort(409, "This scan has been changed since the page was loaded. Load it again.")
+
+
 def _require_result(document_id: int, number: int) -> None:
+    _require_same_result(document_id, number)
     results = document_or_404(document_id).results
     if not 1 <= number <= len(results):
         abort(404, f"This document has no result {number if results else 'yet'}.")

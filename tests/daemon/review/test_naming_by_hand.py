@@ -202,3 +202,19 @@ def test_no_page_is_lost_or_doubled_whatever_is_named_taken_edited_or_killed(rig
         wanted = {each.name: " ".join(str(p.page) for p in each.pages) for each in documents}
         assert rig.results() == wanted
         assert sorted(rig.found("")) == sorted(wanted)
+
+
+def test_a_scan_that_grows_keeps_its_name(rig):
+    rig.drop("a.pdf", "1", "2")
+    rig.review.name(1, 1, "Lease")
+    rig.drop("a.pdf", "1", "2", "3")
+    rig.run()
+    assert rig.results() == {"Lease.pdf": "1 2", "Lease (2).pdf": "1 2 3"}
+    assert rig.found("lease") == ["Lease (2).pdf"]
+
+
+def test_a_result_has_not_left_an_outbox_that_is_away(rig):
+    rig.drop("a.pdf", "1")
+    rig.outbox.rename(rig.outbox.with_name("away"))
+    (file,) = rig.review.document(1).files
+    assert (file.in_outbox, file.can_deliver) == (True, False)

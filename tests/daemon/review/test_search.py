@@ -25,7 +25,7 @@ from tests.daemon.review.doubted import blank, record
 
 SHELF = {
     "Müller 7.pdf": ["Sehr geehrte Frau Weiß,\nIhr Steuer-\nbescheid", "vom 14.03.2026, RE-17"],
-    "Müller 17.pdf": ["Crème brûlée in Łódź, 03 14 2026"],
+    "Müller 17.pdf": ["Crème brûlée in Łódź, 03 14 2026\nO'Brien owes 1.234,56"],
     "scan0042.pdf": ["東京都の 請 求\n書です ﾃﾞｰﾀ 2026年"],
     "合同.pdf": ["北京市 房屋租赁合同 <b>AND</b> 세금계산서를"],
     unicodedata.normalize("NFD", "Café.pdf"): ["ΟΔΌΣ İstanbul ﬁnance, asked of Müller"],
@@ -56,7 +56,7 @@ def found(review, typed, **more):
 def test_what_is_found(review):
     expected = {
         (1,): "7 muller|MÜLLER weiss|mueller 7|steuerbescheid|bescheid|geehr|14.03.2026|re-17",
-        (2,): "creme BRULEE|lodz|17 brûl",
+        (2,): "creme BRULEE|lodz|17 brûl|obrien|o'brien|1234,56|1234.56|1.234,56",
         (2, 1, 5): "muller",
         (2, 1): "üller",
         (3,): "42|0042|can0042|can|東京|請求書|データ|2026年|京都 書",

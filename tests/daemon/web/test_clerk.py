@@ -143,6 +143,7 @@ def test_the_questions_of_one_scan(desk, tab):
     press(tab, "d")
     expect(tab.locator("#drop")).to_have_text("Drop D")
     expect(tab.locator("#accept")).to_contain_text("Keep the page")
+    expect(tab.get_by_role("button", name="Keep the page")).to_have_count(1)
     press(tab, "d", "Enter")
     heading(tab, "Nothing more to check in three.pdf")
     assert desk.results("three.pdf") == {"three.pdf": [1, 2]}
@@ -232,6 +233,9 @@ def test_a_stack_is_named_in_one_pass_then_renamed_and_delivered_again(desk, tab
     tab.goto(f"{desk.url}/scans/{number}")
     press(tab, "ArrowRight", "s", "ArrowRight", "s", "Home", "F2")
     expect(tab.get_by_placeholder("Named automatically")).to_have_count(3)
+    tab.keyboard.type("a/b\t")
+    expect(tab.locator("input[aria-invalid=true]")).to_be_focused()
+    press(tab, "Control+a")
     for name, *keys in (
         ("Lease", "Tab"),
         ("Dr. <b>", "Tab"),

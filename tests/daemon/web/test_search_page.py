@@ -36,6 +36,9 @@ def test_the_routes(desk):
         assert desk.post(f"{result}/{action}", body, Origin="http://other.example").status == 403
         assert desk.post(f"{result}0/{action}", body).status == 404
     assert desk.post(f"{result}/deliver").status == 409
+    stale = "?first_page=2"
+    assert desk.get(result + stale).status == 409, "another document has this number now"
+    assert desk.post(f"{result}/name{stale}", {"name": "Other"}).status == 409
     assert desk.post(f"{result}/name", {"name": "Lease"}).json == {"name": "Lease.pdf"}
     assert desk.get(result).body == (desk.office.outbox / "Lease.pdf").read_bytes()
 

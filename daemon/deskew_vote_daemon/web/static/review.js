@@ -33,6 +33,12 @@ function show(more = {}) {
   label("accept", dropped ? "Drop the page" : byId("accept").dataset.label);
   label("drop", dropped ? "Keep" : "Drop");
   byId("drop").disabled = !group.list && wouldDropAll();
+  // Once keeping is chosen, the main button says so, and a second one would only repeat it.
+  const keep = !group.list && review.matches(".maybe-blank") && review.querySelector(".decide [data-do=leave]");
+  if (keep) {
+    keep.hidden = !dropped;
+    byId("accept").dataset.keys = dropped ? "enter" : `enter ${keep.dataset.keys}`;
+  }
   for (const vote of review.querySelectorAll("[data-do=take]")) {
     vote.setAttribute("aria-pressed", Math.abs(vote.dataset.skew - skew) < 0.006);
   }

@@ -128,9 +128,9 @@ class Upload {
     }
     const address = `${zone.dataset.documents}/${answer.body.document.id}`;
     for (;;) {
-      const { state, text = NO_ANSWER, fraction } = (await get(`${address}/progress`)).body;
+      const { state, text = NO_ANSWER, fraction, plain_cause } = (await get(`${address}/progress`)).body;
       const scan = AT_REST.includes(state) && (await get(address)).body;
-      if (AT_REST.includes(scan.state)) return this.conclude(scan, address);
+      if (AT_REST.includes(scan.state)) return this.conclude({ ...scan, plain_cause }, address);
       showProgress(this.fate, text, MOVING.includes(state) ? fraction : null);
       await pause(MOVING.includes(state) ? 1 : 4); // A hundred files may be waiting.
     }
@@ -140,7 +140,7 @@ class Upload {
     const link = (textContent, href, target = "") => make("a", { className: "button", textContent, href, target });
     const pages = (words) => link(words, zone.dataset.scans + scan.id);
     if (scan.state === "held") return this.end("warn", "Held until its pages are checked.", pages("Check pages"));
-    if (scan.state !== "done") return this.end("bad", `Failed. ${scan.cause}`, pages("See what to do"));
+    if (scan.state !== "done") return this.end("bad", `Failed. ${scan.plain_cause}`, pages("See what to do"));
     const names = scan.results.map((path) => path.split("/").pop());
     const made = names.length === 1 ? names[0] : `${names.length} PDFs`;
     const open = names.length === 1 ? [link("Open PDF", `${address}/result`, "_blank")] : [];

@@ -43,19 +43,29 @@ function drawName(field, { index, count, pages, name, usual }) {
   const isBeingTyped = field === document.activeElement && field.value !== field.defaultValue;
   field.defaultValue = name || withoutPdf(usual ?? "");
   if (!isBeingTyped) field.value = field.defaultValue;
+  isAllowed(field);
 }
 
-function drawResult(section, { result, in_outbox, can_deliver, is_coming }) {
+function drawResult(section, { result, pages = [], in_outbox, can_deliver, is_coming }) {
+  const which = `?first_page=${kept(pages)[0]?.page}`;
   const [link, again] = [section.querySelector("a"), section.querySelector("[data-do=post]")];
   link.hidden = !result || !in_outbox;
-  link.href = `${api}/results/${result}`;
+  link.href = `${api}/results/${result}${which}`;
   section.querySelector(".left").hidden = !result || in_outbox;
   section.querySelector(".left").textContent = is_coming ? "Being made again" : "Has left the outbox";
   again.hidden = !result || !can_deliver || is_coming;
-  again.dataset.url = `${api}/results/${result}/deliver`;
+  again.dataset.url = `${api}/results/${result}/deliver${which}`;
 }
 
 export const isNameUnfinished = () => fields().some(({ value, defaultValue }) => value !== defaultValue);
+
+// The daemon has the last word on a name. The usual slips are caught here, while the field is at hand.
+function isAllowed(field) {
+  const isRefused = /[/\\]|^\s*\./.test(field.value);
+  field.setCustomValidity(isRefused ? "A name cannot have a slash, or begin with a dot." : "");
+  field.ariaInvalid = String(isRefused);
+  return !isRefused;
+}
 
 // `named` is given a document's place and its new name. `left` is given the page to go on from.
 export function watchNames({ named, typed, left, finished }) {
@@ -66,12 +76,17 @@ export function watchNames({ named, typed, left, finished }) {
     if (isNew) named(Number(field.dataset.index), withoutPdf(name));
   };
   const on = (type, handle) => area.addEventListener(type, (event) => event.target.matches("input") && handle(event.target, event));
-  on("input", typed);
+  on("input", (field, event) => (isAllowed(field), typed(field, event)));
   on("focusout", (field) => field.value !== field.defaultValue && commit(field));
   on("keydown", (field, event) => {
     if (event.isComposing) return;
     if (event.key === "Escape") field.value = field.defaultValue;
     if (!["Tab", "Enter", "Escape"].includes(event.key)) return;
+    if (!isAllowed(field)) {
+      event.preventDefault();
+      event.stopPropagation();
+      return field.reportValidity();
+    }
     commit(field);
     if (event.ctrlKey || event.metaKey) return;
     const next = event.key === "Tab" && fields()[fields().indexOf(field) + (event.shiftKey ? -1 : 1)];
