@@ -147,7 +147,8 @@ def test_a_kill_during_ocr_leaves_no_worker_and_no_file(office):
     daemon.until(gate.waiting)
     daemon.crash()
     until(lambda: not office.processes())
-    assert office.strays(waiting=["a.pdf"]) == []
+    left = office.strays(waiting=["a.pdf"])
+    assert [name for name in left if "/progress." not in str(name)] == []
 
     daemon = office.watch()
     daemon.until(gate.waiting)

@@ -129,7 +129,7 @@ def test_a_ledger_that_cannot_be_read_is_refused_and_left_as_it_is(office):
     office.once()
     path = office.state / "ledger.sqlite3"
     with closing(sqlite3.connect(path)) as ledger:
-        assert ledger.execute("PRAGMA user_version").fetchone() == (5,)
+        assert ledger.execute("PRAGMA user_version").fetchone() == (6,)
         ledger.execute("PRAGMA user_version = 99")
     assert "has version 99" in office.once(expect=2).log
     path.write_bytes(b"not a database" * 100)
