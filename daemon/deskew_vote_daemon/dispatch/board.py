@@ -1,7 +1,7 @@
 """The progress of an inbox's running jobs, in a small file in the state folder.
 
 `status` is another process, so memory would not do, and the ledger would be synced for every page.
-The file is never synced, and is there only while a job runs. After a kill, the next start removes it.
+The file is never synced, and is there only while a job runs. The next start clears up after a kill.
 """
 
 import time
