@@ -9,7 +9,7 @@ from collections.abc import Callable
 from deskew_vote_daemon.delivery.outbox import Outbox, subfolder
 from deskew_vote_daemon.delivery.renaming import rename_results
 from deskew_vote_daemon.delivery.steps import Delivery
-from deskew_vote_daemon.job.messages import remove_made_files
+from deskew_vote_daemon.job.messages import made_files, remove_made_files
 from deskew_vote_daemon.ledger.documents import Record
 from deskew_vote_daemon.ledger.hot_folder import Fault, HotFolder
 from deskew_vote_daemon.ledger.states import AT_REST
@@ -94,7 +94,7 @@ class Deliverer(Loop):
             record = self._documents.get(int(file.name.partition("-")[0]))
             if record is None or record.state in AT_REST:
                 file.unlink()
-        files = list(folder.glob("*.made"))
+        files = made_files(folder)
         needed = self._documents.tokens(self._hot_folder.id)
         for token in {file.stem.partition("-")[0] for file in files} - needed:
             remove_made_files(folder, glob.escape(token))

@@ -45,9 +45,19 @@ def made_file(folder: Path, token: str, number: int = 1) -> Path:
     return folder / (f"{token}.made" if number == 1 else f"{token}-{number}.made")
 
 
+def text_file(folder: Path, token: str) -> Path:
+    """Where a job leaves the text of its PDFs for the index."""
+    return folder / f"{token}.text"
+
+
+def made_files(folder: Path, token: str = "") -> list[Path]:
+    """Return what one job has left for delivery, or without a token, what all have."""
+    return [*folder.glob(f"{token}*.made"), *folder.glob(f"{token}*.text")]
+
+
 def remove_made_files(folder: Path, token: str) -> None:
     with suppress(OSError):
-        for file in folder.glob(f"{token}*.made"):
+        for file in made_files(folder, token):
             file.unlink()
 
 

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from pydantic import TypeAdapter, ValidationError
 
+from deskew_vote_daemon.job.messages import text_file
 from deskew_vote_daemon.system import durable
 from deskew_vote_daemon.system.identity import open_regular
 
@@ -34,20 +35,16 @@ def read_pages(pdf: BinaryIO | Path) -> list[str]:
 def leave_texts(folder: Path, token: str, files: Mapping[int, Path]) -> None:
     """Write the text of each PDF, by its number."""
     texts = {number: read_pages(file) for number, file in files.items() if number}
-    durable.write_new(_text_file(folder, token), _TEXTS.dump_json(texts))
+    durable.write_new(text_file(folder, token), _TEXTS.dump_json(texts))
 
 
 def left_texts(folder: Path, token: str) -> dict[int, list[str]]:
     """Return what a job has left. A job of an earlier release has left nothing."""
     try:
-        with open_regular(_text_file(folder, token)) as file:
+        with open_regular(text_file(folder, token)) as file:
             return _TEXTS.validate_json(file.read())
     except (FileNotFoundError, ValidationError):
         return {}
-
-
-def _text_file(folder: Path, token: str) -> Path:
-    return folder / f"{token}-text.made"
 
 
 def _pages(pdf: BinaryIO | Path) -> Iterator[str]:
