@@ -4,8 +4,8 @@
 The file is never synced, and is there only while a job runs. The next start clears up after a kill.
 """
 
+import atexit
 import time
-import weakref
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,7 +29,7 @@ class Board:
         self._shown: Entries = {}
         self._shown_at = -_PAUSE
         _clear(folder)
-        weakref.finalize(self, _clear, folder)  # Workers' jobs are still running at the exit.
+        atexit.register(_clear, folder)  # Workers' jobs are still running at the exit.
 
     def show(self, entries: Entries) -> None:
         if entries == self._shown or (entries and time.monotonic() < self._shown_at + _PAUSE):
