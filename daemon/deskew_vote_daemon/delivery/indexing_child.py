@@ -3,13 +3,11 @@
 import hashlib
 import json
 import os
-import signal
-import sys
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from pathlib import Path
 
 from deskew_vote_daemon.job.texts import PAGES, read_pages
+from deskew_vote_daemon.system.child_process import serve
 from deskew_vote_daemon.system.identity import open_regular
 
 
@@ -22,16 +20,6 @@ def answer(request: bytes) -> bytes:
     return b""
 
 
-def serve(line: Connection, seconds: int) -> None:
-    """Answer until the daemon's end of the line closes, as it does however the daemon ends."""
-    os.nice(10)  # New scans come first.
-    with suppress(EOFError, ConnectionError):
-        while True:
-            request = line.recv_bytes()
-            signal.alarm(seconds)  # Ends a hang even if no daemon is left to do that.
-            line.send_bytes(answer(request))
-            signal.alarm(0)
-
-
 if __name__ == "__main__":
-    serve(Connection(sys.stdin.fileno()), int(sys.argv[1]))
+    os.nice(10)  # New scans come first.
+    serve(answer)

@@ -1,13 +1,10 @@
 """The process of a `ContentsReader`."""
 
 import json
-import signal
-import sys
-from contextlib import suppress
-from multiprocessing.connection import Connection
 from pathlib import Path
 
 from deskew_vote_daemon.job.page_digests import page_digests
+from deskew_vote_daemon.system.child_process import serve
 from ocrmypdf_deskew_vote.formats.scan import open_scan
 from ocrmypdf_deskew_vote.model.errors import ScanError
 
@@ -24,15 +21,5 @@ def answer(request: bytes) -> bytes:
         return b"[]"
 
 
-def serve(line: Connection, seconds: int) -> None:
-    """Until the daemon's end of the line closes, as it does however the daemon ends."""
-    with suppress(EOFError, ConnectionError):
-        while True:
-            request = line.recv_bytes()
-            signal.alarm(seconds)  # Ends a hang even if no daemon is left to do that.
-            line.send_bytes(answer(request))
-            signal.alarm(0)
-
-
 if __name__ == "__main__":
-    serve(Connection(sys.stdin.fileno()), int(sys.argv[1]))
+    serve(answer)

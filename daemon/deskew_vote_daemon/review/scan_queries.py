@@ -47,11 +47,6 @@ class ScanQueries(ProgressQueries):
         )
         return replace(view, locked=files.EXPIRED) if record.has_expired else view
 
-    def why_removed(self, document_id: int) -> str:
-        """Return a sentence for a person if `keep_days` has removed an original."""
-        record = self._record(document_id)
-        return files.EXPIRED if record and record.has_expired else ""
-
     def has_originals(self, document_id: int) -> bool:
         """Whether all are still there, unchanged."""
         record = self._record(document_id)

@@ -3,9 +3,11 @@
 Scans are opened only in such children, since a decoder may crash on a damaged file.
 """
 
+import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 
@@ -64,3 +66,14 @@ class ChildProcess:
             return subprocess.Popen(
                 command, stdin=theirs.fileno(), stdout=quiet, stderr=quiet
             ), ours
+
+
+def serve(answer: Callable[[bytes], bytes]) -> None:
+    """Be the child: answer until the daemon's end of the line closes, however the daemon ends."""
+    line, seconds = Connection(sys.stdin.fileno()), int(sys.argv[1])
+    with suppress(EOFError, ConnectionError):
+        while True:
+            request = line.recv_bytes()
+            signal.alarm(seconds)  # Ends a hang even if no daemon is left to do that.
+            line.send_bytes(answer(request))
+            signal.alarm(0)

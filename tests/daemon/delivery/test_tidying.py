@@ -11,6 +11,7 @@ import pytest
 from deskew_vote_daemon.config.model import Inbox
 from deskew_vote_daemon.review import files as review_files
 from deskew_vote_daemon.review.edits import DocumentEdit
+from deskew_vote_daemon.review.files import EXPIRED
 from deskew_vote_daemon.system import clock_jumps, mounts
 from deskew_vote_daemon.system.errors import RefusedError
 from tests.daemon import scans
@@ -102,7 +103,7 @@ def test_an_old_original_goes_with_its_empty_folders_and_the_editor_says_so(fold
     assert it.said(f"removed {it.done}/x/y/a.pdf") == 1
     for words in it.review.scan(old).locked, it.review.document(old).note:
         assert "keep_days" in words
-    assert "keep_days" in it.review.why_removed(old)
+    assert it.review.scan(old).locked == EXPIRED
     assert it.review.original_path(old) is None and it.review.result_path(old)
     with pytest.raises(RefusedError, match="keep_days"):
         it.cut(old)
@@ -281,7 +282,7 @@ def test_a_kill_at_any_step_is_made_good(folders):
         it.daemon.steps_left = steps
         survived = it.tidy(after_days=11)
         it.tidy()
-        assert os.listdir(it.done) == [] and it.review.why_removed(document)
+        assert os.listdir(it.done) == [] and it.review.scan(document).locked == EXPIRED
         if survived:
             break
     assert survived and steps >= 4
